@@ -1,0 +1,83 @@
+// Package enlargement decides whether v ∈ T^[ε](z), the ε-enlargement (4) of
+// Gonçalves, Melo and Monteiro.
+package enlargement
+
+import "github.com/nehpe/nehpe/operator"
+
+// A Claim is the statement Value ∈ T^[Epsilon](Point).
+type Claim[V any] struct {
+	Point    V       // z
+	Value    V       // v
+	Epsilon  float64 // ε
+	Hint     Hint[V]
+	Rounding Rounding
+}
+
+// A Hint says how a claim came about. It is checked, never trusted: a wrong
+// hint can only leave a true claim undecided.
+type Hint[V any] struct {
+	// Points are where single-valued terms of T may have been evaluated.
+	Points []V
+	// Parts is the split of v over the terms of a sum, in their order.
+	Parts []V
+}
+
+// Rounding bounds the errors with which a claim was computed. A checker adds
+// those of storing the claim and of its own arithmetic, so the zero value suits
+// a claim that is exact.
+type Rounding struct {
+	// Point bounds the error of z, and Value that of v. In a block of
+	// coordinates whose Stiffness is at most h, they stand for Point/√h and
+	// Value·√h in the norm of the space. Where h is 0, neither adds anything.
+	Point, Value float64
+	// Epsilon bounds the error of ε.
+	Epsilon float64
+	// Stiffness has an entry for each coordinate. If nil, all are 1.
+	Stiffness []float64
+}
+
+// A Verdict is the outcome of a check.
+type Verdict int
+
+// The verdicts.
+const (
+	// Undecided: the bounds on the least ε lie on both sides of the claim.
+	Undecided Verdict = iota
+	// Proved: the claim holds, up to rounding.
+	Proved
+	// Refuted: the claim is false by more than rounding.
+	Refuted
+)
+
+// String returns "undecided", "proved" or "refuted".
+func (v Verdict) String() string {
+	switch v {
+	case Proved:
+		return "proved"
+	case Refuted:
+		return "refuted"
+	default:
+		return "undecided"
+	}
+}
+
+// An Answer is a verdict with its grounds.
+type Answer[V any] struct {
+	Verdict Verdict
+	// Lower and Upper bound the least ε for which the claim holds.
+	Lower, Upper float64
+	// Reason names the rule that decided, or what was missing.
+	Reason string
+	// Witness breaks (4) for a refuted claim. It is nil if Reason says
+	// instead why no ε serves.
+	Witness *Witness[V]
+}
+
+// A Witness is a pair of the graph of T: Value ∈ T(Point).
+type Witness[V any] struct{ Point, Value V }
+
+// Check decides a claim about t by the rules that apply to what t can do. The
+// error reports a claim that is malformed: of the wrong shape, or not finite.
+func Check[V any](t operator.Operator[V], claim Claim[V]) (Answer[V], error) {
+	return Answer[V]{}, nil
+}

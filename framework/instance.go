@@ -1,0 +1,82 @@
+package framework
+
+import (
+	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space/bregman"
+)
+
+// An Instance is step (1) of Framework 1 and nothing else. It may hold scratch
+// space, so it serves one run at a time.
+type Instance[V any] interface {
+	// Setting returns what the method promises.
+	Setting() Setting[V]
+	// Step proposes a step that satisfies (16) and (17). It must write both
+	// vectors of out, and none of in.
+	Step(out *Step[V], in *State[V]) error
+}
+
+// A Setting is the problem of an instance and the constants of its analysis.
+type Setting[V any] struct {
+	// Operator is T.
+	Operator operator.Operator[V]
+	// Geometry is w, with its seminorm and the set Z.
+	Geometry bregman.Geometry[V]
+	// Sigma is σ, in [0, 1). With σ = 0 and no η the step is an exact resolvent.
+	Sigma float64
+	// Tau is τ, in (0, 1), for a method with a summable error. It is 0 for one
+	// whose η is always 0.
+	Tau float64
+	// Lambda is λ > 0, a lower bound on every λₖ.
+	Lambda float64
+	// Regularizes says that Step takes μ > 0, and then satisfies (31).
+	Regularizes bool
+
+	// Strong is the S of (14), for a method that solves 0 ∈ S(z) + T(z), and
+	// StrongModulus is its μ of (15). Both are zero for 0 ∈ T(z).
+	Strong        operator.Operator[V]
+	StrongModulus float64
+
+	// Retune, if not nil, is called between cycles of the warm, Halpern and
+	// Anderson schedules, with the point that the last cycle started from and
+	// the one that the next will start from. It reports whether it changed the
+	// setting, as the remark after (37) allows, and may then also change to. The
+	// engine reads the Setting again; the old Operator must stay usable.
+	Retune func(from, to V) (changed bool, err error)
+}
+
+// A State is what a step starts from.
+type State[V any] struct {
+	Point  V       // zₖ₋₁
+	Anchor V       // z₀
+	Mu     float64 // μ of (31), or 0
+	Eta    float64 // ηₖ₋₁; 0 at the first step of a cycle
+	// K counts the steps of the cycle from 1. Whatever moves the point or
+	// changes μ starts a new cycle, so for K > 1, Point is the last step's Next,
+	// and what the instance remembers of that step still holds.
+	K int
+	// Accepts is the engine's own test of (17), for line searches and inner
+	// solvers to stop on.
+	Accepts func(candidate *Step[V]) bool
+}
+
+// A Step is the proposal of an instance. The engine owns Trial and Next, whose
+// contents on entry are arbitrary; Lambda starts as the Setting's, and the
+// other fields as zero.
+type Step[V any] struct {
+	Trial   V       // z̃ₖ
+	Next    V       // zₖ
+	Lambda  float64 // λₖ
+	Epsilon float64 // εₖ
+	Eta     float64 // ηₖ
+	// InitialEta is η₀. Only the first step of a cycle may state it.
+	InitialEta float64
+
+	// Scale is the size, in the units of the geometry's Size, of the largest
+	// quantity that the points were computed from, such as λ‖F(z)‖. It matters
+	// where that dwarfs the points. It widens the rounding allowance, so too
+	// large a Scale leaves steps unverified and the run stalled.
+	Scale float64
+	// Hint helps to prove (16). The engine adds zₖ₋₁ to its Points.
+	Hint enlargement.Hint[V]
+}

@@ -1,0 +1,80 @@
+package framework
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strings"
+)
+
+// A Schedule decides μ and the point that each step starts from.
+type Schedule string
+
+// The schedules. The zero Schedule is Warm for an instance that takes μ > 0,
+// and otherwise Plain.
+const (
+	// Plain is Framework 1: μ = 0, and each step starts where the last ended.
+	Plain Schedule = "plain"
+	// Static is Framework 2: one cycle, with μ = ρ/𝒟.
+	Static Schedule = "static"
+	// Dynamic is Framework 3: μ halves from 1/λ, and each cycle starts at z₀.
+	Dynamic Schedule = "dynamic"
+	// Warm keeps the anchor z₀ and halves μ too, but a cycle starts where the
+	// last one ended and ends once ‖r‖* ≤ max(ρ/2, ‖r̃‖*/4). The run stops as
+	// soon as r̃ and ε are small enough.
+	Warm Schedule = "warm"
+	// Halpern is the restarted Halpern iteration, with reflection if the step
+	// is an exact resolvent. The paper's rates do not cover it.
+	Halpern Schedule = "halpern"
+	// Anderson is Anderson acceleration, with a safeguard that falls back to
+	// the plain step. The paper's rates do not cover it.
+	Anderson Schedule = "anderson"
+)
+
+// Schedules returns every schedule.
+func Schedules() []Schedule { return []Schedule{Plain, Static, Dynamic, Warm, Halpern, Anderson} }
+
+// Serves reports why an instance with this setting cannot run under a
+// schedule, or returns nil if it can.
+func (s Setting[V]) Serves(schedule Schedule) error {
+	var cause error
+	switch schedule {
+	case "", Plain:
+	case Static, Dynamic, Warm:
+		cause = s.whyNotRegularized()
+	case Halpern, Anderson:
+		cause = s.whyNotMoved()
+	default:
+		var names []string
+		for _, known := range Schedules() {
+			names = append(names, string(known))
+		}
+		return fmt.Errorf("framework: unknown schedule %q; the schedules are %s", string(schedule), strings.Join(names, ", "))
+	}
+	if cause != nil {
+		return fmt.Errorf("framework: the %s schedule %w", schedule, cause)
+	}
+	return nil
+}
+
+func (s Setting[V]) whyNotRegularized() error {
+	switch {
+	case !s.Regularizes:
+		return errors.New("regularizes, and this instance does not take μ > 0")
+	case math.IsInf(s.Geometry.Smoothness, 1):
+		return errors.New("regularizes, and this geometry is not regular: its M is infinite")
+	}
+	return nil
+}
+
+func (s Setting[V]) whyNotMoved() error {
+	switch {
+	case s.Tau != 0:
+		return errors.New("moves the point between steps, and this instance links them by a summable error η")
+	case !s.Geometry.Quadratic:
+		return errors.New("needs a quadratic geometry")
+	case s.Geometry.Contains != nil:
+		return errors.New("extrapolates, and this geometry confines the points to a set")
+	}
+	return nil
+}

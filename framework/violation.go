@@ -1,0 +1,33 @@
+package framework
+
+import "fmt"
+
+// A Condition is one of the requirements on a step.
+type Condition string
+
+// The conditions that the engine checks.
+const (
+	Finite        Condition = "all values are finite"
+	StepSize      Condition = "λₖ ≥ λ"
+	Nonnegative   Condition = "εₖ ≥ 0 and ηₖ ≥ 0"
+	InitialEta    Condition = "only a cycle's first step states η₀"
+	NoEta         Condition = "η = 0 where τ = 0"
+	Domain        Condition = "z̃ₖ and zₖ are in Z"
+	Inclusion     Condition = "the inclusion (16)"
+	RelativeError Condition = "the error condition (17)"
+)
+
+// A Violation is the error for a step that broke a condition. Its Record has
+// every term of (17), and the allowance.
+type Violation struct {
+	Condition Condition
+	Record
+	Sigma, Tau float64
+	// Detail says how the condition was broken.
+	Detail string
+}
+
+// Error names the step, the condition and the terms.
+func (v *Violation) Error() string {
+	return fmt.Sprintf("framework: step %d breaks the rule: %s: %s", v.Step, v.Condition, v.Detail)
+}
