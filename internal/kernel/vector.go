@@ -1,7 +1,11 @@
 // Package kernel holds the inner loops over slices.
 package kernel
 
-import "golang.org/x/exp/constraints"
+import (
+	"math"
+
+	"golang.org/x/exp/constraints"
+)
 
 // Dot returns Σ xᵢyᵢ, accumulated in float64.
 func Dot[F constraints.Float](x, y []F) float64 {
@@ -55,4 +59,93 @@ func sameLength(a, b int) {
 	if a != b {
 		panic("kernel: length mismatch")
 	}
+}
+
+// WeightedDot returns Σ wᵢxᵢyᵢ.
+func WeightedDot[F constraints.Float](weights []float64, x, y []F) (sum float64) {
+	for i, w := range weights {
+		sum += w * float64(x[i]) * float64(y[i])
+	}
+	return sum
+}
+
+// WeightedTriangle is Triangle in the norm ‖x‖² = Σ wᵢxᵢ².
+func WeightedTriangle[F constraints.Float](weights []float64, point, trial, next, anchor []F, pull float64) (s Sides) {
+	for i, w := range weights {
+		p, t, n := float64(point[i]), float64(trial[i]), float64(next[i])
+		shifted := p - n
+		if pull != 0 {
+			shifted -= pull * (t - float64(anchor[i]))
+		}
+		s.Before += w * (t - p) * (t - p)
+		s.After += w * (t - n) * (t - n)
+		s.Moved += w * (p - n) * (p - n)
+		s.Shifted += w * shifted * shifted
+		s.Size += w * p * p
+	}
+	return s
+}
+
+// Multiply sets dstᵢ = xᵢyᵢ.
+func Multiply[F constraints.Float](dst, x, y []F) {
+	for i := range dst {
+		dst[i] = x[i] * y[i]
+	}
+}
+
+// SoftThreshold sets dstᵢ = sign(xᵢ)·max(|xᵢ| − threshold, 0).
+func SoftThreshold[F constraints.Float](dst, x []F, threshold float64) {
+	for i := range dst {
+		v := float64(x[i])
+		dst[i] = F(v - min(max(v, -threshold), threshold))
+	}
+}
+
+// Clamp sets dstᵢ = min(max(xᵢ, lowerᵢ), upperᵢ).
+func Clamp[F constraints.Float](dst, x, lower, upper []F) {
+	for i := range dst {
+		dst[i] = min(max(x[i], lower[i]), upper[i])
+	}
+}
+
+// Sum returns Σ xᵢ.
+func Sum[F constraints.Float](x []F) (sum float64) {
+	for _, v := range x {
+		sum += float64(v)
+	}
+	return sum
+}
+
+// SumAbs returns Σ |xᵢ|.
+func SumAbs[F constraints.Float](x []F) (sum float64) {
+	for _, v := range x {
+		sum += math.Abs(float64(v))
+	}
+	return sum
+}
+
+// Max returns max xᵢ.
+func Max[F constraints.Float](x []F) float64 {
+	m := math.Inf(-1)
+	for _, v := range x {
+		m = max(m, float64(v))
+	}
+	return m
+}
+
+// Min returns min xᵢ.
+func Min[F constraints.Float](x []F) float64 {
+	m := math.Inf(1)
+	for _, v := range x {
+		m = min(m, float64(v))
+	}
+	return m
+}
+
+// MaxAbs returns max |xᵢ|.
+func MaxAbs[F constraints.Float](x []F) (m float64) {
+	for _, v := range x {
+		m = max(m, math.Abs(float64(v)))
+	}
+	return m
 }
