@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/internal/kernel"
 )
 
 // Matrix is a matrix in compressed sparse row form. Row i has the entries
@@ -87,14 +89,7 @@ func (m *Matrix) MulVec(dst, x []float64) {
 	if len(dst) != m.Rows || len(x) != m.Cols {
 		panic(mat.ErrShape)
 	}
-	for i := range dst {
-		index, value := m.Row(i)
-		var sum float64
-		for k, j := range index {
-			sum += value[k] * x[j]
-		}
-		dst[i] = sum
-	}
+	kernel.SparseMulVec(dst, m.Start, m.Index, m.Value, x)
 }
 
 // MulVecTrans sets dst = mᵀ·y. dst is not read, and must not be y.
@@ -102,13 +97,7 @@ func (m *Matrix) MulVecTrans(dst, y []float64) {
 	if len(dst) != m.Cols || len(y) != m.Rows {
 		panic(mat.ErrShape)
 	}
-	clear(dst)
-	for i, yi := range y {
-		index, value := m.Row(i)
-		for k, j := range index {
-			dst[j] += value[k] * yi
-		}
-	}
+	kernel.SparseMulVecTrans(dst, m.Start, m.Index, m.Value, y)
 }
 
 // accumulate turns counts into their running totals.

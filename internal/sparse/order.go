@@ -1,0 +1,291 @@
+package sparse
+
+import (
+	"math"
+	"slices"
+)
+
+// A graph is the pattern of a symmetric matrix without its diagonal.
+type graph struct {
+	start     []int
+	neighbour []int32
+}
+
+func (g graph) size() int { return len(g.start) - 1 }
+
+func (g graph) of(i int32) []int32 { return g.neighbour[g.start[i]:g.start[i+1]] }
+
+// graphOf mirrors the entries above the diagonal of m.
+func graphOf(m *Matrix) graph {
+	start := make([]int, m.Rows+1)
+	for i := range m.Rows {
+		index, _ := m.Row(i)
+		for _, j := range index {
+			if int(j) > i {
+				start[i+1]++
+				start[j+1]++
+			}
+		}
+	}
+	accumulate(start)
+	neighbour, next := make([]int32, start[m.Rows]), slices.Clone(start)
+	for i := range m.Rows {
+		index, _ := m.Row(i)
+		for _, j := range index {
+			if int(j) > i {
+				neighbour[next[i]], neighbour[next[j]] = j, int32(i)
+				next[i]++
+				next[j]++
+			}
+		}
+	}
+	return graph{start, neighbour}
+}
+
+const none = -1
+
+// A node of the quotient graph is a variable until it is eliminated, and then
+// an element: the clique that its elimination made.
+type node struct {
+	start    int   // of its list in the pool
+	length   int32 // of its list: a variable's elements then variables; an element's variables
+	elements int32 // how many of a variable's list are elements
+	weight   int32 // the variables that it stands for; 0 once merged, dense or eliminated
+	degree   int32 // a variable's approximate external degree; an element's total weight
+	absorbed bool  // an element that lies within a later one
+
+	visited int32 // the last round in which it was in the pivot's clique, or was measured
+	outside int32 // an element's weight outside the clique of round visited
+	seen    int   // a stamp for comparing lists
+
+	previous, next int32 // in the list of its degree
+	sameHash       int32
+	hash           uint32
+	follower, last int32 // the chain of variables that are eliminated with it
+}
+
+// An orderer holds the quotient graph of the approximate minimum degree
+// algorithm of Amestoy, Davis and Duff (1996).
+type orderer struct {
+	nodes    []node
+	pool     []int32
+	byDegree []int32
+	byHash   []int32
+	least    int32 // no variable has a lower degree
+	left     int32 // the weight still to be eliminated
+	round    int32
+	stamp    int
+}
+
+// minimumDegree returns an order of elimination that keeps the fill low.
+func minimumDegree(g graph) []int32 {
+	o, dense := newOrderer(g)
+	order := make([]int32, 0, g.size())
+	for o.left > 0 {
+		for o.byDegree[o.least] == none {
+			o.least++
+		}
+		pivot := o.byDegree[o.least]
+		o.eliminate(pivot)
+		for i := pivot; i != none; i = o.nodes[i].follower {
+			order = append(order, i)
+		}
+	}
+	return append(order, dense...)
+}
+
+// newOrderer sets dense rows aside, to be ordered last: scanning them in
+// every round would take quadratic time.
+func newOrderer(g graph) (o *orderer, dense []int32) {
+	n := g.size()
+	o = &orderer{
+		nodes:    make([]node, n),
+		pool:     append(make([]int32, 0, 2*len(g.neighbour)), g.neighbour...),
+		byDegree: slices.Repeat([]int32{none}, n+1),
+		byHash:   slices.Repeat([]int32{none}, n),
+	}
+	limit := max(16, int(10*math.Sqrt(float64(n))))
+	for i := range int32(n) {
+		length := len(g.of(i))
+		o.nodes[i] = node{start: g.start[i], length: int32(length), weight: 1, follower: none, last: i}
+		if length > limit {
+			o.nodes[i].weight = 0
+			dense = append(dense, i)
+		}
+	}
+	o.left = int32(n - len(dense))
+	for i := range int32(n) {
+		if v := &o.nodes[i]; v.weight > 0 {
+			for _, j := range g.of(i) {
+				v.degree += o.nodes[j].weight
+			}
+			o.link(i)
+		}
+	}
+	return o, dense
+}
+
+func (o *orderer) list(v *node) []int32 { return o.pool[v.start : v.start+int(v.length)] }
+
+func (o *orderer) link(i int32) {
+	v := &o.nodes[i]
+	v.previous, v.next = none, o.byDegree[v.degree]
+	if v.next != none {
+		o.nodes[v.next].previous = i
+	}
+	o.byDegree[v.degree] = i
+	o.least = min(o.least, v.degree)
+}
+
+func (o *orderer) unlink(v *node) {
+	if v.next != none {
+		o.nodes[v.next].previous = v.previous
+	}
+	if v.previous != none {
+		o.nodes[v.previous].next = v.next
+	} else {
+		o.byDegree[v.degree] = v.next
+	}
+}
+
+func (o *orderer) eliminate(pivot int32) {
+	o.round++
+	p := &o.nodes[pivot]
+	o.unlink(p)
+	o.left -= p.weight
+	p.weight = 0
+	clique := o.formClique(p)
+	o.measureElements(clique)
+	for _, i := range clique {
+		o.prune(i, pivot)
+	}
+	o.mergeTwins(clique)
+
+	clique = slices.DeleteFunc(clique, func(i int32) bool { return o.nodes[i].weight == 0 })
+	p.length, p.degree = int32(len(clique)), 0
+	o.pool = o.pool[:p.start+len(clique)]
+	for _, i := range clique {
+		p.degree += o.nodes[i].weight
+	}
+	for _, i := range clique {
+		v := &o.nodes[i]
+		v.degree = min(v.degree+p.degree, o.left) - v.weight
+		o.link(i)
+	}
+}
+
+// formClique turns the pivot into an element that absorbs those next to it.
+func (o *orderer) formClique(p *node) []int32 {
+	start, list := len(o.pool), o.list(p)
+	for _, e := range list[:p.elements] {
+		if element := &o.nodes[e]; !element.absorbed {
+			o.join(o.list(element))
+			element.absorbed = true
+		}
+	}
+	o.join(list[p.elements:])
+	p.start = start
+	return o.pool[start:]
+}
+
+func (o *orderer) join(variables []int32) {
+	for _, i := range variables {
+		if v := &o.nodes[i]; v.weight > 0 && v.visited != o.round {
+			v.visited = o.round
+			o.unlink(v)
+			o.pool = append(o.pool, i)
+		}
+	}
+}
+
+// measureElements finds how much of each neighbouring element is outside the clique.
+func (o *orderer) measureElements(clique []int32) {
+	for _, i := range clique {
+		v := &o.nodes[i]
+		for _, e := range o.list(v)[:v.elements] {
+			element := &o.nodes[e]
+			if element.visited != o.round {
+				element.visited, element.outside = o.round, element.degree
+			}
+			element.outside -= v.weight
+		}
+	}
+}
+
+// prune drops from the list of variable i what the pivot's clique now covers,
+// and bounds its degree outside that clique.
+func (o *orderer) prune(i, pivot int32) {
+	v := &o.nodes[i]
+	list := o.list(v)
+	var kept, degree int32
+	var hash uint32
+	for _, e := range list[:v.elements] {
+		element := &o.nodes[e]
+		if element.absorbed || element.outside == 0 {
+			element.absorbed = true
+			continue
+		}
+		degree = int32(min(int64(degree)+int64(element.outside), int64(o.left)))
+		hash += uint32(e)
+		list[kept] = e
+		kept++
+	}
+	elements := kept
+	for _, j := range list[v.elements:] {
+		if other := &o.nodes[j]; other.weight > 0 && other.visited != o.round {
+			degree += other.weight
+			hash += uint32(j)
+			list[kept] = j
+			kept++
+		}
+	}
+	if kept == 0 { // Eliminating it with the pivot adds no fill.
+		o.left -= v.weight
+		o.follow(pivot, i)
+		return
+	}
+	// There is room: the list has lost the pivot, or an element that held it.
+	list[kept], list[elements] = list[elements], pivot
+	v.elements, v.length, v.degree = elements+1, kept+1, min(v.degree, degree)
+	v.hash = hash % uint32(len(o.byHash))
+	v.sameHash, o.byHash[v.hash] = o.byHash[v.hash], i
+}
+
+// follow makes variable i, and its followers, be eliminated with the leader.
+func (o *orderer) follow(leader, i int32) {
+	l, v := &o.nodes[leader], &o.nodes[i]
+	o.nodes[l.last].follower, l.last = i, v.last
+	v.weight = 0
+}
+
+// mergeTwins makes one supervariable of variables that have equal lists.
+func (o *orderer) mergeTwins(clique []int32) {
+	for _, member := range clique {
+		if o.nodes[member].weight == 0 {
+			continue
+		}
+		bucket := &o.byHash[o.nodes[member].hash]
+		for i := *bucket; i != none; i = o.nodes[i].sameHash {
+			if v := &o.nodes[i]; v.weight > 0 && v.sameHash != none {
+				o.mergeInto(i)
+			}
+		}
+		*bucket = none
+	}
+}
+
+func (o *orderer) mergeInto(i int32) {
+	v := &o.nodes[i]
+	o.stamp++
+	for _, k := range o.list(v) {
+		o.nodes[k].seen = o.stamp
+	}
+	unseen := func(k int32) bool { return o.nodes[k].seen != o.stamp }
+	for j := v.sameHash; j != none; j = o.nodes[j].sameHash {
+		twin := &o.nodes[j]
+		if twin.weight > 0 && twin.length == v.length && !slices.ContainsFunc(o.list(twin), unseen) {
+			v.weight += twin.weight
+			o.follow(i, j)
+		}
+	}
+}
