@@ -55,6 +55,9 @@ type State[V any] struct {
 	// changes μ starts a new cycle, so for K > 1, Point is the last step's Next,
 	// and what the instance remembers of that step still holds.
 	K int
+	// Step counts the steps of the run from 1. At 1, an instance forgets any
+	// earlier run.
+	Step int
 	// Accepts is the engine's own test of (17), for line searches and inner
 	// solvers to stop on.
 	Accepts func(candidate *Step[V]) bool
@@ -77,6 +80,6 @@ type Step[V any] struct {
 	// where that dwarfs the points. It widens the rounding allowance, so too
 	// large a Scale leaves steps unverified and the run stalled.
 	Scale float64
-	// Hint helps to prove (16). The engine adds zₖ₋₁ to its Points.
+	// Hint helps to prove (16). The engine adds zₖ₋₁ and zₖ to its Points.
 	Hint enlargement.Hint[V]
 }

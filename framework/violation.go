@@ -5,7 +5,7 @@ import "fmt"
 // A Condition is one of the requirements on a step.
 type Condition string
 
-// The conditions that the engine checks.
+// The conditions that the engine checks; Unchanged only in audit mode.
 const (
 	Finite        Condition = "all values are finite"
 	StepSize      Condition = "λₖ ≥ λ"
@@ -13,6 +13,7 @@ const (
 	InitialEta    Condition = "only a cycle's first step states η₀"
 	NoEta         Condition = "η = 0 where τ = 0"
 	Domain        Condition = "z̃ₖ and zₖ are in Z"
+	Unchanged     Condition = "a step leaves its input unchanged"
 	Inclusion     Condition = "the inclusion (16)"
 	RelativeError Condition = "the error condition (17)"
 )

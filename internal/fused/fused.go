@@ -2,7 +2,11 @@
 // without that shortcut becoming part of the public Space interface.
 package fused
 
-import "github.com/nehpe/nehpe/internal/kernel"
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/internal/kernel"
+)
 
 // Triangle has the contract of [kernel.Triangle], in a space's own norm.
 type Triangle[V any] func(point, trial, next, anchor V, pull float64) kernel.Sides
@@ -24,25 +28,38 @@ func For[V any](s Space[V]) Triangle[V] {
 	if provider, ok := s.(Provider[V]); ok {
 		return provider.FusedTriangle()
 	}
-	return InForm(s, func(x V) float64 { return s.Dot(x, x) }, func(x V) float64 { return s.Dot(x, x) })
+	return InForm(s, nil, 1)
 }
 
 // InForm returns a Triangle that takes lengths by the quadratic form square,
-// and the size of the point by size.
-func InForm[V any](s Space[V], square, size func(V) float64) Triangle[V] {
+// whose curvature is at most stiffness. A nil square is that of the space.
+func InForm[V any](s Space[V], square func(V) float64, stiffness float64) Triangle[V] {
 	difference, offset := s.New(), s.New()
-	between := func(x, y V) float64 {
-		s.Combine(difference, 1, x, -1, y)
-		return square(difference)
+	// length spares the form, which may be costly, a difference that is zero.
+	length := func() (form float64, zero bool) {
+		plain := s.Dot(difference, difference)
+		if square == nil || plain == 0 || !(plain <= math.MaxFloat64) {
+			return plain, plain == 0
+		}
+		return square(difference), false
 	}
 	return func(point, trial, next, anchor V, pull float64) kernel.Sides {
-		sides := kernel.Sides{Before: between(trial, point), After: between(trial, next), Size: size(point)}
-		sides.Moved = between(point, next)
+		sides := kernel.Sides{Size: stiffness * s.Dot(point, point)}
+		var trialIsNext bool
+		s.Combine(difference, 1, trial, -1, next)
+		sides.After, trialIsNext = length()
+		s.Combine(difference, 1, point, -1, trial)
+		sides.Before, _ = length()
+		sides.Moved = sides.Before
+		if !trialIsNext {
+			s.Combine(difference, 1, point, -1, next)
+			sides.Moved, _ = length()
+		}
 		sides.Shifted = sides.Moved
 		if pull != 0 {
 			s.Combine(offset, 1, trial, -1, anchor)
 			s.Combine(difference, 1, difference, -pull, offset)
-			sides.Shifted = square(difference)
+			sides.Shifted, _ = length()
 		}
 		return sides
 	}

@@ -1,0 +1,141 @@
+package framework
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/nehpe/nehpe/space"
+)
+
+const (
+	andersonMemory = 10
+	// andersonRidge keeps the least-squares problem solvable on a rank-deficient history.
+	andersonRidge = 1e-10
+	// The j-th accepted extrapolation must have a residual below
+	// andersonEnvelope/j^1.1 times the first, so their residuals are summable.
+	andersonEnvelope = 1e6
+	// firstRetune is the step of the first Retune; each later one comes at twice the last.
+	firstRetune = 16
+)
+
+// anderson is type-II Anderson acceleration of the map z₋ ↦ z₊, in the inner
+// product of the geometry. An extrapolated point is kept only if the step from
+// it has a smaller residual than the one before; otherwise the run falls back to
+// where the plain step would have led, and forgets its history.
+type anderson[V any] struct {
+	plain[V]
+	moveChanges, nextChanges [andersonMemory]V
+	gram, factor             [andersonMemory * andersonMemory]float64
+	weights                  [andersonMemory]float64
+	stored                   int // differences since the history was cleared; −1 before the first step
+
+	displacement, image, lastMove, lastNext, cycleStart V
+	firstResidual, lastResidual                         float64
+	extrapolated                                        bool
+	accepted, retuneAt                                  int
+}
+
+func newAnderson[V any](r *run[V]) *anderson[V] {
+	s := r.space
+	a := &anderson[V]{
+		plain: plain[V]{r}, stored: -1, retuneAt: firstRetune,
+		displacement: s.New(), image: s.New(), lastMove: s.New(), lastNext: s.New(), cycleStart: space.Clone(s, r.anchor),
+	}
+	for i := range andersonMemory {
+		a.moveChanges[i], a.nextChanges[i] = s.New(), s.New()
+	}
+	return a
+}
+
+func (a *anderson[V]) proceed() error {
+	now := &a.current
+	if a.firstResidual == 0 {
+		a.firstResidual = now.Regularized
+	}
+	if a.extrapolated {
+		a.extrapolated = false
+		envelope := andersonEnvelope * a.firstResidual / math.Pow(float64(a.accepted+1), 1.1)
+		if !now.Verified || now.Regularized > min(a.lastResidual, envelope) {
+			a.forget()
+			a.restartAt(a.lastNext)
+			return nil
+		}
+		a.accepted++
+	}
+	if a.setting.Retune != nil && a.steps >= a.retuneAt {
+		a.retuneAt = 2 * a.steps
+		a.forget()
+		a.continueAtNext()
+		changed, err := a.retune(a.cycleStart)
+		if changed {
+			a.firstResidual = 0
+		}
+		return err
+	}
+
+	a.remember()
+	size := min(a.stored, andersonMemory)
+	if size == 0 || !now.Verified || !a.fit(size) {
+		a.continueAtNext()
+		return nil
+	}
+	z := a.pool.move()
+	a.space.Combine(z, 1, now.Next, -a.weights[0], a.nextChanges[0])
+	for i := 1; i < size; i++ {
+		a.space.Combine(z, 1, z, -a.weights[i], a.nextChanges[i])
+	}
+	a.extrapolated = true
+	a.breakChain()
+	return nil
+}
+
+func (a *anderson[V]) forget() {
+	a.stored = -1
+	a.cycle++
+}
+
+// remember adds the current step to the history.
+func (a *anderson[V]) remember() {
+	s, now := a.space, &a.current
+	s.Combine(a.displacement, 1, now.Next, -1, now.Point)
+	if a.stored >= 0 {
+		newest := a.stored % andersonMemory
+		s.Combine(a.moveChanges[newest], 1, a.displacement, -1, a.lastMove)
+		s.Combine(a.nextChanges[newest], 1, now.Next, -1, a.lastNext)
+		a.setting.Geometry.Gradient(a.image, a.lastMove, a.displacement)
+		for i := range min(a.stored+1, andersonMemory) {
+			product := s.Dot(a.image, a.moveChanges[i])
+			a.gram[newest*andersonMemory+i], a.gram[i*andersonMemory+newest] = product, product
+		}
+	}
+	a.stored++
+	a.lastMove, a.displacement = a.displacement, a.lastMove
+	s.Copy(a.lastNext, now.Next)
+	a.lastResidual = now.Regularized
+}
+
+// fit finds the combination of the remembered changes that best cancels the
+// current move, and reports whether there is a usable one.
+func (a *anderson[V]) fit(size int) bool {
+	now := &a.current
+	a.setting.Geometry.Gradient(a.image, now.Point, now.Next)
+	// Where the move hardly changes, as along a ray, this term keeps the weights bounded.
+	move := now.Regularized * now.Lambda
+	damping := roundingFactor * a.space.Roundoff() * move * move
+	a.factor = a.gram
+	for i := range size {
+		a.weights[i] = a.space.Dot(a.image, a.moveChanges[i])
+		a.factor[i*andersonMemory+i] += andersonRidge*a.gram[i*andersonMemory+i] + damping
+	}
+	upper, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: size, Stride: andersonMemory, Data: a.factor[:]})
+	if !ok {
+		return false
+	}
+	weights := blas64.Vector{N: size, Inc: 1, Data: a.weights[:size]}
+	blas64.Trsv(blas.Trans, upper, weights)
+	blas64.Trsv(blas.NoTrans, upper, weights)
+	return finite(blas64.Asum(weights))
+}

@@ -1,0 +1,45 @@
+package framework
+
+// A plan is a schedule at work.
+type plan interface {
+	// judge applies the schedule's stopping rule to the step just taken.
+	// milestone says that the step ended a cycle of Framework 2.
+	judge(seen *reading) (status Status, milestone bool)
+	// proceed sets the point, and μ, for the next step.
+	proceed() error
+}
+
+func (r *run[V]) newPlan() plan {
+	switch r.settings.Schedule {
+	case Static:
+		r.mu = r.tolerance / r.settings.Bound // step 0 of Framework 2
+		return &static[V]{run: r}
+	case Dynamic:
+		r.mu = 1 / r.setting.Lambda // 𝒟 = λρ: step 0 of Framework 3
+		return &dynamic[V]{run: r}
+	case Warm:
+		r.mu = 1 / r.setting.Lambda
+		return newWarm(r)
+	case Halpern:
+		return newHalpern(r)
+	case Anderson:
+		return newAnderson(r)
+	default:
+		return plain[V]{r}
+	}
+}
+
+// plain is Framework 1, with the stopping rule that the paper leaves to it.
+type plain[V any] struct{ *run[V] }
+
+func (p plain[V]) judge(seen *reading) (Status, bool) {
+	if p.meets(seen) {
+		return Solved, false
+	}
+	return "", false
+}
+
+func (p plain[V]) proceed() error {
+	p.continueAtNext()
+	return nil
+}

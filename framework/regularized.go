@@ -1,0 +1,113 @@
+package framework
+
+import "github.com/nehpe/nehpe/space"
+
+// solvesRegularized is step 2 of Framework 2.
+func (r *run[V]) solvesRegularized(seen *reading) bool {
+	return seen.regularized <= r.tolerance/2 && seen.Epsilon <= r.epsilonTolerance
+}
+
+// pinnedByRegularizer reports whether μ is so large that the step was lost in
+// rounding, which only a smaller μ cures. A backtracking instance starts so,
+// since its λ is far below its steps.
+func (r *run[V]) pinnedByRegularizer() bool {
+	return !r.current.Verified && r.current.Lambda*r.mu > 1
+}
+
+// static is Framework 2. Only a goal that is not reached gives it a second
+// cycle, with the tightened tolerance.
+type static[V any] struct {
+	*run[V]
+	cycleOver bool
+}
+
+func (s *static[V]) judge(seen *reading) (Status, bool) {
+	s.cycleOver = s.solvesRegularized(seen)
+	switch {
+	case !s.cycleOver:
+		return "", false
+	case seen.Rounding > s.tolerance:
+		return Stalled, true
+	case s.meets(seen):
+		return Solved, true
+	default:
+		return BoundTooSmall, true
+	}
+}
+
+func (s *static[V]) proceed() error {
+	if !s.cycleOver {
+		s.continueAtNext()
+		return nil
+	}
+	s.cycleOver = false
+	s.cycle++
+	s.mu = s.tolerance / s.settings.Bound
+	s.restartAt(s.anchor)
+	return nil
+}
+
+// dynamic is Framework 3.
+type dynamic[V any] struct {
+	*run[V]
+	cycleOver bool
+}
+
+func (d *dynamic[V]) judge(seen *reading) (Status, bool) {
+	solved, pinned := d.solvesRegularized(seen), d.pinnedByRegularizer()
+	d.cycleOver = solved || pinned
+	switch {
+	case solved && d.meets(seen): // step 2
+		return Solved, true
+	case solved && seen.Residual <= seen.Rounding && d.current.Lambda*d.mu <= 1:
+		return Stalled, true
+	default:
+		return "", d.cycleOver
+	}
+}
+
+func (d *dynamic[V]) proceed() error {
+	if !d.cycleOver {
+		d.continueAtNext()
+		return nil
+	}
+	d.cycleOver = false
+	d.cycle++
+	d.mu /= 2 // 𝒟 ← 2𝒟
+	d.restartAt(d.anchor)
+	return nil
+}
+
+// warm is Framework 3 without the return to z₀, and with cycles that are solved
+// only as accurately as their μ deserves.
+type warm[V any] struct {
+	*run[V]
+	cycleOver  bool
+	cycleStart V
+}
+
+func newWarm[V any](r *run[V]) *warm[V] {
+	return &warm[V]{run: r, cycleStart: space.Clone(r.space, r.anchor)}
+}
+
+func (w *warm[V]) judge(seen *reading) (Status, bool) {
+	w.cycleOver = seen.regularized <= max(w.tolerance/2, seen.Residual/4) || w.pinnedByRegularizer()
+	if w.meets(seen) {
+		return Solved, false
+	}
+	return "", false
+}
+
+func (w *warm[V]) proceed() error {
+	w.continueAtNext()
+	if !w.cycleOver {
+		return nil
+	}
+	w.cycleOver = false
+	w.cycle++
+	// The bound 1/λₖ skips the useless cycles of an instance whose steps are far above its λ.
+	w.mu = min(w.mu/2, 1/w.current.Lambda)
+	w.breakChain()
+	_, err := w.retune(w.cycleStart)
+	return err
+}

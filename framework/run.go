@@ -1,0 +1,171 @@
+package framework
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/bregman"
+)
+
+// stallSteps is how many steps in a row may lie within the rounding allowance
+// before a run is given up.
+const stallSteps = 100
+
+// A run is the state of one call of Solve or Steps.
+type run[V any] struct {
+	instance Instance[V]
+	setting  Setting[V]
+	space    space.Space[V]
+	target   *target[V]
+	rounding rounding
+	settings Settings
+	goal     Goal[V]
+	plan     plan
+	began    time.Time
+
+	anchor     V
+	anchorSize float64
+	pool       pool[V]
+	state      State[V]
+	step       Step[V]
+	move       bregman.Move[V]
+	candidate  Candidate[V]
+
+	mu, eta                     float64
+	tolerance, epsilonTolerance float64
+	k, cycle                    int
+	steps, verified, unverified int // unverified counts those in a row
+	testedAt                    int // the step at which the goal was last tested
+
+	current, lent Iteration[V]
+	best          best[V]
+	ergodic       *ergodic[V]
+	auditor       *auditor[V]
+}
+
+// advance takes one step, and sets current.Result if the run ends with it.
+func (r *run[V]) advance(ctx context.Context) error {
+	if r.steps == 0 && ctx.Err() != nil {
+		r.current.Anchor, r.current.Point, r.current.Trial, r.current.Next = r.anchor, r.anchor, r.anchor, r.anchor
+		return r.finish(Interrupted, nil)
+	}
+	if r.steps > 0 {
+		if err := r.plan.proceed(); err != nil {
+			return r.finish(Failed, err)
+		}
+	}
+	if err := r.takeStep(); err != nil {
+		if _, broken := errors.AsType[*Violation](err); broken {
+			return r.finish(Violated, err)
+		}
+		if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+			return r.finish(Interrupted, nil)
+		}
+		return r.finish(Failed, err)
+	}
+	if r.settings.Observer != nil {
+		r.settings.Observer(r.current.Record)
+	}
+	if status := r.judge(ctx); status != "" {
+		return r.finish(status, nil)
+	}
+	return nil
+}
+
+// takeStep is step (1) of Framework 1: the instance proposes, the engine checks.
+func (r *run[V]) takeStep() error {
+	r.pool.prepare()
+	now, vectors := &r.current, &r.pool.vectors
+	now.Anchor, now.Point, now.Trial, now.Next = r.anchor, vectors[r.pool.point], vectors[r.pool.trial], vectors[r.pool.next]
+	now.Record = Record{Step: r.steps + 1, Cycle: r.cycle, K: r.k + 1, Mu: r.mu}
+
+	in, out := &r.state, &r.step
+	in.Point, in.Anchor, in.Mu, in.Eta, in.K, in.Step = now.Point, r.anchor, r.mu, r.eta, now.K, now.Step
+	*out = Step[V]{Trial: now.Trial, Next: now.Next, Lambda: r.setting.Lambda}
+	if r.settings.Audit {
+		r.beforeAuditedStep()
+	}
+	if err := r.instance.Step(out, in); err != nil {
+		return fmt.Errorf("framework: step %d: %w", now.Step, err)
+	}
+	if r.settings.Audit && !r.auditor.sameInput(r.space, now.Point, r.anchor) {
+		return r.violation(Unchanged, now.Record, "the instance wrote to the Point or the Anchor of its State")
+	}
+	out.Trial, out.Next = now.Trial, now.Next
+	if broken := r.check(&now.Record, out); broken != "" {
+		return r.violation(broken, now.Record, r.explain(broken))
+	}
+	if r.settings.Audit {
+		if err := r.audit(); err != nil {
+			return err
+		}
+	}
+
+	r.steps++
+	r.k++
+	r.eta = now.Eta
+	r.unverified++
+	if now.Verified {
+		r.verified++
+		r.unverified = 0
+	}
+	if r.ergodic != nil {
+		r.accumulate()
+	}
+	return nil
+}
+
+// continueAtNext starts the next step where the last one ended, in the same cycle.
+func (r *run[V]) continueAtNext() { r.pool.point = r.pool.next }
+
+// breakChain starts a new cycle in the sense of State.K: η no longer links the steps.
+func (r *run[V]) breakChain() { r.k, r.eta = 0, 0 }
+
+// restartAt starts a new cycle at a copy of z.
+func (r *run[V]) restartAt(z V) {
+	r.space.Copy(r.pool.move(), z)
+	r.breakChain()
+}
+
+// retune lets the instance change its setting. from is the point where the
+// cycle that just ended began; it is set to the point where the next begins.
+func (r *run[V]) retune(from V) (changed bool, err error) {
+	if r.setting.Retune == nil {
+		return false, nil
+	}
+	r.pinBest()
+	r.restartAt(r.pool.vectors[r.pool.point]) // Retune may write to it
+	to := r.pool.vectors[r.pool.point]
+	if changed, err = r.setting.Retune(from, to); err != nil {
+		return false, fmt.Errorf("framework: after step %d: %w", r.steps, err)
+	}
+	r.space.Copy(from, to)
+	if !changed {
+		return false, nil
+	}
+	if err := r.readSetting(); err != nil {
+		return true, err
+	}
+	r.anchorSize = r.setting.Geometry.Size(r.anchor)
+	return true, nil
+}
+
+// finish checks the best certificate, and ends the run with it.
+func (r *run[V]) finish(status Status, err error) error {
+	result := &Result[V]{Summary: Summary{
+		Schedule: r.settings.Schedule, Steps: r.steps, Verified: r.verified, Cycles: r.cycle,
+	}}
+	if refutation := r.certify(result); refutation != nil && err == nil {
+		status, err = Violated, refutation
+	}
+	if status == Solved && r.goal.Test == nil && result.Certificate.Inclusion != enlargement.Proved {
+		status = Unproved
+	}
+	result.Status, result.Elapsed = status, time.Since(r.began)
+	r.current.Result = result
+	return err
+}

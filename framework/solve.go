@@ -1,0 +1,57 @@
+// Package framework is the engine: it runs an instance of the non-Euclidean
+// hybrid proximal extragradient framework, and checks it.
+//
+// An [Instance] proposes steps. The engine owns the loop, the regularization,
+// the stopping rule and the certificate. At every step it derives the residual
+// from the points and checks the error condition (17); that check has no off
+// switch. (17) alone proves nothing, since standing still satisfies it, so the
+// engine also checks the inclusion (16) of the certificate that it returns, and
+// of every step in audit mode.
+//
+// Frameworks, theorems and equations are those of Gonçalves, Melo and Monteiro,
+// "Improved pointwise iteration-complexity of a regularized ADMM and of a
+// regularized non-Euclidean HPE framework" (2016).
+package framework
+
+import (
+	"context"
+	"iter"
+)
+
+// Solve runs the instance from z₀ = start, which it does not change.
+//
+// A limit or a done context is no error: the Status says so, and the Result has
+// the best certificate so far. The error is a [*Violation] if the instance broke
+// a condition, wraps the instance's own if it failed, and otherwise reports
+// arguments that were refused before the first step.
+func Solve[V any](ctx context.Context, instance Instance[V], start V, settings Settings) (Result[V], error) {
+	r, err := newRun(instance, start, settings)
+	if err != nil {
+		return Result[V]{}, err
+	}
+	for r.current.Result == nil {
+		err = r.advance(ctx)
+	}
+	return *r.current.Result, err
+}
+
+// Steps is the run of [Solve], a step at a time. The last Iteration has the
+// Result, and comes with the error if there is one. If the arguments are
+// refused, there is only that error and a nil Iteration.
+func Steps[V any](ctx context.Context, instance Instance[V], start V, settings Settings) iter.Seq2[*Iteration[V], error] {
+	return func(yield func(*Iteration[V], error) bool) {
+		r, err := newRun(instance, start, settings)
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		for {
+			err := r.advance(ctx)
+			lent := &r.lent
+			*lent = r.current
+			if !yield(lent, err) || r.current.Result != nil {
+				return
+			}
+		}
+	}
+}
