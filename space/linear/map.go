@@ -1,7 +1,15 @@
 // Package linear defines linear maps between spaces, with their adjoints.
+//
+// A map carries what is known of it, such as a bound on its norm, and the rules
+// that build one map from others carry that along, so that a method can choose
+// its step size and its way of solving a subproblem.
 package linear
 
 import (
+	"errors"
+	"fmt"
+	"math"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/space"
@@ -26,6 +34,65 @@ type Map[V, W any] struct {
 	Gram float64
 	// CoGram is the α > 0 for which KK* = αI, or 0 if none is known.
 	CoGram float64
+	// IsZero says that K is known to be the zero map.
+	IsZero bool
 	// Matrix is K in the spaces' coordinates, or nil. It must not be modified.
 	Matrix mat.Matrix
+}
+
+// Check reports a missing field, or one that is out of range. It does not apply K.
+func (k Map[V, W]) Check() error {
+	switch {
+	case k.Domain == nil || k.Range == nil:
+		return errors.New("linear: the map has no Domain or no Range")
+	case k.Apply == nil:
+		return errors.New("linear: the map has no Apply")
+	case k.Adjoint == nil:
+		return errors.New("linear: the map has no Adjoint")
+	}
+	for _, known := range [...]float64{k.Bound, k.Gram, k.CoGram} {
+		if !(known >= 0) || math.IsInf(known, 1) {
+			return fmt.Errorf("linear: Bound %v, Gram %v and CoGram %v must be finite and not negative",
+				k.Bound, k.Gram, k.CoGram)
+		}
+	}
+	if k.Matrix != nil {
+		if rows, cols := k.Matrix.Dims(); rows != k.Range.Dim() || cols != k.Domain.Dim() {
+			return fmt.Errorf("linear: the Matrix is %d × %d, want %d × %d", rows, cols, k.Range.Dim(), k.Domain.Dim())
+		}
+	}
+	return nil
+}
+
+// knownNorm returns a bound on ‖K‖ that takes no work, if there is one.
+func (k Map[V, W]) knownNorm() (bound float64, ok bool) {
+	switch {
+	case k.IsZero:
+		return 0, true
+	case k.Gram > 0 || k.CoGram > 0:
+		return math.Sqrt(max(k.Gram, k.CoGram)), true
+	}
+	return k.Bound, k.Bound > 0
+}
+
+// both returns Both, or the two passes that it stands for.
+func (k Map[V, W]) both() func(kx W, x V, ky V, y W) {
+	if k.Both != nil {
+		return k.Both
+	}
+	return func(kx W, x V, ky V, y W) {
+		k.Apply(kx, x)
+		k.Adjoint(ky, y)
+	}
+}
+
+func finite(x float64) bool { return x-x == 0 }
+
+// orUnknown turns a constant that has overflowed, or lost its digits to
+// underflow, into 0.
+func orUnknown(x float64) float64 {
+	if !finite(x) || x < 0x1p-1022 {
+		return 0
+	}
+	return x
 }

@@ -1,0 +1,111 @@
+package linear
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"golang.org/x/exp/constraints"
+
+	"github.com/nehpe/nehpe/space"
+)
+
+// Identity returns the identity on s.
+func Identity[V any](s space.Space[V]) Map[V, V] {
+	if s == nil {
+		return Map[V, V]{}
+	}
+	return Map[V, V]{
+		Domain: s, Range: s, Apply: s.Copy, Adjoint: s.Copy,
+		Bound: 1, Gram: 1, CoGram: 1,
+		Matrix: diagonalMatrix(s.Dim(), func(int) float64 { return 1 }),
+	}
+}
+
+// Zero returns the zero map between two spaces. It has IsZero set.
+func Zero[V, W any](from space.Space[V], to space.Space[W]) Map[V, W] {
+	if from == nil || to == nil {
+		return Map[V, W]{}
+	}
+	zeroV, zeroW := from.New(), to.New()
+	return Map[V, W]{
+		Domain: from, Range: to,
+		Apply:   func(dst W, _ V) { to.Copy(dst, zeroW) },
+		Adjoint: func(dst V, _ W) { from.Copy(dst, zeroV) },
+		IsZero:  true,
+		Matrix:  sparseOrNil(to.Dim(), from.Dim(), nil),
+	}
+}
+
+// Diagonal returns the map that multiplies coordinate i by d[i]. It copies d.
+func Diagonal[F constraints.Float](d []F) (Map[[]F, []F], error) {
+	d = slices.Clone(d)
+	least, greatest := math.Inf(1), 0.0
+	for i, di := range d {
+		size := math.Abs(float64(di))
+		if !finite(size) {
+			return Map[[]F, []F]{}, fmt.Errorf("linear: diagonal: entry %d is %v", i, di)
+		}
+		least, greatest = min(least, size), max(greatest, size)
+	}
+	apply := func(dst, x []F) {
+		for i, di := range d {
+			dst[i] = di * x[i]
+		}
+	}
+	s := space.Real[F](len(d))
+	k := Map[[]F, []F]{
+		Domain: s, Range: s, Apply: apply, Adjoint: apply, Bound: greatest, IsZero: greatest == 0,
+		Matrix: diagonalMatrix(len(d), func(i int) float64 { return float64(d[i]) }),
+	}
+	if least == greatest {
+		k.Gram = orUnknown(greatest * greatest)
+		k.CoGram = k.Gram
+	}
+	return k, nil
+}
+
+// FromFunctions returns the map with the given Apply and Adjoint, after testing
+// on a fixed pair of vectors that ⟨Kx, y⟩ = ⟨x, K*y⟩ and that neither function
+// reads its destination.
+func FromFunctions[V, W any](
+	from space.Space[V], to space.Space[W], apply func(dst W, x V), adjoint func(dst V, y W),
+) (Map[V, W], error) {
+	k := Map[V, W]{Domain: from, Range: to, Apply: apply, Adjoint: adjoint}
+	if err := k.Check(); err != nil {
+		return Map[V, W]{}, err
+	}
+	normal := newNormal()
+	x, y := filled(from, normal), filled(to, normal)
+	kx, ky := filled(to, math.NaN), filled(from, math.NaN)
+	apply(kx, x)
+	adjoint(ky, y)
+	left, right := to.Dot(kx, y), from.Dot(x, ky)
+	if !finite(left) || !finite(right) {
+		return Map[V, W]{}, fmt.Errorf("linear: ⟨Kx, y⟩ = %v and ⟨x, K*y⟩ = %v for finite x and y: "+
+			"each function must overwrite the whole of its destination with finite values", left, right)
+	}
+	// Against standard normal vectors the two products are about ‖Kx‖ and ‖K*y‖ in size.
+	allowance := math.Sqrt(max(from.Roundoff(), to.Roundoff())) * (space.Norm(to, kx) + space.Norm(from, ky))
+	if math.Abs(left-right) > allowance {
+		return Map[V, W]{}, fmt.Errorf("linear: the functions are not adjoint: ⟨Kx, y⟩ = %.6g but ⟨x, K*y⟩ = %.6g", left, right)
+	}
+	return k, nil
+}
+
+// newNormal returns a fixed sequence of standard normal numbers.
+func newNormal() func() float64 {
+	return rand.New(rand.NewPCG(0x9e3779b97f4a7c15, 0xd1b54a32d192ed03)).NormFloat64
+}
+
+// filled returns the vector whose coordinates are successive values of next.
+func filled[V any](s space.Space[V], next func() float64) V {
+	coordinates := make([]float64, s.Dim())
+	for i := range coordinates {
+		coordinates[i] = next()
+	}
+	x := s.New()
+	s.SetCoordinates(x, coordinates)
+	return x
+}

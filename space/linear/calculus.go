@@ -1,0 +1,179 @@
+package linear
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/nehpe/nehpe/space"
+)
+
+// Adjoint returns K*.
+func Adjoint[V, W any](k Map[V, W]) Map[W, V] {
+	adjoint := Map[W, V]{
+		Domain: k.Range, Range: k.Domain, Apply: k.Adjoint, Adjoint: k.Apply,
+		Bound: k.Bound, Gram: k.CoGram, CoGram: k.Gram, IsZero: k.IsZero,
+		Matrix: transposeOf(k.Matrix),
+	}
+	if k.Both != nil {
+		adjoint.Both = func(ky V, y W, kx W, x V) { k.Both(kx, x, ky, y) }
+	}
+	return adjoint
+}
+
+// Scale returns a·K.
+func Scale[V, W any](a float64, k Map[V, W]) (Map[V, W], error) {
+	if err := k.Check(); err != nil {
+		return Map[V, W]{}, err
+	}
+	switch {
+	case !finite(a):
+		return Map[V, W]{}, fmt.Errorf("linear: scale: the factor is %v", a)
+	case a == 0:
+		return Zero(k.Domain, k.Range), nil
+	case a == 1 || k.IsZero:
+		return k, nil
+	}
+	scaled := Map[V, W]{
+		Domain: k.Domain, Range: k.Range,
+		Apply: func(dst W, x V) {
+			k.Apply(dst, x)
+			k.Range.Combine(dst, a, dst, 0, dst)
+		},
+		Adjoint: func(dst V, y W) {
+			k.Adjoint(dst, y)
+			k.Domain.Combine(dst, a, dst, 0, dst)
+		},
+		Bound: orUnknown(math.Abs(a) * k.Bound), Gram: orUnknown(a * k.Gram * a), CoGram: orUnknown(a * k.CoGram * a),
+		Matrix: multipleOf(a, k.Matrix),
+	}
+	if k.Both != nil {
+		scaled.Both = func(kx W, x V, ky V, y W) {
+			k.Both(kx, x, ky, y)
+			k.Range.Combine(kx, a, kx, 0, kx)
+			k.Domain.Combine(ky, a, ky, 0, ky)
+		}
+	}
+	return scaled, nil
+}
+
+// Sum returns A + B.
+func Sum[V, W any](a, b Map[V, W]) (Map[V, W], error) {
+	if err := cmp.Or(a.Check(), b.Check()); err != nil {
+		return Map[V, W]{}, err
+	}
+	if err := space.CheckSame(a.Domain, b.Domain); err != nil {
+		return Map[V, W]{}, fmt.Errorf("linear: sum: domains: %w", err)
+	}
+	if err := space.CheckSame(a.Range, b.Range); err != nil {
+		return Map[V, W]{}, fmt.Errorf("linear: sum: ranges: %w", err)
+	}
+	if a.IsZero {
+		return b, nil
+	}
+	if b.IsZero {
+		return a, nil
+	}
+	bx, by := a.Range.New(), a.Domain.New()
+	sum := Map[V, W]{
+		Domain: a.Domain, Range: a.Range,
+		Apply: func(dst W, x V) {
+			a.Apply(dst, x)
+			b.Apply(bx, x)
+			a.Range.Combine(dst, 1, dst, 1, bx)
+		},
+		Adjoint: func(dst V, y W) {
+			a.Adjoint(dst, y)
+			b.Adjoint(by, y)
+			a.Domain.Combine(dst, 1, dst, 1, by)
+		},
+		Bound:  boundFrom(a, b, func(a, b float64) float64 { return a + b }),
+		Matrix: sumOf(a.Matrix, b.Matrix),
+	}
+	if a.Both != nil || b.Both != nil {
+		bothA, bothB := a.both(), b.both()
+		sum.Both = func(kx W, x V, ky V, y W) {
+			bothA(kx, x, ky, y)
+			bothB(bx, x, by, y)
+			a.Range.Combine(kx, 1, kx, 1, bx)
+			a.Domain.Combine(ky, 1, ky, 1, by)
+		}
+	}
+	return sum, nil
+}
+
+// Compose returns the map x ↦ outer(inner(x)).
+func Compose[U, V, W any](outer Map[V, W], inner Map[U, V]) (Map[U, W], error) {
+	if err := cmp.Or(outer.Check(), inner.Check()); err != nil {
+		return Map[U, W]{}, err
+	}
+	if err := space.CheckSame(inner.Range, outer.Domain); err != nil {
+		return Map[U, W]{}, fmt.Errorf("linear: compose: the inner range and the outer domain: %w", err)
+	}
+	if outer.IsZero || inner.IsZero {
+		return Zero(inner.Domain, outer.Range), nil
+	}
+	between := inner.Range.New()
+	return Map[U, W]{
+		Domain: inner.Domain, Range: outer.Range,
+		Apply: func(dst W, x U) {
+			inner.Apply(between, x)
+			outer.Apply(dst, between)
+		},
+		Adjoint: func(dst U, y W) {
+			outer.Adjoint(between, y)
+			inner.Adjoint(dst, between)
+		},
+		Bound: boundFrom(outer, inner, func(a, b float64) float64 { return a * b }),
+		Gram:  orUnknown(outer.Gram * inner.Gram), CoGram: orUnknown(outer.CoGram * inner.CoGram),
+		Matrix: productOf(outer.Matrix, inner.Matrix),
+	}, nil
+}
+
+// Stack returns the map x ↦ (Ax, Bx). For the map (x, y) ↦ Ax + By, take the
+// adjoint of the stack of the adjoints.
+func Stack[V, W, X any](a Map[V, W], b Map[V, X]) (Map[V, space.Pair[W, X]], error) {
+	if err := cmp.Or(a.Check(), b.Check()); err != nil {
+		return Map[V, space.Pair[W, X]]{}, err
+	}
+	if err := space.CheckSame(a.Domain, b.Domain); err != nil {
+		return Map[V, space.Pair[W, X]]{}, fmt.Errorf("linear: stack: domains: %w", err)
+	}
+	by := a.Domain.New()
+	stack := Map[V, space.Pair[W, X]]{
+		Domain: a.Domain, Range: space.Product(a.Range, b.Range),
+		Apply: func(dst space.Pair[W, X], x V) {
+			a.Apply(dst.First, x)
+			b.Apply(dst.Second, x)
+		},
+		Adjoint: func(dst V, y space.Pair[W, X]) {
+			a.Adjoint(dst, y.First)
+			b.Adjoint(by, y.Second)
+			a.Domain.Combine(dst, 1, dst, 1, by)
+		},
+		Bound: boundFrom(a, b, math.Hypot), IsZero: a.IsZero && b.IsZero,
+		Matrix: stackOf(a.Matrix, b.Matrix),
+	}
+	if (a.Gram > 0 || a.IsZero) && (b.Gram > 0 || b.IsZero) {
+		stack.Gram = orUnknown(a.Gram + b.Gram)
+	}
+	if a.Both != nil || b.Both != nil {
+		bothA, bothB := a.both(), b.both()
+		stack.Both = func(kx space.Pair[W, X], x, ky V, y space.Pair[W, X]) {
+			bothA(kx.First, x, ky, y.First)
+			bothB(kx.Second, x, by, y.Second)
+			a.Domain.Combine(ky, 1, ky, 1, by)
+		}
+	}
+	return stack, nil
+}
+
+// boundFrom applies rule to the bounds of two maps, if both are known.
+func boundFrom[V, W, X, Y any](a Map[V, W], b Map[X, Y], rule func(a, b float64) float64) float64 {
+	normA, knownA := a.knownNorm()
+	normB, knownB := b.knownNorm()
+	if !knownA || !knownB {
+		return 0
+	}
+	return orUnknown(rule(normA, normB))
+}
