@@ -1,0 +1,98 @@
+package boxed
+
+import (
+	"github.com/nehpe/nehpe/operator/convex"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/bregman"
+	"github.com/nehpe/nehpe/space/linear"
+)
+
+// Apply boxes a function that writes dst. Like its fellows, it keeps nil as nil.
+func Apply[W, V any](f func(dst W, x V)) func(dst, x Vector) {
+	if f == nil {
+		return nil
+	}
+	return func(dst, x Vector) { f(Open[W](dst), Open[V](x)) }
+}
+
+// Resolve boxes a resolvent or a proximal map.
+func Resolve[V any](f func(dst V, gamma float64, x V)) func(dst Vector, gamma float64, x Vector) {
+	if f == nil {
+		return nil
+	}
+	return func(dst Vector, gamma float64, x Vector) { f(Open[V](dst), gamma, Open[V](x)) }
+}
+
+// Read boxes a function of one vector.
+func Read[V, R any](f func(V) R) func(Vector) R {
+	return reading(f, Open[V])
+}
+
+func reading[A, B, R any](f func(A) R, convert func(B) A) func(B) R {
+	if f == nil {
+		return nil
+	}
+	return func(x B) R { return f(convert(x)) }
+}
+
+// Map returns k over Vector.
+func Map[V, W any](k linear.Map[V, W]) linear.Map[Vector, Vector] {
+	boxed := linear.Map[Vector, Vector]{
+		Domain: Space(k.Domain), Range: Space(k.Range), Apply: Apply(k.Apply), Adjoint: Apply(k.Adjoint),
+		Bound: k.Bound, Gram: k.Gram, CoGram: k.CoGram, IsZero: k.IsZero, Matrix: k.Matrix,
+	}
+	if both := k.Both; both != nil {
+		boxed.Both = func(kx, x, ky, y Vector) { both(Open[W](kx), Open[V](x), Open[V](ky), Open[W](y)) }
+	}
+	return boxed
+}
+
+// Function returns f over Vector.
+func Function[V any](f convex.Function[V]) convex.Function[Vector] {
+	return convex.Function[Vector]{
+		Space: Space(f.Space), Value: Read(f.Value), Prox: Resolve(f.Prox), Conjugate: Read(f.Conjugate),
+		Gradient: Apply(f.Gradient), Lipschitz: f.Lipschitz, Convexity: f.Convexity, TightGap: f.TightGap,
+		Quadratic: f.Quadratic,
+	}
+}
+
+// Geometry returns g over Vector.
+func Geometry[V any](g bregman.Geometry[V]) bregman.Geometry[Vector] {
+	return ConvertGeometry(g, Space(g.Space), func() func(Vector) V { return Open[V] })
+}
+
+// ConvertGeometry returns g on the space s, whose vectors are those of g in
+// another form. It calls slot for each argument that must be converted at once.
+func ConvertGeometry[A, B any](g bregman.Geometry[A], s space.Space[B], slot func() func(B) A) bregman.Geometry[B] {
+	first, second, third := slot(), slot(), slot()
+	ternary := func(f func(x, y, z A)) func(x, y, z B) {
+		if f == nil {
+			return nil
+		}
+		return func(x, y, z B) { f(first(x), second(y), third(z)) }
+	}
+	converted := bregman.Geometry[B]{
+		Space: s, Gradient: ternary(g.Gradient), MirrorStep: ternary(g.MirrorStep),
+		Norm: reading(g.Norm, first), DualNorm: reading(g.DualNorm, first),
+		Size: reading(g.Size, first), Contains: reading(g.Contains, first),
+		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic, Stiffness: g.Stiffness,
+	}
+	if g.Distance != nil {
+		converted.Distance = func(from, to B) float64 { return g.Distance(first(from), second(to)) }
+	}
+	if g.Center != nil {
+		converted.Center = func(dst B) { g.Center(first(dst)) }
+	}
+	if g.Measure != nil {
+		move, anchor := new(bregman.Move[A]), slot()
+		converted.Measure = func(m *bregman.Move[B]) bregman.Lengths {
+			move.Point, move.Trial, move.Next = first(m.Point), second(m.Trial), third(m.Next)
+			move.Anchor, move.Lambda, move.Mu = move.Point, m.Lambda, m.Mu
+			if m.Mu != 0 {
+				move.Anchor = anchor(m.Anchor)
+			}
+			return g.Measure(move)
+		}
+	}
+	return converted
+}
