@@ -1,82 +1,62 @@
 // Package dense holds products and factorizations of row-major matrices.
+//
+// Large ones run in parallel, in chunks that depend on the shape alone, so the
+// bits of a result do not depend on GOMAXPROCS. Scratch space is kept between
+// calls, and a repeated call allocates nothing; gonum's level-3 routines, which
+// start goroutines, cannot promise that. Outputs must not overlap inputs, and
+// mismatched shapes cause a panic.
 package dense
 
-import (
-	"errors"
+//go:generate go run -C ../kernel/generate . -pkg dense -out ../../dense/asm_amd64.s -stubs ../../dense/asm_amd64.go -portable ../../dense/asm_other.go
 
-	"gonum.org/v1/gonum/blas"
+import (
+	"unsafe"
+
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/nehpe/nehpe/internal/kernel"
 )
 
-func row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
+// lanes changes only in tests, which try every width.
+var lanes = kernel.Lanes()
 
-// MulVec sets dst = Ax.
-func MulVec(dst []float64, a blas64.General, x []float64) {
-	for i := range dst {
-		dst[i] = kernel.Dot(row(a, i), x)
+func row(a blas64.General, i int) []float64 {
+	if a.Cols == 0 {
+		return nil
+	}
+	return a.Data[i*a.Stride:][:a.Cols]
+}
+
+// block returns the rows [top, bottom) and the columns [left, right) of a.
+func block(a blas64.General, top, bottom, left, right int) blas64.General {
+	b := blas64.General{Rows: bottom - top, Cols: right - left, Stride: a.Stride}
+	if b.Rows > 0 && b.Cols > 0 {
+		b.Data = a.Data[top*a.Stride+left:]
+	}
+	return b
+}
+
+// checkShape stands in for the bounds checks that the assembly lacks.
+func checkShape(a blas64.General, rows, cols int) {
+	if a.Rows != rows || a.Cols != cols {
+		panic("dense: shape mismatch")
+	}
+	if rows > 0 && cols > 0 && (a.Stride < cols || len(a.Data) < (rows-1)*a.Stride+cols) {
+		panic("dense: matrix data too short")
 	}
 }
 
-// MulVecTrans sets dst = Aᵀx.
-func MulVecTrans(dst []float64, a blas64.General, x []float64) {
-	clear(dst)
-	for i, xi := range x {
-		kernel.Combine(dst, 1, dst, xi, row(a, i))
+// aligned returns n elements that start on a cache line, in buffer if they fit.
+func aligned(buffer []float64, n int) []float64 {
+	if n <= cap(buffer) {
+		return buffer[:n]
 	}
+	buffer = make([]float64, n+line)
+	skip := -uintptr(unsafe.Pointer(&buffer[0])) / 8 % line
+	return buffer[skip:][:n]
 }
 
-// Both sets ay = Ay and atx = Aᵀx.
-func Both(ay, atx []float64, a blas64.General, y, x []float64) {
-	MulVec(ay, a, y)
-	MulVecTrans(atx, a, x)
-}
+// line is the number of elements in a cache line.
+const line = 8
 
-// NormalResidual sets residual = Ax − b and dst = Aᵀ(Ax − b).
-func NormalResidual(dst, residual []float64, a blas64.General, x, b []float64) {
-	MulVec(residual, a, x)
-	kernel.Combine(residual, 1, residual, -1, b)
-	MulVecTrans(dst, a, residual)
-}
-
-// SymMulVec sets dst = Ax for symmetric A.
-func SymMulVec(dst []float64, a blas64.General, x []float64) { MulVec(dst, a, x) }
-
-// Gram sets dst = AᵀA.
-func Gram(dst, a blas64.General) { blas64.Gemm(blas.Trans, blas.NoTrans, 1, a, a, 0, dst) }
-
-// OuterGram sets dst = AAᵀ.
-func OuterGram(dst, a blas64.General) { blas64.Gemm(blas.NoTrans, blas.Trans, 1, a, a, 0, dst) }
-
-// ErrNotPositiveDefinite is the error of a failed factorization.
-var ErrNotPositiveDefinite = errors.New("dense: matrix is not positive definite")
-
-// Cholesky is a reusable factorization.
-type Cholesky struct {
-	n int
-	u []float64
-}
-
-// Factor factors a + shift·I.
-func (c *Cholesky) Factor(a blas64.General, shift float64) error {
-	n := a.Rows
-	c.n, c.u = n, c.u[:0]
-	for i := range n {
-		c.u = append(c.u, row(a, i)...)
-		c.u[i*n+i] += shift
-	}
-	if _, ok := lapack64.Potrf(blas64.Symmetric{N: n, Stride: max(n, 1), Data: c.u, Uplo: blas.Upper}); !ok {
-		return ErrNotPositiveDefinite
-	}
-	return nil
-}
-
-// Solve overwrites x with (a + shift·I)⁻¹x.
-func (c *Cholesky) Solve(x []float64) {
-	u := blas64.Triangular{N: c.n, Stride: max(c.n, 1), Data: c.u, Uplo: blas.Upper, Diag: blas.NonUnit}
-	v := blas64.Vector{N: c.n, Inc: 1, Data: x}
-	blas64.Trsv(blas.Trans, u, v)
-	blas64.Trsv(blas.NoTrans, u, v)
-}
+func ceilDiv(a, b int) int { return (a + b - 1) / b }
