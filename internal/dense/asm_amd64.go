@@ -18,3 +18,12 @@ func tileAVX2(c *float64, stride int, a *float64, b *float64, depth int, sign fl
 
 //go:noescape
 func tileAVX512(c *float64, stride int, a *float64, b *float64, depth int, sign float64)
+
+//go:noescape
+func narrowProductAVX2(c *float64, a *float64, b *float64, cStride int, aStride int, bStride int, depth int)
+
+//go:noescape
+func productAVX2(c *float64, a *float64, b *float64, cStride int, aStride int, bStride int, depth int)
+
+//go:noescape
+func productAVX512(c *float64, a *float64, b *float64, cStride int, aStride int, bStride int, depth int)

@@ -23,3 +23,15 @@ func tileAVX2(c *float64, stride int, a, b *float64, depth int, sign float64) {
 func tileAVX512(c *float64, stride int, a, b *float64, depth int, sign float64) {
 	panic("dense: built without assembly")
 }
+
+func narrowProductAVX2(c, a, b *float64, cStride, aStride, bStride, depth int) {
+	panic("dense: built without assembly")
+}
+
+func productAVX2(c, a, b *float64, cStride, aStride, bStride, depth int) {
+	panic("dense: built without assembly")
+}
+
+func productAVX512(c, a, b *float64, cStride, aStride, bStride, depth int) {
+	panic("dense: built without assembly")
+}

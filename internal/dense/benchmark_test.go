@@ -30,6 +30,14 @@ func BenchmarkGram(b *testing.B) {
 	}
 }
 
+func BenchmarkMulTrans(b *testing.B) {
+	for _, shape := range [][3]int{{4, 4, 8}, {16, 16, 100}, {64, 64, 1000}} {
+		k, m, n := shape[0], shape[1], shape[2]
+		left, right, dst := contiguous(k, m), contiguous(k, n), contiguous(m, n)
+		measure(b, fmt.Sprintf("%dx%dx%d", k, m, n), 2*k*m*n, func() { MulTrans(dst, left, right) })
+	}
+}
+
 func BenchmarkProduct(b *testing.B) {
 	for _, n := range []int{10, 300, 1000} {
 		a, x, u, v := contiguous(n, n), vector(n), vector(n), vector(n)

@@ -140,6 +140,23 @@ func TestGram(t *testing.T) {
 	})
 }
 
+func TestMulTrans(t *testing.T) {
+	everyWidth(t, func(t *testing.T) {
+		for _, depth := range []int{0, 1, 6} {
+			for shape := range 18 * 51 {
+				a, b := random(depth, shape%18), random(depth, shape/18)
+				got, want, at, bt := random(a.Cols, b.Cols), random(a.Cols, b.Cols), transpose(a), transpose(b)
+				for i := range a.Cols {
+					copy(row(got, i), poison(b.Cols))
+					copy(row(want, i), slowMulVec(bt, row(at, i)))
+				}
+				MulTrans(got, a, b)
+				agree(t, fmt.Sprint("MulTrans ", depth, a.Cols, b.Cols), got.Data, want.Data)
+			}
+		}
+	})
+}
+
 // workload returns every operation, on an n × n matrix, and their outputs.
 func workload(n int) (operations map[string]func(), outputs [][]float64) {
 	a, _ := dominant(n)

@@ -124,21 +124,25 @@ func tile(c []float64, stride int, a, b []float64, depth int, sign float64) {
 	}
 }
 
-// portableTile works two columns at a time, which keeps its sums in registers.
 func portableTile(c []float64, stride int, a, b []float64, depth int, sign float64) {
 	const width = 3 * kernel.AVX2
 	for j := 0; j < width; j += 2 {
-		var s0, s1, s2, s3, t0, t1, t2, t3 float64
-		for k := 0; k < depth*width; k += width {
-			x, y := a[k:k+4:k+4], b[k+j:k+j+2:k+j+2]
-			s0, t0 = s0+x[0]*y[0], t0+x[0]*y[1]
-			s1, t1 = s1+x[1]*y[0], t1+x[1]*y[1]
-			s2, t2 = s2+x[2]*y[0], t2+x[2]*y[1]
-			s3, t3 = s3+x[3]*y[0], t3+x[3]*y[1]
-		}
-		for i, sums := range [...][2]float64{{s0, t0}, {s1, t1}, {s2, t2}, {s3, t3}} {
+		for i, sums := range fourByTwo(a, b[j:], width, width, depth) {
 			c[i*stride+j] += sign * sums[0]
 			c[i*stride+j+1] += sign * sums[1]
 		}
 	}
+}
+
+// fourByTwo returns a corner of AᵀB small enough to be summed in registers.
+func fourByTwo(a, b []float64, aStride, bStride, depth int) [4][2]float64 {
+	var s0, s1, s2, s3, t0, t1, t2, t3 float64
+	for i, j := 0, 0; depth > 0; i, j, depth = i+aStride, j+bStride, depth-1 {
+		x, y := a[i:i+4:i+4], b[j:j+2:j+2]
+		s0, t0 = s0+x[0]*y[0], t0+x[0]*y[1]
+		s1, t1 = s1+x[1]*y[0], t1+x[1]*y[1]
+		s2, t2 = s2+x[2]*y[0], t2+x[2]*y[1]
+		s3, t3 = s3+x[3]*y[0], t3+x[3]*y[1]
+	}
+	return [4][2]float64{{s0, t0}, {s1, t1}, {s2, t2}, {s3, t3}}
 }

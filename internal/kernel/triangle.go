@@ -12,30 +12,34 @@ type Sides struct {
 }
 
 // Triangle measures a step in one pass. With pull = 0, anchor is not read.
-func Triangle[F constraints.Float](point, trial, next, anchor []F, pull float64) Sides {
+func Triangle[F constraints.Float](point, trial, next, anchor []F, pull float64) (s Sides) {
 	n := len(point)
 	triangleLengths(n, len(trial), len(next), len(anchor), pull)
 	switch {
 	case !vectorized[F]():
-		return triangle(nil, point, trial, next, anchor, pull)
+		s.Before, s.After, s.Moved, s.Shifted, s.Size = triangle(nil, point, trial, next, anchor, pull)
 	case pull == 0:
-		return sides(triangleAVX2(first(point), first(trial), first(next), n))
+		s.Before, s.After, s.Moved, s.Shifted, s.Size = triangleAVX2(first(point), first(trial), first(next), n)
+	default:
+		s.Before, s.After, s.Moved, s.Shifted, s.Size = pulledTriangleAVX2(first(point), first(trial), first(next), n, first(anchor), pull)
 	}
-	return sides(pulledTriangleAVX2(first(point), first(trial), first(next), n, first(anchor), pull))
+	return s
 }
 
 // WeightedTriangle is [Triangle] in the norm ‖x‖² = Σ weightsᵢ·xᵢ².
-func WeightedTriangle[F constraints.Float](weights []float64, point, trial, next, anchor []F, pull float64) Sides {
+func WeightedTriangle[F constraints.Float](weights []float64, point, trial, next, anchor []F, pull float64) (s Sides) {
 	n := len(point)
 	sameLength(n, len(weights))
 	triangleLengths(n, len(trial), len(next), len(anchor), pull)
 	switch {
 	case !vectorized[F]():
-		return triangle(weights, point, trial, next, anchor, pull)
+		s.Before, s.After, s.Moved, s.Shifted, s.Size = triangle(weights, point, trial, next, anchor, pull)
 	case pull == 0:
-		return sides(weightedTriangleAVX2(first(weights), first(point), first(trial), first(next), n))
+		s.Before, s.After, s.Moved, s.Shifted, s.Size = weightedTriangleAVX2(first(weights), first(point), first(trial), first(next), n)
+	default:
+		s.Before, s.After, s.Moved, s.Shifted, s.Size = weightedPulledTriangleAVX2(first(weights), first(point), first(trial), first(next), n, first(anchor), pull)
 	}
-	return sides(weightedPulledTriangleAVX2(first(weights), first(point), first(trial), first(next), n, first(anchor), pull))
+	return s
 }
 
 func triangleLengths(point, trial, next, anchor int, pull float64) {
@@ -46,13 +50,9 @@ func triangleLengths(point, trial, next, anchor int, pull float64) {
 	}
 }
 
-func sides(before, after, moved, shifted, size float64) Sides {
-	return Sides{before, after, moved, shifted, size}
-}
-
-// triangle takes nil weights for ones.
-func triangle[F constraints.Float](weights []float64, point, trial, next, anchor []F, pull float64) Sides {
-	var before, after, moved, shifted, size float64
+// triangle takes nil weights for ones. It returns the sides singly, as the
+// assembly does: copying a Sides costs more than measuring a short step.
+func triangle[F constraints.Float](weights []float64, point, trial, next, anchor []F, pull float64) (before, after, moved, shifted, size float64) {
 	for i := range point {
 		w, p, t, n := 1.0, float64(point[i]), float64(trial[i]), float64(next[i])
 		if weights != nil {
@@ -68,5 +68,5 @@ func triangle[F constraints.Float](weights []float64, point, trial, next, anchor
 		shifted += w * residual * residual
 		size += w * p * p
 	}
-	return sides(before, after, moved, shifted, size)
+	return before, after, moved, shifted, size
 }

@@ -105,17 +105,8 @@ func tileKernel(v isa) {
 	}
 
 	Label("row")
-	var right [across]vec
-	for j := range right {
-		right[j] = v.copy(Mem{Base: b, Disp: j * size})
-	}
 	PREFETCHT0(Mem{Base: a, Disp: 16 * across * size})
-	for i := range sums {
-		left := v.broadcast(Mem{Base: a, Disp: 8 * i})
-		for j := range right {
-			VFMADD231PD(right[j], left, sums[i][j])
-		}
-	}
+	v.outerProduct(sums, a, b)
 	ADDQ(U32(across*size), a)
 	ADDQ(U32(across*size), b)
 	DECQ(depth)
@@ -130,4 +121,43 @@ func tileKernel(v isa) {
 		ADDQ(stride, c)
 	}
 	v.ret()
+}
+
+// productKernel emits C = AᵀB for a tile C of one vector's height, from
+// depth > 0 rows of matrices that are not packed.
+func productKernel(v isa, name string, across int) {
+	v.function(name, "(c, a, b *float64, cStride, aStride, bStride, depth int)")
+	c, a, b, depth := word("c"), word("a"), word("b"), word("depth")
+	cStride, aStride, bStride := word("cStride"), word("aStride"), word("bStride")
+	sums := make([][]vec, v.lanes)
+	for i := range sums {
+		sums[i] = v.zeros(across)
+	}
+	Label("row")
+	v.outerProduct(sums, a, b)
+	LEAQ(Mem{Base: a, Index: aStride, Scale: 8}, a)
+	LEAQ(Mem{Base: b, Index: bStride, Scale: 8}, b)
+	DECQ(depth)
+	JNE(LabelRef("row"))
+	for i := range sums {
+		for j, sum := range sums[i] {
+			VMOVUPD(sum, Mem{Base: c, Disp: 8 * v.lanes * j})
+		}
+		LEAQ(Mem{Base: c, Index: cStride, Scale: 8}, c)
+	}
+	v.ret()
+}
+
+// outerProduct adds aᵀb to a tile of sums, for one row a and one row b.
+func (v isa) outerProduct(sums [][]vec, a, b reg.Register) {
+	right := make([]vec, len(sums[0]))
+	for j := range right {
+		right[j] = v.copy(Mem{Base: b, Disp: 8 * v.lanes * j})
+	}
+	for i := range sums {
+		left := v.broadcast(Mem{Base: a, Disp: 8 * i})
+		for j := range right {
+			VFMADD231PD(right[j], left, sums[i][j])
+		}
+	}
 }

@@ -33,6 +33,9 @@ func main() {
 		rowKernels()
 		tileKernel(avx2)
 		tileKernel(avx512)
+		productKernel(avx2, "narrowProduct", 1)
+		productKernel(avx2, "product", 3)
+		productKernel(avx512, "product", 3)
 	default:
 		log.Fatalf("generate: -pkg is %q, not kernel or dense", pkg)
 	}
