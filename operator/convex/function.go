@@ -1,8 +1,19 @@
 // Package convex is a catalogue of closed convex functions and sets, with their
 // proximal maps and conjugates, and the calculus that combines them.
+//
+// A constructor whose formula needs only an inner product takes a space, and
+// uses that space's norm. The others work on slices of floats or on gonum's
+// matrices. Constructors check their parameters and copy the vectors that they
+// keep; a linear map is kept as it is, and its data must not change.
+//
+// A point counts as inside a set, or a function's domain, if it misses by no
+// more than a few dozen roundings of its own size. No tolerance is absolute.
 package convex
 
 import (
+	"errors"
+	"fmt"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/space"
@@ -33,6 +44,28 @@ type Function[V any] struct {
 	TightGap bool
 	// Quadratic returns the coefficients of f, and is nil unless f is quadratic.
 	Quadratic func() Coefficients
+	// Concurrent says that goroutines may call Prox at the same time after all.
+	Concurrent bool
+}
+
+// Check reports a required field that is missing, or a constant that is out of range.
+func (f Function[V]) Check() error {
+	if err := f.check(); err != nil {
+		return fmt.Errorf("convex: %w", err)
+	}
+	return nil
+}
+
+func (f Function[V]) check() error {
+	switch {
+	case f.Space == nil:
+		return errors.New("the function has no Space")
+	case f.Value == nil:
+		return errors.New("the function has no Value")
+	case f.Lipschitz > 0 && f.Convexity > f.Lipschitz*(1+slack(f.Space)):
+		return fmt.Errorf("the function's Convexity %v exceeds its Lipschitz constant %v", f.Convexity, f.Lipschitz)
+	}
+	return first(nonNegative("the function's Lipschitz constant", f.Lipschitz), nonNegative("the function's Convexity", f.Convexity))
 }
 
 // Coefficients give a quadratic ½xᵀPx + qᵀx + constant in the coordinates of
@@ -51,4 +84,26 @@ type Set[V any] struct {
 	Contains func(x V) bool
 	// Support returns the supremum of ⟨v, x⟩ over the set, or is nil.
 	Support func(v V) float64
+	// Concurrent says that goroutines may call Project at the same time.
+	Concurrent bool
+}
+
+// Check reports a required field that is missing.
+func (c Set[V]) Check() error {
+	if err := c.check(); err != nil {
+		return fmt.Errorf("convex: %w", err)
+	}
+	return nil
+}
+
+func (c Set[V]) check() error {
+	switch {
+	case c.Space == nil:
+		return errors.New("the set has no Space")
+	case c.Project == nil:
+		return errors.New("the set has no Project")
+	case c.Contains == nil:
+		return errors.New("the set has no Contains")
+	}
+	return nil
 }

@@ -1,0 +1,226 @@
+package convex
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/sparse"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
+)
+
+// AffineSet returns {x : Ax = b}. Rows may depend on each other and differ in
+// scale; equations with no solution are an error.
+//
+// It keeps an orthonormal basis of the rows. A sparse A of over 2²⁰ entries
+// is factored instead, and a projection then fails, with NaN, if the rows
+// scaled to unit length have a condition number above about 10⁵.
+func AffineSet[V, W any](a linear.Map[V, W], b W) (Set[V], error) {
+	if err := refuse("affine set", a.Check(), vector(a.Range, "the target", b)); err != nil {
+		return Set[V]{}, err
+	}
+	m, err := materialize(a)
+	if err != nil {
+		return Set[V]{}, refuse("affine set", err)
+	}
+	s := a.Domain
+	e, err := newEquations(m, coordinates(a.Range, b), slack(s))
+	if err != nil {
+		return Set[V]{}, refuse("affine set", err)
+	}
+	z := make([]float64, m.cols)
+	return Set[V]{
+		Space: s,
+		Project: newRuler(s).settled(func(dst, x V) {
+			s.Coordinates(z, x)
+			e.removeRows(z)
+			kernel.Combine(z, 1, z, 1, e.nearest)
+			s.SetCoordinates(dst, z)
+		}),
+		Contains: func(x V) bool {
+			s.Coordinates(z, x)
+			return e.hold(z)
+		},
+		Support: func(v V) float64 {
+			s.Coordinates(z, v)
+			value, size := kernel.Dot(z, e.nearest), euclidean(z)
+			e.removeRows(z)
+			return value + zeroIf(within(euclidean(z), e.tolerance*size))
+		},
+	}, nil
+}
+
+// equations are Ax = b, with rows of unit length so that none hides another.
+type equations struct {
+	a           matrix
+	b, residual []float64
+	tolerance   float64
+	nearest     []float64         // the solution of least norm
+	removeRows  func(z []float64) // projects on the null space of A
+}
+
+func newEquations(a matrix, b []float64, slack float64) (*equations, error) {
+	const mostDenseEntries = 1 << 20
+	e := &equations{a: unitRows(a, b), b: b, residual: make([]float64, a.rows), tolerance: 8 * slack}
+	if a.sparse != nil && float64(a.rows)*float64(a.cols) > mostDenseEntries {
+		e.factor()
+	} else {
+		e.orthogonalize(2 * slack)
+	}
+	if !e.hold(e.nearest) {
+		return nil, errors.New("the equations have no solution, or are too ill-conditioned to find one")
+	}
+	return e, nil
+}
+
+// unitRows returns a copy of a with its rows scaled to unit length, and scales b to match.
+func unitRows(a matrix, b []float64) matrix {
+	var row func(i int) []float64
+	if a.dense != nil {
+		a = denseMatrix(mat.DenseCopyOf(a.dense))
+		row = a.dense.RawRowView
+	} else {
+		a = sparseMatrix(a.sparse.Clone())
+		row = func(i int) []float64 { return a.sparse.Value[a.sparse.Start[i]:a.sparse.Start[i+1]] }
+	}
+	for i := range b {
+		if length := euclidean(row(i)); length > 0 {
+			kernel.Combine(row(i), 1/length, row(i), 0, row(i))
+			b[i] /= length
+		} else if b[i] != 0 {
+			b[i] = math.Inf(1) // 0 = b fails on every scale
+		}
+	}
+	return a
+}
+
+func (e *equations) hold(x []float64) bool {
+	e.a.mul(e.residual, x)
+	kernel.Combine(e.residual, 1, e.residual, -1, e.b)
+	return within(kernel.MaxAbs(e.residual), e.tolerance*euclidean(x))
+}
+
+// orthogonalize runs Gram–Schmidt on the longest remaining row, until none is
+// longer than negligible.
+func (e *equations) orthogonalize(negligible float64) {
+	n := e.a.cols
+	rows := make([][]float64, e.a.rows) // each followed by its right-hand side
+	for i := range rows {
+		rows[i] = append(make([]float64, n, n+1), e.b[i])
+	}
+	e.a.visit(func(i, j int, value float64) { rows[i][j] = value })
+	subtract := func(z, unit []float64) { kernel.Combine(z, 1, z, -kernel.Dot(z[:n], unit[:n]), unit[:len(z)]) }
+	var basis [][]float64
+	e.removeRows = func(z []float64) {
+		for _, unit := range basis {
+			subtract(z, unit)
+		}
+	}
+	e.nearest = make([]float64, n)
+	for len(rows) > 0 {
+		longest, length := 0, 0.0
+		for i, row := range rows {
+			if l := euclidean(row[:n]); l > length {
+				longest, length = i, l
+			}
+		}
+		if length <= negligible {
+			return
+		}
+		unit := rows[longest]
+		rows = slices.Delete(rows, longest, longest+1)
+		e.removeRows(unit) // a second time, which restores orthogonality
+		kernel.Combine(unit, 1/euclidean(unit[:n]), unit, 0, unit)
+		basis = append(basis, unit)
+		kernel.Combine(e.nearest, 1, e.nearest, unit[n], unit[:n])
+		for _, row := range rows {
+			subtract(row, unit)
+		}
+	}
+}
+
+// factor solves with AAᵀ, whose sparse factors are far smaller than a basis.
+func (e *equations) factor() {
+	transpose := sparseMatrix(e.a.sparse.Transpose())
+	outer := newSystem(e.a.rows, squaredNormBound(e.a.sparse), transpose.normal(), func() solver { return augmentedSolver(transpose) })
+	multiplier, step := make([]float64, e.a.rows), make([]float64, e.a.cols)
+	zero := make([]float64, e.a.rows)
+	project := func(z, b []float64) {
+		const passes = 4
+		size := euclidean(z)
+		for pass := 0; ; pass++ {
+			e.a.mul(e.residual, z)
+			kernel.Combine(e.residual, 1, e.residual, -1, b)
+			miss, scale := kernel.MaxAbs(e.residual), max(size, euclidean(z))
+			if miss <= roundoff64*scale || pass > 1 && miss <= e.tolerance/8*scale {
+				return
+			}
+			if pass == passes {
+				fillNaN(z)
+				return
+			}
+			outer.pseudoSolve(multiplier, e.residual)
+			e.a.mulTrans(step, multiplier)
+			kernel.Combine(z, 1, z, -1, step)
+		}
+	}
+	e.nearest = make([]float64, e.a.cols)
+	project(e.nearest, e.b)
+	e.removeRows = func(z []float64) { project(z, zero) }
+}
+
+// squaredNormBound returns ‖A‖₁‖A‖∞, which is at least ‖A‖².
+func squaredNormBound(a *sparse.Matrix) float64 {
+	rows, cols := make([]float64, a.Rows), make([]float64, a.Cols)
+	a.DoNonZero(func(i, j int, value float64) {
+		rows[i] += math.Abs(value)
+		cols[j] += math.Abs(value)
+	})
+	return kernel.MaxAbs(rows) * kernel.MaxAbs(cols)
+}
+
+// Graph returns {(x, y) : y = Kx}. It solves with I + K*K as [LeastSquares] does.
+func Graph[V, W any](k linear.Map[V, W]) (Set[space.Pair[V, W]], error) {
+	type pair = space.Pair[V, W]
+	if err := refuse("graph", k.Check()); err != nil {
+		return Set[pair]{}, err
+	}
+	norm, normErr := linear.Norm(k)
+	m, err := matrixOf(k)
+	if err := refuse("graph", normErr, err, finite("the map's squared norm", norm*norm)); err != nil {
+		return Set[pair]{}, err
+	}
+	s := space.Product(k.Domain, k.Range)
+	form, _ := leastSquaresForm(m, make([]float64, m.rows), norm*norm)
+	resolvent, z, tolerance := form.newSystem(), make([]float64, s.Dim()), slack(s)
+	x, y := z[:m.cols], z[m.cols:]
+	return Set[pair]{
+		Space: s,
+		Project: func(dst, p pair) {
+			// The nearest x is the prox of ½‖K· − y‖² at x.
+			s.Coordinates(z, p)
+			kernel.Combine(form.target, -1, y, 0, y)
+			m.mulTrans(form.linear, form.target)
+			copy(form.target, y)
+			form.prox(resolvent, 1, x)
+			m.mul(y, x)
+			s.SetCoordinates(dst, z)
+		},
+		Contains: func(p pair) bool {
+			s.Coordinates(z, p)
+			m.mul(form.target, x)
+			kernel.Combine(y, 1, y, -1, form.target)
+			return within(euclidean(y), tolerance*norm*euclidean(x))
+		},
+		Support: func(v pair) float64 {
+			s.Coordinates(z, v)
+			m.mulTrans(form.linear, y)
+			kernel.Combine(x, 1, x, 1, form.linear)
+			return zeroIf(within(euclidean(x), tolerance*norm*euclidean(y)))
+		},
+	}, nil
+}

@@ -1,0 +1,100 @@
+package convex
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/space"
+)
+
+// Zero returns f(x) = 0.
+func Zero[V any](s space.Space[V]) Function[V] {
+	if s == nil {
+		return Function[V]{}
+	}
+	r := newRuler(s)
+	return Function[V]{
+		Space:      s,
+		Value:      func(V) float64 { return 0 },
+		Prox:       func(dst V, _ float64, x V) { s.Copy(dst, x) },
+		Conjugate:  func(v V) float64 { return zeroIf(r.norm(v) == 0) },
+		Gradient:   func(dst, x V) { r.scale(dst, 0, x) },
+		TightGap:   true,
+		Concurrent: true,
+	}.withHessian(func() mat.Matrix { return scaledIdentity(s.Dim(), 0) })
+}
+
+// Linear returns f(x) = ⟨c, x⟩.
+func Linear[V any](s space.Space[V], c V) (Function[V], error) {
+	if err := refuse("linear", vector(s, "the slope", c)); err != nil {
+		return Function[V]{}, err
+	}
+	return Tilt(Zero(s), c)
+}
+
+// SquaredNorm returns f(x) = ½·weight·‖x‖².
+func SquaredNorm[V any](s space.Space[V], weight float64) (Function[V], error) {
+	if err := refuse("squared norm", given(s), nonNegative("weight", weight)); err != nil {
+		return Function[V]{}, err
+	}
+	if weight == 0 {
+		return Zero(s), nil
+	}
+	r := newRuler(s)
+	return Function[V]{
+		Space:      s,
+		Value:      func(x V) float64 { return halfSquare(weight, r.norm(x)) },
+		Prox:       func(dst V, gamma float64, x V) { r.scale(dst, 1/(1+gamma*weight), x) },
+		Conjugate:  func(v V) float64 { return halfSquare(1/weight, r.norm(v)) },
+		Gradient:   func(dst, x V) { r.scale(dst, weight, x) },
+		Lipschitz:  weight,
+		Convexity:  weight,
+		Concurrent: true,
+	}.withHessian(func() mat.Matrix { return scaledIdentity(s.Dim(), weight) }), nil
+}
+
+// halfSquare returns ½·weight·t², multiplied in the order that overflows last.
+func halfSquare(weight, t float64) float64 { return weight / 2 * t * t }
+
+// Point returns the set {p}.
+func Point[V any](s space.Space[V], p V) (Set[V], error) {
+	if err := refuse("point", vector(s, "the point", p)); err != nil {
+		return Set[V]{}, err
+	}
+	r, p := newRuler(s), space.Clone(s, p)
+	allowance := r.slack * r.norm(p)
+	return Set[V]{
+		Space:      s,
+		Project:    func(dst, x V) { s.Combine(dst, 1, p, 0, x) }, // 0·x passes a NaN on
+		Contains:   func(x V) bool { return r.distance(x, 1, p) <= allowance },
+		Support:    func(v V) float64 { return s.Dot(v, p) },
+		Concurrent: true,
+	}, nil
+}
+
+// Indicator returns the function that is 0 on the set and +Inf elsewhere. If
+// the set fails its Check, so does the function.
+func Indicator[V any](c Set[V]) Function[V] {
+	if c.check() != nil {
+		return Function[V]{Space: c.Space}
+	}
+	return Function[V]{
+		Space:      c.Space,
+		Value:      func(x V) float64 { return zeroIf(c.Contains(x)) },
+		Prox:       func(dst V, _ float64, x V) { c.Project(dst, x) },
+		Conjugate:  c.Support,
+		TightGap:   true,
+		Concurrent: c.Concurrent,
+	}
+}
+
+// supportOf returns the support function of c, given its prox.
+func supportOf[V any](c Set[V], prox func(dst V, gamma float64, x V)) Function[V] {
+	return Function[V]{
+		Space:      c.Space,
+		Value:      c.Support,
+		Prox:       prox,
+		Conjugate:  Indicator(c).Value,
+		TightGap:   true,
+		Concurrent: c.Concurrent,
+	}
+}
