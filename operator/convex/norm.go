@@ -14,9 +14,13 @@ func Norm1[F constraints.Float](n int, weight float64) (Function[[]F], error) {
 	if err := refuse("1-norm", atLeast("length", n, 0), nonNegative("weight", weight)); err != nil {
 		return Function[[]F]{}, err
 	}
+	return norm1[F](n, weight), nil
+}
+
+func norm1[F constraints.Float](n int, weight float64) Function[[]F] {
 	return supportOf(ballInf[F](n, weight), func(dst []F, gamma float64, x []F) {
 		kernel.SoftThreshold(dst, x, gamma*weight)
-	}), nil
+	})
 }
 
 // WeightedNorm1 returns f(x) = Σ weightsᵢ·|xᵢ|.
