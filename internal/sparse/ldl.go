@@ -24,6 +24,10 @@ const maxFactorEntries = 1 << 30
 // 1995), so Π is chosen once, for sparsity alone. Only one goroutine may use an
 // LDL at a time.
 type LDL struct {
+	// Stop, if not nil, is polled during a long factorization, which ends with
+	// the first error that it returns.
+	Stop func() error
+
 	order    []int32 // row k of the factor is row order[k] of K
 	positive int32   // the size of H
 	panels   []panel
@@ -74,15 +78,12 @@ func (f *LDL) Entries() int { return len(f.values) }
 
 // Factor factors the matrix that has the analysed pattern and these values. It
 // allocates nothing. After an error, Solve must not be called.
-func (f *LDL) Factor(values []float64) error { return f.factor(values, false, nil) }
+func (f *LDL) Factor(values []float64) error { return f.factor(values, false) }
 
 // FactorNear is Factor for a matrix that is known to be quasi-definite. It
 // replaces a pivot that rounding has swamped, so it factors a matrix near the
-// given one, for iterative refinement to correct. It polls stop, if that is not
-// nil, and returns the first error that it gives.
-func (f *LDL) FactorNear(values []float64, stop func() error) error {
-	return f.factor(values, true, stop)
-}
+// given one, for iterative refinement to correct.
+func (f *LDL) FactorNear(values []float64) error { return f.factor(values, true) }
 
 // Solve sets dst = K⁻¹b. dst may be b. It allocates nothing.
 func (f *LDL) Solve(dst, b []float64) {

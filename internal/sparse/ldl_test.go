@@ -88,7 +88,7 @@ func TestLDLRefusesBadPivots(t *testing.T) {
 			t.Errorf("%v: got %v", values, err)
 		}
 	}
-	if err := f.FactorNear([]float64{1, 1, 1}, nil); err != nil {
+	if err := f.FactorNear([]float64{1, 1, 1}); err != nil {
 		t.Fatal(err)
 	}
 	x := []float64{2, 2}
@@ -97,10 +97,12 @@ func TestLDLRefusesBadPivots(t *testing.T) {
 	}
 }
 
-func TestFactorNearStops(t *testing.T) {
+func TestFactorStops(t *testing.T) {
 	k := quasiDefinite(rand.New(rand.NewPCG(3, 3)), 200, 100, 5000, false)
 	want := errors.New("stop")
-	if err := must(NewLDL(k, 100)).FactorNear(k.Value, func() error { return want }); !errors.Is(err, want) {
+	f := must(NewLDL(k, 100))
+	f.Stop = func() error { return want }
+	if err := f.Factor(k.Value); !errors.Is(err, want) {
 		t.Errorf("got %v", err)
 	}
 }

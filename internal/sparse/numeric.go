@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
+	"github.com/nehpe/nehpe/internal/dense"
 	"github.com/nehpe/nehpe/internal/kernel"
 )
 
@@ -27,7 +28,7 @@ func newWorkspace(n, panels, tallest, widest int) workspace {
 	}
 }
 
-func (f *LDL) factor(values []float64, repair bool, stop func() error) error {
+func (f *LDL) factor(values []float64, repair bool) error {
 	clear(f.values)
 	clear(f.summed)
 	for k, at := range f.place {
@@ -40,8 +41,8 @@ func (f *LDL) factor(values []float64, repair bool, stop func() error) error {
 	}
 	for s := range f.panels {
 		p := &f.panels[s]
-		if stop != nil && p.width == maxWidth {
-			if err := stop(); err != nil {
+		if f.Stop != nil && p.width == maxWidth {
+			if err := f.Stop(); err != nil {
 				return err
 			}
 		}
@@ -122,7 +123,7 @@ func (f *LDL) multiply(p *panel, width, from, count int) []float64 {
 		}
 	}
 	length := int(p.height) - from
-	mulTrans(
+	dense.MulTrans(
 		blas64.General{Rows: count, Cols: length, Stride: length, Data: f.product[:count*length]},
 		blas64.General{Rows: width, Cols: count, Stride: count, Data: f.scaled[:width*count]},
 		blas64.General{Rows: width, Cols: length, Stride: int(p.height), Data: f.values[p.valuesAt+from : p.valuesAt+width*int(p.height)]})
@@ -170,14 +171,4 @@ func (f *LDL) finishColumn(p *panel, j, to int, repair bool) error {
 		kernel.Combine(target, 1, target, -f.pivots[at]*column[c], column[c:])
 	}
 	return nil
-}
-
-func mulTrans(dst, a, b blas64.General) {
-	for i := range dst.Rows {
-		row := dst.Data[i*dst.Stride:][:dst.Cols]
-		clear(row)
-		for k := range a.Rows {
-			kernel.Combine(row, 1, row, a.Data[k*a.Stride+i], b.Data[k*b.Stride:][:dst.Cols])
-		}
-	}
 }

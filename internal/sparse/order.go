@@ -79,7 +79,7 @@ type orderer struct {
 
 // minimumDegree returns an order of elimination that keeps the fill low.
 func minimumDegree(g graph) []int32 {
-	o, dense := newOrderer(g)
+	o, crowded := newOrderer(g)
 	order := make([]int32, 0, g.size())
 	for o.left > 0 {
 		for o.byDegree[o.least] == none {
@@ -91,12 +91,12 @@ func minimumDegree(g graph) []int32 {
 			order = append(order, i)
 		}
 	}
-	return append(order, dense...)
+	return append(order, crowded...)
 }
 
 // newOrderer sets dense rows aside, to be ordered last: scanning them in
 // every round would take quadratic time.
-func newOrderer(g graph) (o *orderer, dense []int32) {
+func newOrderer(g graph) (o *orderer, crowded []int32) {
 	n := g.size()
 	o = &orderer{
 		nodes:    make([]node, n),
@@ -110,10 +110,10 @@ func newOrderer(g graph) (o *orderer, dense []int32) {
 		o.nodes[i] = node{start: g.start[i], length: int32(length), weight: 1, follower: none, last: i}
 		if length > limit {
 			o.nodes[i].weight = 0
-			dense = append(dense, i)
+			crowded = append(crowded, i)
 		}
 	}
-	o.left = int32(n - len(dense))
+	o.left = int32(n - len(crowded))
 	for i := range int32(n) {
 		if v := &o.nodes[i]; v.weight > 0 {
 			for _, j := range g.of(i) {
@@ -122,7 +122,7 @@ func newOrderer(g graph) (o *orderer, dense []int32) {
 			o.link(i)
 		}
 	}
-	return o, dense
+	return o, crowded
 }
 
 func (o *orderer) list(v *node) []int32 { return o.pool[v.start : v.start+int(v.length)] }
