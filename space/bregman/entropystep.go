@@ -13,12 +13,13 @@ import (
 func (e *entropy[F]) plainStep(dst, from, v []F) {
 	if kernel.EntropyStep(dst, from, v, 0) < e.floor {
 		// Only a point below the floor can lose all its weight.
-		for i, x := range from {
-			e.first[i] = max(x, F(e.floor))
-		}
+		raise(e.first, from, F(e.floor))
 		kernel.EntropyStep(dst, e.first, v, 0)
 	}
-	rescale(dst, 1/accurateSum(dst), 0, e.floor)
+	kernel.Combine(dst, 1/accurateSum(dst), dst, 0, dst)
+	if kernel.Min(dst) < e.floor {
+		raise(dst, dst, F(e.floor))
+	}
 }
 
 // shiftedStep finds t by Newton's method on the convex, piecewise linear sum.
@@ -31,7 +32,8 @@ func (e *entropy[F]) shiftedStep(dst, from, v []F) {
 		t := (1 + float64(len(active))*e.shift) / accurateSum(active)
 		threshold := e.shift / t
 		if !(kernel.Min(active) < threshold) {
-			rescale(dst, t, e.shift, 0)
+			kernel.Combine(dst, t, dst, 0, dst)
+			kernel.SoftThreshold(dst, dst, e.shift)
 			return
 		}
 		active = keepFrom(e.first, active, threshold)
@@ -50,10 +52,9 @@ func keepFrom[F constraints.Float](dst, x []F, threshold float64) []F {
 	return dst[:kept]
 }
 
-// rescale sets xᵢ = max(floor, t·xᵢ − shift).
-func rescale[F constraints.Float](x []F, t, shift, floor float64) {
+func raise[F constraints.Float](dst, x []F, floor F) {
 	for i, xi := range x {
-		x[i] = F(max(t*float64(xi)-shift, floor))
+		dst[i] = max(xi, floor)
 	}
 }
 

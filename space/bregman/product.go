@@ -22,7 +22,7 @@ func Product[A, B any](a Geometry[A], b Geometry[B]) (Geometry[space.Pair[A, B]]
 	return parts[pair]{
 		lift(a, func(z pair) A { return z.First }),
 		lift(b, func(z pair) B { return z.Second }),
-	}.join(space.Product(a.Space, b.Space))
+	}.join(space.Product(a.Space, b.Space)), nil
 }
 
 // Power returns the [Product] of any number of geometries over one vector type,
@@ -38,11 +38,11 @@ func Power[V any](geometries ...Geometry[V]) (Geometry[[]V], error) {
 		}
 		lifted[i], spaces[i] = lift(g, func(z []V) V { return z[i] }), g.Space
 	}
-	return lifted.join(space.Blocks(spaces...))
+	return lifted.join(space.Blocks(spaces...)), nil
 }
 
 // A part is a geometry that acts on its own block of a whole vector. It has no
-// Space, and always has Center, Size, Stiffness and Measure.
+// Space, and of its functions only Contains and MirrorStep may be nil.
 type part[V any] struct {
 	Geometry[V]
 	dim      int
@@ -56,6 +56,7 @@ func lift[V, P any](g Geometry[P], of func(V) P) part[V] {
 		Distance:  func(from, to V) float64 { return g.Distance(of(from), of(to)) },
 		Gradient:  func(dst, from, to V) { g.Gradient(of(dst), of(from), of(to)) },
 		Norm:      func(x V) float64 { return g.Norm(of(x)) },
+		DualNorm:  func(v V) float64 { return g.DualNorm(of(v)) },
 		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic,
 		Center:    func(dst V) { g.Center(of(dst)) },
 		Size:      func(z V) float64 { return g.Size(of(z)) },
@@ -68,9 +69,6 @@ func lift[V, P any](g Geometry[P], of func(V) P) part[V] {
 			return g.Measure(&move)
 		},
 	}}
-	if g.DualNorm != nil {
-		p.DualNorm = func(v V) float64 { return g.DualNorm(of(v)) }
-	}
 	if g.Contains != nil {
 		p.Contains = func(z V) bool { return g.Contains(of(z)) }
 	}
@@ -88,7 +86,7 @@ func lift[V, P any](g Geometry[P], of func(V) P) part[V] {
 
 type parts[V any] []part[V]
 
-func (ps parts[V]) join(s space.Space[V]) (Geometry[V], error) {
+func (ps parts[V]) join(s space.Space[V]) Geometry[V] {
 	g := Geometry[V]{
 		Space: s, Distance: ps.distance, Gradient: ps.gradient,
 		Norm:      ps.combined(func(p *part[V], x V) float64 { return p.Norm(x) }),
@@ -100,9 +98,6 @@ func (ps parts[V]) join(s space.Space[V]) (Geometry[V], error) {
 	for _, p := range ps {
 		g.Convexity, g.Smoothness = min(g.Convexity, p.Convexity), max(g.Smoothness, p.Smoothness)
 		g.Quadratic = g.Quadratic && p.Quadratic
-		if p.DualNorm == nil {
-			g.DualNorm = nil
-		}
 		if p.MirrorStep == nil {
 			g.MirrorStep = nil
 		}
@@ -113,10 +108,7 @@ func (ps parts[V]) join(s space.Space[V]) (Geometry[V], error) {
 			g.Center = ps.center
 		}
 	}
-	if g.DualNorm == nil && !g.Quadratic {
-		return Geometry[V]{}, errors.New("bregman: a product that is not quadratic needs the DualNorm of every part")
-	}
-	return g, nil
+	return g
 }
 
 // combined returns the Euclidean norm of the parts' lengths.

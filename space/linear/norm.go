@@ -133,11 +133,14 @@ func lanczosBound[V any](s space.Space[V], apply func(dst, x V), v V) (float64, 
 		if !finite(alpha + beta) {
 			return 0, errNotFinite
 		}
+		if len(steps) == 0 && alpha <= 0 {
+			return alpha, nil // the caller refuses it
+		}
 		steps = append(steps, coefficients{alpha, beta})
 		ceiling = max(ceiling, 2*(alpha+2*beta))
 		ritz := bisect(0, ceiling, func(t float64) bool { return steps.sumOfSquares(t) > 0 })
 		excluded := func(t float64) bool { return steps.sumOfSquares(t) >= limit }
-		if bound := ritz * normMargin * normMargin; excluded(bound) || ceiling == 0 {
+		if bound := ritz * normMargin * normMargin; excluded(bound) {
 			return bisect(ritz, bound, excluded), nil
 		}
 		s.Combine(w, 1/beta, w, 0, w)
