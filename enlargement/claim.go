@@ -1,8 +1,11 @@
 // Package enlargement decides whether v ∈ T^[ε](z), the ε-enlargement (4) of
-// Gonçalves, Melo and Monteiro.
+// Gonçalves, Melo and Monteiro:
+//
+//	⟨v − v′, z − z′⟩ ≥ −ε  for every z′ and every v′ ∈ T(z′).
+//
+// [Check] proves a claim, refutes it, or says that it can do neither. [Average]
+// makes new claims from old by the transportation formula.
 package enlargement
-
-import "github.com/nehpe/nehpe/operator"
 
 // A Claim is the statement Value ∈ T^[Epsilon](Point).
 type Claim[V any] struct {
@@ -16,7 +19,7 @@ type Claim[V any] struct {
 // A Hint says how a claim came about. It is checked, never trusted: a wrong
 // hint can only leave a true claim undecided.
 type Hint[V any] struct {
-	// Points are where single-valued terms of T may have been evaluated.
+	// Points are where terms of T may have been evaluated or resolved.
 	Points []V
 	// Parts is the split of v over the terms of a sum, in their order.
 	Parts []V
@@ -64,20 +67,15 @@ func (v Verdict) String() string {
 // An Answer is a verdict with its grounds.
 type Answer[V any] struct {
 	Verdict Verdict
-	// Lower and Upper bound the least ε for which the claim holds.
+	// Lower and Upper bound the least ε for which the claim holds, up to
+	// rounding. They are only as tight as the verdict needed.
 	Lower, Upper float64
 	// Reason names the rule that decided, or what was missing.
 	Reason string
-	// Witness breaks (4) for a refuted claim. It is nil if Reason says
-	// instead why no ε serves.
+	// Witness breaks (4) for a refuted claim. It is nil if the rule that
+	// Reason names refutes without finding a pair.
 	Witness *Witness[V]
 }
 
 // A Witness is a pair of the graph of T: Value ∈ T(Point).
 type Witness[V any] struct{ Point, Value V }
-
-// Check decides a claim about t by the rules that apply to what t can do. The
-// error reports a claim that is malformed: of the wrong shape, or not finite.
-func Check[V any](t operator.Operator[V], claim Claim[V]) (Answer[V], error) {
-	return Answer[V]{}, nil
-}

@@ -2,7 +2,6 @@ package operator
 
 import (
 	"github.com/nehpe/nehpe/operator/convex"
-	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -60,5 +59,3 @@ type Constrained[S, Y, X any] struct {
 func (Inclusion[V]) sealed()         {}
 func (Composite[V, W]) sealed()      {}
 func (Constrained[S, Y, X]) sealed() {}
-
-var _ = space.Pair[int, int]{}

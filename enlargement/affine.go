@@ -1,0 +1,96 @@
+package enlargement
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	affineReason = "the formula for an affine operator"
+	skewReason   = "v is not the value of a skew or constant term, which no ε enlarges"
+)
+
+// affineUpper returns the least ε for T(z) = Mz + q, which is ¼·dᵀS⁺d with S the
+// symmetric part of M and d = v − T(z), if d is within dv of the range of S.
+func (c checker) affineUpper(n *node, q query, d []float64, dv float64) float64 {
+	y, residual, size := c.solveSymmetric(n, d, dv)
+	noise := c.unit * size * norm(y)
+	if !atMost(norm(residual), dv+noise) {
+		return math.Inf(1)
+	}
+	shrink := 1 - max(dv-norm(residual), 0)/norm(d)
+	return q.settle(shrink*shrink*dot(y, minus(d, residual))/4, noise*norm(y)/4)
+}
+
+// solveSymmetric minimizes ‖d − Sy‖ until it is well within the tolerance, and
+// also returns the size of M. It uses conjugate residuals, which need no matrix
+// and bear a singular S, and keeps its directions orthogonal, so that it ends
+// within Dim steps however S is conditioned.
+func (c checker) solveSymmetric(n *node, d []float64, tolerance float64) (y, residual []float64, size float64) {
+	const mostSteps, mostNumbers = 500, 1 << 24
+	symmetric := func(x []float64) []float64 {
+		forward := image(n.Linear, x)
+		if length := norm(x); length > 0 {
+			size = max(size, norm(forward)/length)
+		}
+		if n.Value != nil { // a Hessian
+			return forward
+		}
+		return combine(0.5, forward, 0.5, image(n.Adjoint, x))
+	}
+	if finite(n.Lipschitz) {
+		size = n.Lipschitz
+	}
+	y, residual = make([]float64, n.Dim), d
+	var directions, images [][]float64
+	for range min(n.Dim+2, mostSteps, max(mostNumbers/n.Dim, 8)) {
+		if !(norm(residual) > tolerance/2) {
+			break
+		}
+		direction := times(1/norm(residual), residual)
+		mapped := symmetric(direction)
+		for range 2 { // twice is enough
+			for i, earlier := range images {
+				along := dot(mapped, earlier)
+				floats.AddScaled(mapped, -along, earlier)
+				floats.AddScaled(direction, -along, directions[i])
+			}
+		}
+		length := norm(mapped)
+		if !(length > c.unit*size*norm(direction)) {
+			break // what is left of d is in the null space
+		}
+		direction, mapped = times(1/length, direction), times(1/length, mapped)
+		directions, images = append(directions, direction), append(images, mapped)
+		step := dot(residual, mapped)
+		y, residual = combine(1, y, step, direction), combine(1, residual, -step, mapped)
+	}
+	return y, minus(d, symmetric(y)), size
+}
+
+// affineLower tries the pair at z + S⁺d/2, where the least ε is attained, and
+// those along the part of d outside the range of S.
+func (s *search) affineLower() {
+	value, dValue := s.evaluate(s.operator, s.z, s.dz)
+	y, residual, _ := s.solveSymmetric(s.operator, minus(s.v, value), s.dv.plus(dValue).over(s.v)/caution)
+	s.consider(s.at(s.operator, combine(1, s.z, 0.5, y)))
+	if norm(residual) > 0 {
+		s.sweep(scaleOf(s.z, nil)/norm(residual), func(t float64) pair {
+			return s.at(s.operator, combine(1, s.z, t, residual))
+		})
+	}
+}
+
+// skewLower refutes every ε unless v = T(z): the pair at z + t·(v − T(z)) breaks
+// (4) by t‖v − T(z)‖².
+func (c checker) skewLower(n *node, q query, target float64) evidence {
+	value, dValue := c.evaluate(n, q.z, q.dz)
+	d := minus(q.v, value)
+	miss := norm(d)
+	if !(miss > q.dv.plus(dValue).over(d) && finite(miss)) {
+		return evidence{pair: c.at(n, q.z)}
+	}
+	length := max(scaleOf(q.z, nil), 4*target/miss)
+	return evidence{epsilon: math.Inf(1), pair: c.at(n, combine(1, q.z, length/miss, d)), reason: skewReason}
+}

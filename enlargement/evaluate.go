@@ -1,0 +1,128 @@
+package enlargement
+
+import (
+	"math"
+	"sync"
+
+	"github.com/nehpe/nehpe/internal/structure"
+)
+
+// An evaluation identifies an operator and a point, by its storage.
+type evaluation struct {
+	operator *node
+	point    *float64
+}
+
+// evaluate returns T(z), for a single-valued T, with the slack that it has from
+// its own rounding and from the slack dz of z.
+func (c checker) evaluate(n *node, z []float64, dz slack) ([]float64, slack) {
+	switch n.Kind {
+	case structure.Sum:
+		total, dv := make([]float64, n.Dim), uniform(0)
+		for _, term := range n.Terms {
+			value, dTerm := c.evaluate(term, z, dz)
+			total, dv = plus(total, value), dv.plus(dTerm)
+		}
+		return total, dv
+	case structure.Product:
+		return c.evaluateBlocks(n, z, dz)
+	case structure.Scaled:
+		value, dv := c.evaluate(n.Terms[0], z, dz)
+		return times(n.Factor, value), dv.times(n.Factor)
+	case structure.Shifted:
+		value, dv := c.evaluate(n.Terms[0], minus(z, n.PointShift), dz.plus(c.stored(n.PointShift)))
+		return plus(value, n.ValueShift), dv.plus(c.stored(n.ValueShift))
+	default:
+		value := c.apply(n, z)
+		if n.Links != nil {
+			return value, c.stored(value).plus(throughLinks(n.Links, dz))
+		}
+		whole := sync.OnceValue(func() float64 { return c.valueSlack(n, z, value, dz.over(z)) })
+		return value, func(span) float64 { return whole() }
+	}
+}
+
+func (c checker) evaluateBlocks(n *node, z []float64, dz slack) ([]float64, slack) {
+	total, dv := make([]float64, n.Dim), uniform(0)
+	for i, block := range n.Spans() {
+		value, dBlock := c.evaluate(n.Terms[i], z[block.From:block.To], dz.from(block.From))
+		copy(total[block.From:], value)
+		dv = dv.plus(func(in span) float64 {
+			if !overlap(in, block) {
+				return 0
+			}
+			return dBlock(span{From: max(in.From, block.From) - block.From, To: min(in.To, block.To) - block.From})
+		})
+	}
+	return total, dv
+}
+
+// apply evaluates a leaf, once for each point.
+func (c checker) apply(n *node, z []float64) []float64 {
+	if len(z) == 0 {
+		return z
+	}
+	key := evaluation{n, &z[0]}
+	value, known := c.values[key]
+	if !known {
+		value = image(n.Apply, z)
+		if c.values != nil {
+			c.values[key] = value
+		}
+	}
+	return value
+}
+
+// forgetful returns a checker for a search, whose points are too many to keep.
+func (c checker) forgetful() checker {
+	c.values = nil
+	return c
+}
+
+func overlap(a, b span) bool { return a.From < b.To && b.From < a.To }
+
+// throughLinks carries a slack through a linear map block by block, so that a
+// large block cannot hide an error in a small one.
+func throughLinks(links []structure.Link, dz slack) slack {
+	return func(in span) (total float64) {
+		for _, link := range links {
+			if overlap(in, link.Out) {
+				total += link.Norm() * dz(link.In)
+			}
+		}
+		return total
+	}
+}
+
+func (c checker) valueSlack(n *node, z, value []float64, dz float64) float64 {
+	slope := n.Lipschitz
+	if n.Kind == structure.Yosida {
+		slope = 1 / n.Factor // its evaluation divides a difference by λ
+	} else if math.IsInf(slope, 1) {
+		slope = c.slope(n, z, value, dz)
+	}
+	size := norm(value)
+	if c.thorough && n.Value != nil {
+		// A gradient such as Aᵀ(Az − b) is a sum of terms as large as √(2L·f).
+		if terms := math.Sqrt(2 * slope * math.Abs(n.Value(z))); finite(terms) {
+			size += terms
+		}
+	}
+	return slope*dz + c.unit*size + c.tiny
+}
+
+// slope measures how fast T changes within a few slacks of z, by a power
+// iteration on differences.
+func (c checker) slope(n *node, z, value []float64, dz float64) (steepest float64) {
+	const powers = 3
+	direction := structure.Probe(n.Dim)
+	for range powers {
+		direction = minus(image(n.Apply, combine(1, z, dz/norm(direction), direction)), value)
+		slope := norm(direction) / dz
+		if !(slope > 0 && finite(slope)) {
+			break
+		}
+		steepest = max(steepest, slope)
+	}
+	return steepest
+}

@@ -1,0 +1,182 @@
+package enlargement
+
+import "math"
+
+const fenchelReason = "the Fenchel gap"
+
+// upperByResolvent applies the rules for an operator that does not evaluate.
+func (c checker) upperByResolvent(n *node, q query, budget float64) bound {
+	dz, dv := q.slacks()
+	best := unbounded("the operator has no rule for ε > 0")
+	if n.Resolve == nil {
+		best.reason = "the operator neither evaluates nor has a resolvent"
+	}
+	best.allowance = dz * norm(q.v)
+	try := func(epsilon float64, reason string) bool {
+		best = best.or(bound{epsilon: epsilon, allowance: dz * norm(q.v), reason: reason})
+		return best.within(budget)
+	}
+	if n.Conjugate != nil && try(c.fenchelGap(n, q, q.z, q.v), fenchelReason) {
+		return best
+	}
+	if c.inGraph(n, q.z, q.v, dz, dv) {
+		try(0, "the resolvent")
+		return best
+	}
+	if n.Value == nil {
+		return best
+	}
+	if value := math.Abs(n.Value(q.z)); finite(value) {
+		best.doubt = caution * c.unit * value
+	}
+	tryAt := func(p []float64) bool {
+		if p != nil && c.inGraph(n, p, q.v, dz+c.unit*norm(p), dv) {
+			best = best.or(c.bregmanGap(n, q, p, q.v, dv))
+		}
+		return best.within(budget)
+	}
+	for i := range q.hints {
+		if tryAt(q.hints[len(q.hints)-1-i]) { // the newest is the likeliest
+			return best
+		}
+	}
+	switch {
+	case !c.thorough || n.Resolve == nil:
+	case n.Conjugate != nil:
+		try(c.fenchelGap(n, q, c.bestPoint(n, q), c.bestValue(n, q)), fenchelReason)
+	default:
+		tryAt(c.approach(n, q))
+	}
+	return best
+}
+
+// fenchelGap returns f(z) + f*(v) − ⟨v, z⟩, for a pair within the slacks of q.
+func (c checker) fenchelGap(n *node, q query, z, v []float64) float64 {
+	value, conjugate := n.Value(z), n.Conjugate(v)
+	return q.settle(value+conjugate-dot(v, z), c.unit*(math.Abs(value)+math.Abs(conjugate)))
+}
+
+// resolve returns the pair of the graph with p + t·w = z + t·v. Its point is nil
+// if that is out of the range of the arithmetic.
+func (c checker) resolve(n *node, t float64, z, v []float64) pair {
+	x := combine(1, z, t, v)
+	if !(t > 1/c.huge && t < c.huge && norm(x) < c.huge) {
+		return pair{}
+	}
+	p := make([]float64, len(x))
+	if n.Resolve(p, t, x); !finite(norm(p)) {
+		return pair{}
+	}
+	dp := c.unit*(norm(x)+norm(p)) + c.tiny
+	return pair{p: p, w: combine(1/t, x, -1/t, p), dp: dp, dw: dp / t}
+}
+
+// inGraph reports whether v ∈ T(z) within the slacks. If it is, then for every t
+// the resolvent takes z + tv to within dz + t·dv of z. The converse needs the t
+// that makes the two slacks count equally.
+func (c checker) inGraph(n *node, z, v []float64, dz, dv float64) bool {
+	if n.Resolve == nil {
+		return false
+	}
+	noZ, noV := norm(z) <= 2*dz, norm(v) <= 2*dv
+	steps := []float64{dz / dv}
+	if noZ || noV {
+		steps = c.ladder(norm(z)+dz, norm(v)+dv, dz/dv, noZ, noV)
+	}
+	for _, t := range steps {
+		x := c.resolve(n, t, z, v)
+		if x.p == nil || !atMost(distance(x.p, z), dz+t*dv) || !noZ && c.contradiction(n, x) > 0 {
+			return false
+		}
+	}
+	return len(steps) > 0
+}
+
+// ladder returns the steps at which to test a pair with a z or a v that is 0 up
+// to rounding. That one has no scale, and the balanced step may be so extreme
+// that the operator's own data absorb its effect. Some rung is not.
+func (c checker) ladder(z, v, balanced float64, noZ, noV bool) (steps []float64) {
+	const extreme = 1e18
+	keep := func(t float64) {
+		if t > 1/c.huge && t < c.huge && t*v < c.huge/2 && z/t < c.huge/2 {
+			steps = append(steps, t)
+		}
+	}
+	for _, length := range [...]float64{1, 1e-9, 1e9, 1 / extreme, extreme} {
+		switch {
+		case noZ && noV:
+			keep(length)
+		case noZ && length/v > balanced:
+			keep(length / v)
+		case noV && z/length < balanced:
+			keep(z / length)
+		}
+	}
+	if (!noZ || balanced*v > 1/extreme) && (!noV || z/balanced > 1/extreme) {
+		keep(balanced)
+	}
+	return steps
+}
+
+// contradiction tests a pair that the prox of f gave against the values of f,
+// and returns a lower bound on the pair's least ε: 0, unless the prox is wrong.
+// A subgradient at p + Δ has a slope along Δ of at most f(p + 2Δ) − f(p + Δ).
+func (c checker) contradiction(n *node, x pair) (worst float64) {
+	if n.Value == nil {
+		return 0
+	}
+	for _, s := range [...]float64{-0.25, 0.25, 1.0 / 256} {
+		near, far, length := n.Value(times(1+s, x.p)), n.Value(times(1+2*s, x.p)), math.Abs(s)*norm(x.p)
+		noise := caution*(x.dw*length+x.dp*norm(x.w)) + math.Sqrt(c.roundoff)*(math.Abs(near)+math.Abs(far)+norm(x.w)*length)
+		if gain := s*dot(x.w, x.p) - (far - near) - noise; gain > worst && finite(gain) && length > x.dp {
+			worst = gain
+		}
+	}
+	return worst
+}
+
+// bestValue returns the w within the slack of v that makes the Fenchel gap
+// nearly least, which also brings back a v that rounding took out of the domain
+// of f*. The pair at a step t minimizes the gap plus t‖w − v‖²/2.
+func (c checker) bestValue(n *node, q query) []float64 {
+	dv := q.dv.over(q.v)
+	return withinSlack(q.v, dv, scaleOf(q.z, q.hints)/dv, func(t float64) []float64 { return c.resolve(n, t, q.z, q.v).w })
+}
+
+// bestPoint does for z what bestValue does for v.
+func (c checker) bestPoint(n *node, q query) []float64 {
+	dz := q.dz.over(q.z)
+	return withinSlack(q.z, dz, scaleOf(q.v, nil)/dz, func(t float64) []float64 { return c.resolve(n, 1/t, q.z, q.v).p })
+}
+
+// withinSlack tunes a penalty until the vector that it gives uses most of the
+// slack around x. It returns x if none is within it.
+func withinSlack(x []float64, slack, penalty float64, at func(penalty float64) []float64) []float64 {
+	const attempts, aim = 5, 0.9
+	best, used := x, -1.0
+	for range attempts {
+		y := at(penalty)
+		if y == nil {
+			break
+		}
+		share := distance(x, y) / slack
+		if share <= 1 && share > used {
+			best, used = y, share
+		}
+		if used > aim*aim || share == 0 {
+			break
+		}
+		penalty *= share / aim
+	}
+	return best
+}
+
+// scaleOf returns the length of x, or failing that of a hint, or failing that 1.
+func scaleOf(x []float64, hints [][]float64) float64 {
+	for _, y := range append([][]float64{x}, hints...) {
+		if length := norm(y); length > 0 {
+			return length
+		}
+	}
+	return 1
+}

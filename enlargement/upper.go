@@ -1,0 +1,217 @@
+package enlargement
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/nehpe/nehpe/internal/structure"
+)
+
+// A bound is an upper bound on the least ε.
+type bound struct {
+	epsilon float64
+	// allowance is the rounding that the terms of T may have left in a claimed
+	// ε. doubt is more of it, too much to prove with but enough not to refute.
+	allowance, doubt float64
+	reason           string
+}
+
+func unbounded(reason string) bound { return bound{epsilon: math.Inf(1), reason: reason} }
+
+func (b bound) within(budget float64) bool { return atMost(b.epsilon, budget+b.allowance) }
+
+// or returns the better of two bounds, or other if neither says anything.
+func (b bound) or(other bound) bound {
+	if math.IsNaN(other.epsilon) || b.epsilon-b.allowance < other.epsilon-other.allowance {
+		b, other = other, b
+	}
+	other.doubt = max(other.doubt, b.doubt)
+	return other
+}
+
+// add returns the bound for the sum or the product of two operators. If one has
+// no bound, its reason is the reason.
+func (b bound) add(other bound) bound {
+	switch {
+	case !finite(b.epsilon) || strings.Contains(b.reason, other.reason):
+	case !finite(other.epsilon) || b.reason == "":
+		b.reason = other.reason
+	default:
+		b.reason += "; " + other.reason
+	}
+	return bound{b.epsilon + other.epsilon, b.allowance + other.allowance, b.doubt + other.doubt, b.reason}
+}
+
+// upper bounds the least ε. It may stop at the first bound within the budget.
+func (c checker) upper(n *node, q query, budget float64) bound {
+	best := unbounded("no rule applies")
+	if n.Dim == 0 {
+		return bound{}
+	}
+	if n.Rule != nil {
+		if best = best.or(c.ownUpper(n, q)); best.within(budget) {
+			return best
+		}
+	}
+	switch n.Kind {
+	case structure.Leaf:
+		return best.or(c.upperOfWhole(n, q, budget))
+	case structure.Sum:
+		best = best.or(c.upperOfSum(n, q, budget))
+	case structure.Product:
+		var total bound
+		for i, block := range n.Spans() {
+			total = total.add(c.upper(n.Terms[i], q.block(block), c.share(budget)))
+		}
+		best = best.or(total)
+	default:
+		inner, factor := c.enter(n, q)
+		b := c.upper(n.Terms[0], inner, budget/factor)
+		best = best.or(bound{factor * b.epsilon, factor * b.allowance, factor * b.doubt, b.reason})
+	}
+	asWhole := n.Kind == structure.Yosida || c.thorough && !hasBlocks(n) && (n.Kind == structure.Sum || n.SingleValued())
+	if asWhole && !best.within(budget) {
+		return c.upperOfWhole(n, q, budget).or(best)
+	}
+	return best
+}
+
+// share returns the budget at which one of several terms may stop. At first it
+// may take it all, since ε is usually one term's.
+func (c checker) share(budget float64) float64 {
+	if c.thorough {
+		return 0
+	}
+	return budget
+}
+
+// ownRule asks the operator's rule, which knows of the slack of v alone.
+func ownRule(n *node, q query) (lower, upper float64) {
+	dz, dv := q.slacks()
+	if finite(n.Lipschitz) {
+		dv += n.Lipschitz * dz
+	}
+	return n.Rule(q.z, q.v, dv)
+}
+
+func (c checker) ownUpper(n *node, q query) bound {
+	lower, upper := ownRule(n, q)
+	if !(upper >= lower) {
+		upper = math.Inf(1)
+	}
+	return bound{epsilon: max(upper, 0), allowance: q.dz.over(q.z) * norm(q.v), reason: "the operator's own rule"}
+}
+
+// upperOfWhole applies the rules that do not look at how T was built.
+func (c checker) upperOfWhole(n *node, q query, budget float64) bound {
+	if n.SingleValued() {
+		return c.upperByValue(n, q, budget)
+	}
+	return c.upperByResolvent(n, q, budget)
+}
+
+// upperOfSum splits v over the terms, whose ε add. A skew term has no
+// enlargement, so its part of v is its value.
+func (c checker) upperOfSum(n *node, q query, budget float64) bound {
+	best := unbounded("no split of v over the terms of the sum is known")
+	if len(q.parts) == len(n.Terms) {
+		if best = best.or(c.offeredSplit(n.Terms, q, budget)); best.within(budget) {
+			return best
+		}
+	}
+	skew, rest := summands(n)
+	if len(rest) == 0 {
+		return best.or(c.upperByValue(n, q, budget))
+	}
+	q = c.lessTerms(q, skew)
+	if len(rest) == 1 {
+		return best.or(c.upper(rest[0], q, budget))
+	}
+	points := append([][]float64{q.z}, q.hints...)
+	if budget > 0 {
+		points = append(slices.Clone(q.hints), q.z)
+	}
+	for _, point := range points {
+		if best = best.or(c.splitAt(rest, q, point, budget)); best.within(budget) {
+			return best
+		}
+	}
+	if c.thorough {
+		if point := c.approach(bare(structure.Sum, n.Dim, rest...), q); point != nil {
+			best = best.or(c.splitAt(rest, q, point, budget))
+		}
+	}
+	return best
+}
+
+// splitAt tries the splits in which one term takes what is left of v, when each
+// single-valued term takes its value at z or at point, and any other takes 0.
+func (c checker) splitAt(terms []*node, q query, point []float64, budget float64) bound {
+	const mostChoices = 4 // further terms all follow the last choice
+	single, takers := partition(terms)
+	if len(takers) == 0 {
+		takers = single
+	}
+	if &point[0] != &q.z[0] && !slices.ContainsFunc(q.hints, func(h []float64) bool { return &h[0] == &point[0] }) {
+		q.hints = [][]float64{point}
+	}
+	best := unbounded("")
+	for _, taker := range slices.Backward(takers) {
+		at := slices.Index(terms, taker)
+		others := slices.Delete(slices.Clone(terms), at, at+1)
+		choices := 1 << min(len(others), mostChoices)
+		for moved := range choices {
+			if (moved == 0) != (&point[0] == &q.z[0]) {
+				continue
+			}
+			pointOf := func(i int) []float64 {
+				if moved>>min(i, mostChoices-1)&1 == 1 {
+					return point
+				}
+				return q.z
+			}
+			if best = best.or(c.split(taker, others, pointOf, q, budget)); best.within(budget) {
+				return best
+			}
+		}
+	}
+	return best
+}
+
+func (c checker) split(taker *node, others []*node, pointOf func(int) []float64, q query, budget float64) (total bound) {
+	rest := q
+	for i, term := range others {
+		part := query{z: q.z, dz: q.dz, v: make([]float64, len(q.v)), dv: uniform(c.tiny)}
+		if term.SingleValued() {
+			value, dv := c.evaluate(term, pointOf(i), q.dz)
+			part.v, part.dv, part.hints = value, c.stored(value), [][]float64{pointOf(i)}
+			rest = rest.less(value, dv)
+		}
+		if total = total.add(c.upper(term, part, c.share(budget))); !finite(total.epsilon) {
+			return total
+		}
+	}
+	return total.add(c.upper(taker, rest, max(budget-total.epsilon, 0)))
+}
+
+// offeredSplit checks the parts that the claim offers. The last is replaced by
+// what the others leave of v.
+func (c checker) offeredSplit(terms []*node, q query, budget float64) (total bound) {
+	dv, largest, smallest := q.dv.over(q.v), 0.0, math.Inf(1)
+	for _, x := range append([][]float64{q.v}, q.parts...) {
+		if size := norm(x); size > dv {
+			largest, smallest = max(largest, size), min(smallest, size)
+		}
+	}
+	if c.unit*largest > max(dv, math.Sqrt(c.roundoff)*smallest) {
+		return unbounded("the parts offered are so large that their rounding hides the rest")
+	}
+	last, rest := len(terms)-1, q
+	for i, value := range q.parts[:last] {
+		part := q
+		part.v, part.dv, part.parts = value, q.dv.plus(c.stored(value)), nil
+		total, rest = total.add(c.upper(terms[i], part, 0)), rest.less(value, c.stored(value))
+	}
+	return total.add(c.upper(terms[last], rest, max(budget-total.epsilon, 0)))
+}

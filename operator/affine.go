@@ -1,0 +1,151 @@
+package operator
+
+import (
+	"cmp"
+	"reflect"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/internal/affine"
+	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/operator/convex"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
+)
+
+// Affine returns z ↦ Mz + q, with q the offset; a nil offset is 0. It builds
+// the matrix of M, and refuses one whose symmetric part is not positive
+// semidefinite up to rounding. For a symmetric M the result has a Function.
+//
+// The resolvent factors I + γM, dense or sparse as the matrix is, when it is
+// first used and whenever γ changes.
+func Affine[V any](m linear.Map[V, V], offset V) (Operator[V], error) {
+	t, err := newAffine(m, offset)
+	return t, failure("affine", err)
+}
+
+func newAffine[V any](m linear.Map[V, V], offset V) (t Operator[V], err error) {
+	if err = m.Check(); err != nil {
+		return t, err
+	}
+	s := m.Domain
+	q, err := copyOrZero(s, offset)
+	if err = cmp.Or(about("domain and range", space.CheckSame(s, m.Range)), about("offset", err)); err != nil {
+		return t, err
+	}
+	if m.Matrix, err = linear.Materialize(m); err != nil {
+		return t, err
+	}
+	traits, err := affine.Analyse(m.Matrix, s.Roundoff())
+	if err != nil {
+		return t, err
+	}
+	if m.Bound, err = linear.Norm(m); err != nil {
+		return t, err
+	}
+	t = Operator[V]{Space: s, Linear: &m, Apply: func(dst, z V) {
+		m.Apply(dst, z)
+		s.Combine(dst, 1, dst, 1, q)
+	}}
+	t.Resolve = affineResolvent(t, matrixOf(m))
+	t.shape.Skew = traits.Skew
+	if traits.Symmetric {
+		t.Function = potential(t, q, traits.Monotonicity)
+	}
+	t.setModuli(m.Bound, 0, min(traits.Monotonicity, m.Bound))
+	return t, nil
+}
+
+// potential returns ½⟨z, Mz⟩ + ⟨q, z⟩, whose gradient is t.
+func potential[V any](t Operator[V], q V, convexity float64) *convex.Function[V] {
+	s, scratch := t.Space, t.Space.New()
+	return &convex.Function[V]{
+		Space: s, Prox: t.Resolve, Lipschitz: t.Linear.Bound, Convexity: convexity,
+		Value: func(x V) float64 {
+			t.Linear.Apply(scratch, x)
+			return s.Dot(x, scratch)/2 + s.Dot(q, x)
+		},
+		Gradient: func(dst, x V) {
+			t.Apply(scratch, x)
+			s.Copy(dst, scratch)
+		},
+		Quadratic: func() convex.Coefficients {
+			return convex.Coefficients{Hessian: t.Linear.Matrix, Linear: coordinates(s, q)}
+		},
+	}
+}
+
+// copyOrZero returns a copy of x, or 0 if x is the zero value of its type.
+func copyOrZero[V any](s space.Space[V], x V) (V, error) {
+	if reflect.ValueOf(&x).Elem().IsZero() {
+		return s.New(), nil
+	}
+	if err := space.CheckFinite(s, x); err != nil {
+		return x, err
+	}
+	return space.Clone(s, x), nil
+}
+
+// A matrixSource builds a matrix, when a factorization first needs it.
+type matrixSource func() (mat.Matrix, error)
+
+func matrixOf[V, W any](m linear.Map[V, W]) matrixSource {
+	return func() (mat.Matrix, error) { return linear.Materialize(m) }
+}
+
+// solver returns a function that replaces b by the solution of (σI + M)x = b,
+// or by NaN.
+func (source matrixSource) solver() func(b []float64, shift float64) {
+	build := sync.OnceValues(func() (*affine.Solver, error) {
+		m, err := source()
+		if err != nil {
+			return nil, err
+		}
+		return affine.NewSolver(m)
+	})
+	return func(b []float64, shift float64) {
+		if solver, err := build(); err != nil || !solver.Solve(b, shift) {
+			fillNaN(b)
+		}
+	}
+}
+
+// origin returns a function that gives T(0), evaluated once.
+func (t Operator[V]) origin() func() V {
+	return sync.OnceValue(func() V {
+		value := t.Space.New()
+		t.Apply(value, t.Space.New())
+		return value
+	})
+}
+
+// affineResolvent solves (I/γ + M)z = v/γ − T(0).
+func affineResolvent[V any](t Operator[V], source matrixSource) func(dst V, gamma float64, v V) {
+	s, solve := t.Space, source.solver()
+	state := sync.OnceValues(func() (offset, b []float64) {
+		return coordinates(s, t.origin()()), make([]float64, s.Dim())
+	})
+	return func(dst V, gamma float64, v V) {
+		offset, b := state()
+		s.Coordinates(b, v)
+		kernel.Combine(b, 1/gamma, b, -1, offset)
+		solve(b, 1/gamma)
+		s.SetCoordinates(dst, b)
+	}
+}
+
+// shiftedInverse returns the map (σI + M)⁻¹, which is factored when first applied.
+func shiftedInverse[V any](m linear.Map[V, V], shift float64) linear.Map[V, V] {
+	s := m.Domain
+	b := sync.OnceValue(func() []float64 { return make([]float64, s.Dim()) })
+	invert := func(m linear.Map[V, V]) func(dst, x V) {
+		solve := matrixOf(m).solver()
+		return func(dst, x V) {
+			s.Coordinates(b(), x)
+			solve(b(), shift)
+			s.SetCoordinates(dst, b())
+		}
+	}
+	return linear.Map[V, V]{Domain: s, Range: s, Apply: invert(m), Adjoint: invert(linear.Adjoint(m))}
+}

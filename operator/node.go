@@ -1,0 +1,136 @@
+package operator
+
+import (
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
+)
+
+func init() {
+	structure.Of = func(t any) *structure.Node { return t.(interface{ node() *structure.Node }).node() }
+}
+
+// node returns t in coordinates.
+func (t Operator[V]) node() *structure.Node {
+	view := newView(t.Space)
+	n := &structure.Node{
+		Dim: t.Space.Dim(), Shape: t.shape, Apply: view.mapping(t.Apply),
+		Lipschitz: t.lipschitz(), Cocoercivity: t.cocoercivity(), Monotonicity: t.Monotonicity,
+	}
+	if t.Resolve != nil {
+		n.Resolve = func(dst []float64, gamma float64, v []float64) {
+			t.Resolve(view.second(), gamma, view.load(v))
+			t.Space.Coordinates(dst, view.second())
+		}
+	}
+	if f := t.Function; f != nil {
+		n.Value, n.Conjugate, n.TightGap = view.scalar(f.Value), view.scalar(f.Conjugate), f.TightGap
+	}
+	if t.Linear != nil {
+		n.Linear, n.Adjoint = view.mapping(t.Linear.Apply), view.mapping(t.Linear.Adjoint)
+	}
+	if t.Rule != nil {
+		n.Rule = func(z, v []float64, slack float64) (lower, upper float64) {
+			t.Space.SetCoordinates(view.second(), v)
+			return t.Rule(view.load(z), view.second(), slack)
+		}
+	}
+	return n
+}
+
+// built returns the shape of an operator that a rule makes from terms.
+func built(kind structure.Kind, terms ...*structure.Node) structure.Shape {
+	shape := structure.Shape{Kind: kind, Terms: terms}
+	switch kind {
+	case structure.Sum, structure.Product, structure.Scaled, structure.Shifted:
+		shape.Skew = true
+		for _, term := range terms {
+			shape.Skew = shape.Skew && term.Skew
+		}
+	default:
+	}
+	return shape
+}
+
+// A view turns functions of vectors into functions of coordinates. Its two
+// vectors are allocated when first used.
+type view[V any] struct {
+	space         space.Space[V]
+	first, second func() V
+}
+
+func newView[V any](s space.Space[V]) view[V] {
+	return view[V]{s, sync.OnceValue(s.New), sync.OnceValue(s.New)}
+}
+
+func (w view[V]) load(x []float64) V {
+	w.space.SetCoordinates(w.first(), x)
+	return w.first()
+}
+
+func (w view[V]) mapping(f func(dst, x V)) func(dst, x []float64) {
+	if f == nil {
+		return nil
+	}
+	return func(dst, x []float64) {
+		f(w.second(), w.load(x))
+		w.space.Coordinates(dst, w.second())
+	}
+}
+
+func (w view[V]) scalar(f func(x V) float64) func(x []float64) float64 {
+	if f == nil {
+		return nil
+	}
+	return func(x []float64) float64 { return f(w.load(x)) }
+}
+
+func coordinates[V any](s space.Space[V], x V) []float64 {
+	c := make([]float64, s.Dim())
+	s.Coordinates(c, x)
+	return c
+}
+
+// links returns the two blocks, ±K and ∓K*, by which k couples the coordinates
+// that start at in with those that start at out.
+func links[V, W any](k linear.Map[V, W], in, out int) []structure.Link {
+	from, to := structure.Span{From: in, To: in + k.Domain.Dim()}, structure.Span{From: out, To: out + k.Range.Dim()}
+	norm := sync.OnceValue(func() float64 { return roughNorm(k) })
+	return []structure.Link{{In: from, Out: to, Norm: norm}, {In: to, Out: from, Norm: norm}}
+}
+
+// roughNorm estimates ‖K‖ for a rounding allowance, where a factor of two does
+// not matter and the cost of [linear.Norm] would.
+func roughNorm[V, W any](k linear.Map[V, W]) float64 {
+	const powers = 3
+	if square := max(k.Gram, k.CoGram); square > 0 || k.IsZero {
+		return math.Sqrt(square)
+	}
+	probe, x, y := structure.Probe(k.Domain.Dim()), k.Domain.New(), k.Range.New()
+	floats.Scale(1/floats.Norm(probe, 2), probe)
+	k.Domain.SetCoordinates(x, probe)
+	var norm float64
+	for range powers {
+		k.Apply(y, x)
+		if normalize(k.Range, y) == 0 {
+			break
+		}
+		k.Adjoint(x, y)
+		norm = normalize(k.Domain, x)
+	}
+	return norm
+}
+
+// normalize scales x to length 1, unless it is 0, and returns its length before.
+func normalize[V any](s space.Space[V], x V) float64 {
+	length := space.Norm(s, x)
+	if length > 0 {
+		s.Combine(x, 1/length, x, 0, x)
+	}
+	return length
+}

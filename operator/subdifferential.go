@@ -1,0 +1,91 @@
+package operator
+
+import (
+	"cmp"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/operator/convex"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
+)
+
+// Zero returns the operator that is 0 everywhere on s.
+func Zero[V any](s space.Space[V]) Operator[V] {
+	if s == nil {
+		return Operator[V]{}
+	}
+	m, f := linear.Zero(s, s), convex.Zero(s)
+	t := Operator[V]{
+		Space: s, Apply: m.Apply, Resolve: func(dst V, _ float64, v V) { s.Copy(dst, v) },
+		Cocoercivity: math.Inf(1), Function: &f, Linear: &m,
+	}
+	t.shape.Skew = true
+	return t
+}
+
+// Subdifferential returns ∂f. It evaluates if f has a gradient, and its
+// resolvent is the prox of f.
+func Subdifferential[V any](f convex.Function[V]) (Operator[V], error) {
+	t, err := subdifferential(f)
+	return t, failure("subdifferential", err)
+}
+
+func subdifferential[V any](f convex.Function[V]) (Operator[V], error) {
+	if err := f.Check(); err != nil {
+		return Operator[V]{}, err
+	}
+	t := Operator[V]{
+		Space: f.Space, Apply: f.Gradient, Resolve: f.Prox,
+		Lipschitz: f.Lipschitz, Monotonicity: f.Convexity, Function: &f,
+	}
+	if err := t.check(); err != nil {
+		return Operator[V]{}, err
+	}
+	t.setModuli(cmp.Or(f.Lipschitz, math.Inf(1)), 0, f.Convexity)
+	if f.Quadratic != nil && f.Gradient != nil {
+		t.Linear = hessian(f)
+	}
+	return t, nil
+}
+
+// hessian returns the Hessian of a quadratic, which is formed when first applied.
+func hessian[V any](f convex.Function[V]) *linear.Map[V, V] {
+	s := f.Space
+	build := sync.OnceValue(func() func(dst, x V) {
+		p := f.Quadratic().Hessian
+		construct := linear.Dense[float64]
+		if _, sparse := p.(mat.NonZeroDoer); sparse {
+			construct = linear.Sparse[float64]
+		}
+		m, err := construct(p)
+		in, out := make([]float64, s.Dim()), make([]float64, s.Dim())
+		return func(dst, x V) {
+			if s.Coordinates(in, x); err == nil {
+				m.Apply(out, in)
+			} else {
+				fillNaN(out)
+			}
+			s.SetCoordinates(dst, out)
+		}
+	})
+	apply := func(dst, x V) { build()(dst, x) }
+	return &linear.Map[V, V]{Domain: s, Range: s, Apply: apply, Adjoint: apply, Bound: f.Lipschitz}
+}
+
+// NormalCone returns the normal cone of a set, the subdifferential of its
+// indicator. Its resolvent is the projection.
+func NormalCone[V any](set convex.Set[V]) (Operator[V], error) {
+	if err := set.Check(); err != nil {
+		return Operator[V]{}, failure("normal cone", err)
+	}
+	return Subdifferential(convex.Indicator(set))
+}
+
+func fillNaN(x []float64) {
+	for i := range x {
+		x[i] = math.NaN()
+	}
+}

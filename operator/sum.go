@@ -1,0 +1,112 @@
+package operator
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sync"
+
+	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/operator/convex"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
+)
+
+// Sum returns the sum of the terms. The caller answers for its being maximal,
+// as it is if all the terms but one are defined everywhere.
+//
+// It evaluates if every term does. It has a resolvent if every term is affine,
+// or if one term has a resolvent and the others are of the form z ↦ μz + q.
+func Sum[V any](terms ...Operator[V]) (Operator[V], error) {
+	if len(terms) == 0 {
+		return Operator[V]{}, errors.New("operator: sum: no term is given")
+	}
+	for i, term := range terms {
+		if err := term.checkOn(terms[0].Space); err != nil {
+			return Operator[V]{}, fmt.Errorf("operator: sum: term %d: %w", i+1, err)
+		}
+	}
+	return sum(terms...), nil
+}
+
+// checkOn reports why t is not a usable operator on s.
+func (t Operator[V]) checkOn(s space.Space[V]) error {
+	if err := t.check(); err != nil {
+		return err
+	}
+	return space.CheckSame(s, t.Space)
+}
+
+func sum[V any](terms ...Operator[V]) Operator[V] {
+	total, nodes := terms[0], []*structure.Node{terms[0].node()}
+	for _, term := range terms[1:] {
+		total, nodes = add(total, term), append(nodes, term.node())
+		total.shape = built(structure.Sum, nodes...)
+	}
+	return total
+}
+
+// add returns a + b, without its shape.
+func add[V any](a, b Operator[V]) Operator[V] {
+	s := a.Space
+	t := Operator[V]{Space: s, Apply: addMappings(s, a.Apply, b.Apply)}
+	if a.Linear != nil && b.Linear != nil {
+		t.Linear = optional(linear.Sum(*a.Linear, *b.Linear))
+	}
+	switch {
+	case b.isotropic() && a.Resolve != nil:
+		t.Resolve = absorb(a, b)
+	case a.isotropic() && b.Resolve != nil:
+		t.Resolve = absorb(b, a)
+	case t.Linear != nil:
+		t.Resolve = affineResolvent(t, matrixOf(*t.Linear))
+	}
+	if a.Function != nil && b.Function != nil {
+		t.Function = &convex.Function[V]{
+			Space: s, Prox: t.Resolve,
+			Value:     func(x V) float64 { return a.Function.Value(x) + b.Function.Value(x) },
+			Gradient:  addMappings(s, a.Function.Gradient, b.Function.Gradient),
+			Lipschitz: finiteOrZero(a.lipschitz() + b.lipschitz()), Convexity: a.Monotonicity + b.Monotonicity,
+		}
+	}
+	t.setModuli(a.lipschitz()+b.lipschitz(), 1/(1/a.cocoercivity()+1/b.cocoercivity()), a.Monotonicity+b.Monotonicity)
+	return t
+}
+
+// addMappings returns f + g, or nil if either is. Its dst may be x if that of f may.
+func addMappings[V any](s space.Space[V], f, g func(dst, x V)) func(dst, x V) {
+	if f == nil || g == nil {
+		return nil
+	}
+	scratch := sync.OnceValue(s.New)
+	return func(dst, x V) {
+		g(scratch(), x)
+		f(dst, x)
+		s.Combine(dst, 1, dst, 1, scratch())
+	}
+}
+
+// isotropic reports whether T(z) = μz + T(0), as it is if μ is both a modulus of
+// monotonicity and a Lipschitz constant.
+func (t Operator[V]) isotropic() bool {
+	return t.Apply != nil && math.Abs(t.Monotonicity-t.lipschitz()) <= 0x1p-50*t.Monotonicity
+}
+
+// absorb returns the resolvent of a + b, for an isotropic b.
+func absorb[V any](a, b Operator[V]) func(dst V, gamma float64, v V) {
+	offset := b.origin()
+	return func(dst V, gamma float64, v V) {
+		shrink := 1 / (1 + gamma*b.Monotonicity)
+		a.Space.Combine(dst, shrink, v, -gamma*shrink, offset())
+		a.Resolve(dst, gamma*shrink, dst)
+	}
+}
+
+// optional returns a part that an operator can do without, or nil if it could
+// not be built.
+func optional[T any](part T, err error) *T {
+	if err != nil {
+		return nil
+	}
+	return &part
+}
