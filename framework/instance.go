@@ -43,6 +43,9 @@ type Setting[V any] struct {
 	// setting, as the remark after (37) allows, and may then also change to. The
 	// engine reads the Setting again; the old Operator must stay usable.
 	Retune func(from, to V) (changed bool, err error)
+	// Reset, if not nil, undoes what Retune changed. The engine calls it before a
+	// run, and then reads the Setting.
+	Reset func()
 }
 
 // A State is what a step starts from.

@@ -147,11 +147,7 @@ func (r *run[V]) retune(from V) (changed bool, err error) {
 	if !changed {
 		return false, nil
 	}
-	if err := r.readSetting(); err != nil {
-		return true, err
-	}
-	r.anchorSize = r.setting.Geometry.Size(r.anchor)
-	return true, nil
+	return true, r.readSetting()
 }
 
 // finish checks the best certificate, and ends the run with it.

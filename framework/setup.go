@@ -30,6 +30,9 @@ func newRun[V any](instance Instance[V], start V, settings Settings) (*run[V], e
 	if err := settings.check(); err != nil {
 		return nil, err
 	}
+	if reset := r.instance.Setting().Reset; reset != nil {
+		reset()
+	}
 	r.settings.Schedule = settings.Schedule
 	if err := r.readSetting(); err != nil {
 		return nil, err
@@ -109,7 +112,8 @@ func (r *run[V]) readSetting() error {
 	if err := setting.Serves(r.settings.Schedule); err != nil {
 		return err
 	}
-	if r.space != nil {
+	running := r.space != nil
+	if running {
 		if err := setting.Geometry.Space.Check(r.anchor); err != nil {
 			return fmt.Errorf("framework: Retune changed the shape of the vectors: %w", err)
 		}
@@ -121,6 +125,9 @@ func (r *run[V]) readSetting() error {
 	}
 	r.setting, r.space, r.target = setting, setting.Geometry.Space, target
 	r.rounding = newRounding(r.space)
+	if running {
+		r.anchorSize = setting.Geometry.Size(r.anchor)
+	}
 	return nil
 }
 

@@ -80,3 +80,16 @@ func Scale(weight float64, s kernel.Sides) kernel.Sides {
 		Shifted: weight * s.Shifted, Size: weight * s.Size,
 	}
 }
+
+// Measured has the fields of bregman.Lengths, to which it converts.
+type Measured struct{ Before, After, Regularized, Residual, Size float64 }
+
+// Lengths reads the sides of a step of size lambda in a quadratic geometry. By
+// Proposition A.1(a), the dual norms of the residuals are lengths of differences.
+func Lengths(s kernel.Sides, lambda float64) Measured {
+	return Measured{
+		Before: s.Before / 2, After: s.After / 2,
+		Regularized: math.Sqrt(s.Moved) / lambda, Residual: math.Sqrt(s.Shifted) / lambda,
+		Size: math.Sqrt(s.Size),
+	}
+}

@@ -21,7 +21,8 @@ type Geometry[V any] struct {
 	Gradient func(dst, from, to V)
 	// Norm returns the seminorm ‖x‖.
 	Norm func(x V) float64
-	// DualNorm returns ‖v‖*, which is +Inf outside its domain.
+	// DualNorm returns ‖v‖*, which is +Inf outside its domain. A quadratic
+	// geometry may leave it nil.
 	DualNorm func(v V) float64
 	// Convexity and Smoothness are m of (8) and M of (9). Smoothness is +Inf
 	// for a w that is not regular.

@@ -23,9 +23,12 @@ func (g Geometry[V]) Check() error {
 	return nil
 }
 
-// Completed returns g with Size and Measure, where they are nil, derived from
-// its other fields. g must pass Check.
+// Completed returns g with Size, Measure and the DualNorm of a quadratic, where
+// they are nil, derived from its other fields. g must pass Check.
 func (g Geometry[V]) Completed() Geometry[V] {
+	if g.DualNorm == nil {
+		g.DualNorm = dualOfQuadratic(g.Space, g.Gradient)
+	}
 	if g.Size == nil {
 		norm, factor := g.Norm, math.Sqrt(g.Smoothness)
 		if math.IsInf(factor, 1) {

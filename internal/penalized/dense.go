@@ -1,0 +1,88 @@
+package penalized
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/internal/dense"
+	"github.com/nehpe/nehpe/internal/kernel"
+)
+
+// singularBelow is the least eigenvalue, at unit diagonal, of a matrix that is
+// factored without a ridge.
+const singularBelow = 1e-13
+
+// denseFactor is the Cholesky factorization of M.
+type denseFactor struct {
+	q, gram, p, sum *mat.Dense
+	cholesky        dense.Cholesky
+	probe, kept     []float64
+}
+
+func newDense(q, k, p mat.Matrix) *denseFactor {
+	_, n := k.Dims()
+	f := &denseFactor{
+		q: asDense(q), gram: mat.NewDense(n, n, nil), sum: mat.NewDense(n, n, nil),
+		probe: make([]float64, n), kept: make([]float64, n),
+	}
+	if p != nil {
+		f.p = asDense(p)
+	}
+	dense.Gram(f.gram.RawMatrix(), asDense(k).RawMatrix())
+	return f
+}
+
+func asDense(m mat.Matrix) *mat.Dense {
+	if d, ok := m.(*mat.Dense); ok {
+		return d
+	}
+	return mat.DenseCopyOf(m)
+}
+
+func (f *denseFactor) factor(diagonal []float64, b, c float64) (exact bool, err error) {
+	for i := range diagonal {
+		row := f.sum.RawRowView(i)
+		kernel.Combine(row, 1, f.q.RawRowView(i), b, f.gram.RawRowView(i))
+		if f.p != nil {
+			kernel.Combine(row, 1, row, c, f.p.RawRowView(i))
+		}
+		diagonal[i], f.kept[i] = row[i], row[i]
+	}
+	fillZeros(diagonal)
+	if f.cholesky.Factor(f.sum.RawMatrix(), 0) == nil && f.leastEigenvalue(diagonal) > singularBelow {
+		return true, nil
+	}
+	for i, d := range diagonal {
+		f.sum.Set(i, i, f.kept[i]+ridge*d)
+	}
+	err = f.cholesky.Factor(f.sum.RawMatrix(), 0)
+	for i, d := range f.kept {
+		f.sum.Set(i, i, d)
+	}
+	return false, err
+}
+
+// leastEigenvalue estimates that of M at unit diagonal by inverse iteration,
+// since rounding can let a singular matrix through Cholesky's method.
+func (f *denseFactor) leastEigenvalue(diagonal []float64) float64 {
+	for i := range f.probe {
+		f.probe[i] = math.Sin(float64(i+1) * float64(i+2))
+	}
+	growth := math.Sqrt(kernel.Dot(f.probe, f.probe))
+	for range 2 {
+		for i, d := range diagonal {
+			f.probe[i] *= math.Sqrt(d) / growth
+		}
+		f.cholesky.Solve(f.probe)
+		for i, d := range diagonal {
+			f.probe[i] *= math.Sqrt(d)
+		}
+		growth = math.Sqrt(kernel.Dot(f.probe, f.probe))
+	}
+	return 1 / growth
+}
+
+func (f *denseFactor) solve(x []float64) { f.cholesky.Solve(x) }
+
+func (f *denseFactor) multiply(dst, x []float64) { dense.MulVec(dst, f.sum.RawMatrix(), x) }
