@@ -7,7 +7,7 @@
 // mismatched shapes cause a panic.
 package dense
 
-//go:generate go run -C ../kernel/generate . -pkg dense -out ../../dense/asm_amd64.s -stubs ../../dense/asm_amd64.go -portable ../../dense/asm_other.go
+//go:generate go run -C ../kernel/generate . -pkg dense -assembly ../../dense/asm_amd64.s -stubs ../../dense/asm_amd64.go -portable ../../dense/asm_other.go
 
 import (
 	"unsafe"

@@ -67,56 +67,90 @@ func (c *Cholesky) backward(x []float64, top, bottom int) {
 const (
 	parallelSolve = 640 // the least order that gains from a second core
 	solveBand     = 128 // rows
-	solveChunks   = 4
+	solveStrips   = 4   // into which a band is cut
+	stripRows     = solveBand / solveStrips
 )
 
 var solveJobs parallel.Pool[solveJob]
 
-// A solveJob substitutes a band of rows at a time: serially in the band's
-// triangle, and in parallel in the rectangle to its right.
+// A solveJob substitutes a band of unknowns at a time. Chunk 0 does what cannot
+// wait: the band's triangle, and the square that ties it to the band solved
+// before. Meanwhile each other chunk takes a strip of the band above, in the
+// columns to the right of this band.
 type solveJob struct {
 	*Cholesky
 	x           []float64
 	top, bottom int
+	pending     blas64.General // for each strip, what is yet to be taken from x
 
 	forwardBody, backwardBody func(int)
 }
 
 func (j *solveJob) solve() {
-	n := len(j.x)
-	for j.top = 0; j.top < n; j.top += solveBand {
-		j.bottom = min(j.top+solveBand, n)
-		j.Cholesky.forward(j.x, j.top, j.bottom)
-		if j.bottom < n {
-			parallel.For(solveChunks, j.forwardBody)
-		}
+	n, stride := len(j.x), j.u.Stride
+	j.pending = blas64.General{Rows: solveStrips, Cols: n, Stride: stride, Data: aligned(j.pending.Data, solveStrips*stride)}
+	bands := ceilDiv(n, solveBand)
+	for band := range bands {
+		j.fork(band, j.forwardBody)
 	}
-	for j.top -= solveBand; j.top >= 0; j.top -= solveBand {
-		j.bottom = min(j.top+solveBand, n)
-		if j.bottom < n {
-			parallel.For(solveChunks, j.backwardBody)
-		}
-		j.Cholesky.backward(j.x, j.top, j.bottom)
+	for band := bands - 1; band >= 0; band-- {
+		j.fork(band, j.backwardBody)
 	}
 }
 
-// rectangle returns the rows [top, bottom) of U to the right of the band's triangle.
-func (j *solveJob) rectangle(top, bottom int) blas64.General {
-	return block(j.u, top, bottom, j.bottom, len(j.x))
+func (j *solveJob) fork(band int, body func(int)) {
+	j.top, j.bottom = band*solveBand, min((band+1)*solveBand, len(j.x))
+	if band == 0 || j.bottom == len(j.x) {
+		body(0)
+		return
+	}
+	parallel.For(1+solveStrips, body)
+}
+
+// strip returns the part of U for a chunk after the first, and its top row.
+func (j *solveJob) strip(chunk int) (blas64.General, int) {
+	top := j.top - solveBand + (chunk-1)*stripRows
+	return block(j.u, top, top+stripRows, j.bottom, len(j.x)), top
 }
 
 func (j *solveJob) forward(chunk int) {
-	n := len(j.x)
-	from, to := parallel.Span(ceilDiv(n-j.bottom, line), solveChunks, chunk)
-	left, right := min(j.bottom+from*line, n), min(j.bottom+to*line, n)
-	addRows(j.x[left:right], -1, block(j.u, j.top, j.bottom, left, right), j.x[j.top:])
+	if chunk > 0 {
+		strip, top := j.strip(chunk)
+		pending := row(j.pending, chunk-1)[j.bottom:]
+		if j.top == solveBand {
+			clear(pending)
+		}
+		addRows(pending, 1, strip, j.x[top:])
+		return
+	}
+	band := j.x[j.top:j.bottom]
+	if j.top > solveBand {
+		ones := [solveStrips]float64{1, 1, 1, 1}
+		addRows(band, -1, block(j.pending, 0, solveStrips, j.top, j.bottom), ones[:])
+	}
+	if above := j.top - solveBand; above >= 0 {
+		addRows(band, -1, block(j.u, above, j.top, j.top, j.bottom), j.x[above:])
+	}
+	j.Cholesky.forward(j.x, j.top, j.bottom)
 }
 
 func (j *solveJob) backward(chunk int) {
-	var known [solveBand / solveChunks]float64
-	top := j.top + chunk*len(known)
-	dotRows(known[:], j.rectangle(top, top+len(known)), j.x[j.bottom:])
-	for i, value := range known {
-		j.x[top+i] -= value
+	if chunk > 0 {
+		strip, top := j.strip(chunk)
+		subtractProduct(j.x[top:], strip, j.x[j.bottom:])
+		return
+	}
+	if end := min(j.bottom+solveBand, len(j.x)); end > j.bottom {
+		subtractProduct(j.x[j.top:], block(j.u, j.top, j.bottom, j.bottom, end), j.x[j.bottom:end])
+	}
+	j.Cholesky.backward(j.x, j.top, j.bottom)
+}
+
+// subtractProduct takes Ax from dst, for at most a band of rows.
+func subtractProduct(dst []float64, a blas64.General, x []float64) {
+	var ax [solveBand]float64
+	dotRows(ax[:], a, x)
+	for i, value := range ax[:a.Rows] {
+		dst[i] -= value
 	}
 }

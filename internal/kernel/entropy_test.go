@@ -70,6 +70,8 @@ func TestEntropyKeepsRelativeAccuracy(t *testing.T) {
 			check("before", before/n, s.distance, 64)
 			check("after", after, 0, 0)
 			check("moved", moved, math.Abs(s.logRatio), 8)
+			_, after, _ = EntropyTriangle(to, to, from, s.shift)
+			check("after, from afar", after/n, s.distance, 64)
 		}
 	})
 }
@@ -129,4 +131,15 @@ func TestLongEntropyTriangle(t *testing.T) {
 			t.Errorf("GOMAXPROCS %d: %v, want %v with the bits of %v", procs, got, want, serial)
 		}
 	}
+}
+
+// BenchmarkVector has far points; the steps of a solver have near ones.
+func BenchmarkNearEntropyTriangle(b *testing.B) {
+	r := rand.New(rand.NewPCG(4, 4))
+	point, trial, next := uniform(r, 10_000, 1, 1.1), uniform(r, 10_000, 1, 1.1), uniform(r, 10_000, 1, 1.1)
+	everyWidth(b, func(b *testing.B) {
+		for b.Loop() {
+			EntropyTriangle(point, trial, next, 0)
+		}
+	})
 }

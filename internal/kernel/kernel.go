@@ -9,7 +9,7 @@
 // function may be any of its inputs, but may not overlap one in part.
 package kernel
 
-//go:generate go run -C generate . -pkg kernel -out ../asm_amd64.s -stubs ../asm_amd64.go -portable ../asm_other.go
+//go:generate go run -C generate . -pkg kernel -assembly ../asm_amd64.s -stubs ../asm_amd64.go -portable ../asm_other.go
 
 import (
 	"unsafe"

@@ -60,6 +60,9 @@ func (v isa) dotRows(parts int) (body func(cursor), finish func()) {
 		xi := c.load(x)
 		for i, row := range rows {
 			VFMADD231PD(c.operand(row), xi, sums[i][c.part])
+			if c.part == 0 && !c.single {
+				PREFETCHT0(c.address(row).Offset(6 * 64))
+			}
 		}
 	}
 	return body, func() {

@@ -78,7 +78,7 @@ func (v isa) distanceKernel() {
 func (v isa) entropyTriangleKernel() {
 	v.function("entropyTriangle", "(point, trial, next *float64, n int, shift float64) (before, after, growth float64, done int)")
 	point, trial, next, shift := word("point"), word("trial"), word("next"), v.scalar("shift")
-	l, abs := v.logarithm(), v.bits(magnitude)
+	l, abs, third := v.logarithm(), v.bits(magnitude), v.constant(1.0/3)
 	before, after, growth := v.zero(), v.zero(), v.zero()
 	index := v.loop(1, func(c cursor) {
 		p, t, n := c.fill(point), c.fill(trial), c.fill(next)
@@ -87,8 +87,18 @@ func (v isa) entropyTriangleKernel() {
 		l.require(v.min(smaller, ts), v.add(v.add(ps, ns), ts))
 		VMAXPD(v.div(v.and(v.sub(p, n), abs), smaller), growth, growth)
 		fromPoint, fromNext := v.sub(t, p), v.sub(t, n)
+
+		// Most steps move no coordinate by a third, and so have |s| ≤ 1/5 as they are.
+		far, joined := c.label("far"), c.label("joined")
+		v.compare(greater, v.max(v.and(fromPoint, abs), v.and(fromNext, abs)), v.mul(ts, third))
+		JNE(LabelRef(far))
+		c.accumulate(before, l.nearDistance(ps, ts, fromPoint))
+		c.accumulate(after, l.nearDistance(ns, ts, fromNext))
+		JMP(LabelRef(joined))
+		Label(far)
 		c.accumulate(before, v.distance(l.reduce(ps, ts, fromPoint)))
 		c.accumulate(after, v.distance(l.reduce(ns, ts, fromNext)))
+		Label(joined)
 	})
 	result(0, v.fold(VADDPD, before))
 	result(1, v.fold(VADDPD, after))

@@ -38,20 +38,30 @@ func (v isa) logarithm() logarithm {
 // require leaves the loop unless the operands are regular: positive, and far
 // enough from the ends of the range that 2ᵏa is normal. A NaN shows in total.
 func (l logarithm) require(least, total vec) {
-	const less, notLessOrEqual = 1, 6
-	if l.wide() {
-		low, high := K(), K()
-		VCMPPD(U8(less), l.tiny, least, low)
-		VCMPPD(U8(notLessOrEqual), l.huge, total, high)
-		KORTESTB(low, high)
-	} else {
-		low, high := l.register(), l.register()
-		VCMPPD(U8(less), l.tiny, least, low)
-		VCMPPD(U8(notLessOrEqual), l.huge, total, high)
-		VORPD(low, high, low)
-		VTESTPD(low, low)
-	}
+	l.compare(less, least, l.tiny)
 	JNE(LabelRef("done"))
+	l.compare(greater, total, l.huge)
+	JNE(LabelRef("done"))
+}
+
+// Predicates of VCMPPD.
+const (
+	less      = 1
+	unordered = 3
+	greater   = 6 // or unordered
+)
+
+// compare clears the zero flag if the predicate holds in any lane.
+func (v isa) compare(predicate U8, a vec, b Op) {
+	if v.wide() {
+		mask := K()
+		VCMPPD(predicate, b, a, mask)
+		KORTESTB(mask, mask)
+		return
+	}
+	mask := v.register()
+	VCMPPD(predicate, b, a, mask)
+	VTESTPD(mask, mask)
 }
 
 // A ratio is a reduced b/a.
@@ -91,6 +101,15 @@ func (v isa) distance(r ratio) vec {
 	VFMADD213PD(r.difference, r.b, r.tail)
 	VFMSUB213PD(r.difference, r.b, r.log)
 	return v.choose(r.near, v.mul(r.s, r.tail), r.log)
+}
+
+// nearDistance is distance for operands that need no reduction.
+func (l logarithm) nearDistance(a, b, difference vec) vec {
+	s := l.div(difference, l.add(a, b))
+	z := l.mul(s, s)
+	tail := l.tail(z)
+	VFMADD213PD(difference, l.mul(b, z), tail)
+	return l.mul(s, tail)
 }
 
 func (v isa) choose(mask Op, yes, no vec) vec {

@@ -50,6 +50,14 @@ func (v isa) loop(unroll int, body func(c cursor)) reg.Register {
 	return index
 }
 
+// label makes a name unique to this copy of the body.
+func (c cursor) label(name string) string {
+	if c.single {
+		return name + "Single"
+	}
+	return fmt.Sprint(name, c.part)
+}
+
 func (c cursor) address(base reg.Register) Mem {
 	return Mem{Base: base, Index: c.index, Scale: 8, Disp: 8 * c.lanes * c.part}
 }

@@ -10,6 +10,7 @@ import (
 	"go/format"
 	"log"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/mmcloughlin/avo/build"
@@ -20,7 +21,11 @@ var declarations []string
 
 func main() {
 	portable := flag.String("portable", "", "file for the declarations that builds without assembly need")
+	assembly := flag.String("assembly", "", "file for the assembly")
 	flag.Parse()
+	if err := flag.Set("out", *assembly); err != nil {
+		log.Fatal(err)
+	}
 	build.ConstraintExpr("amd64,!purego")
 	pkg := flag.Lookup("pkg").Value.String()
 	switch pkg {
@@ -40,9 +45,28 @@ func main() {
 		log.Fatalf("generate: -pkg is %q, not kernel or dense", pkg)
 	}
 	build.Generate()
+	if err := checkRegisters(*assembly); err != nil {
+		log.Fatal(err)
+	}
 	if err := writePortable(*portable, pkg); err != nil {
 		log.Fatal(err)
 	}
+}
+
+// checkRegisters catches an AVX2 function with too many live vectors. avo gives
+// it registers that only AVX-512 has, and tests on such a processor would pass.
+func checkRegisters(path string) error {
+	assembly, err := os.ReadFile(path)
+	if err != nil {
+		return err
+	}
+	upper := regexp.MustCompile(`\b[XY](1[6-9]|[23]\d)\b`)
+	for function := range strings.SplitSeq(string(assembly), "\nTEXT ") {
+		if name, _, _ := strings.Cut(function, "("); strings.HasSuffix(name, avx2.name) && upper.MatchString(function) {
+			return fmt.Errorf("generate: %s needs more than 16 vector registers", name)
+		}
+	}
+	return nil
 }
 
 // writePortable declares every function for the builds that never call it, so

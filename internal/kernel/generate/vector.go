@@ -148,7 +148,6 @@ func (v isa) sum(name string, absolute bool) {
 }
 
 func (v isa) extreme(name string, instruction func(...Op), empty float64, absolute bool) {
-	const unordered = 3
 	v.function(name, "(x *float64, n int) float64")
 	x, best, nan := word("x"), make([]vec, unroll), v.zeros(unroll)
 	for i := range best {
