@@ -33,20 +33,30 @@ type Data struct {
 func Detect(text string) bool {
 	for _, line := range textfile.Lines(text) {
 		line, _, _ = strings.Cut(line, "#")
-		isLabel := true
+		words := 0
 		for word := range strings.FieldsSeq(line) {
-			if !isLabel {
-				index, value, isPair := strings.Cut(word, ":")
-				_, isNumber := textfile.Number(index)
-				return isPair && (isNumber || isQuery(index)) && !strings.ContainsAny(value, ":;")
-			}
-			if _, ok := textfile.Number(word); !ok {
+			if words++; words == 1 {
+				if _, isLabel := textfile.Number(word); !isLabel {
+					return false
+				}
+			} else if !looksLikePair(word) {
 				return false
 			}
-			isLabel = false
+			if words == 3 {
+				break // enough to rule out a column of times of day
+			}
+		}
+		if words > 1 {
+			return true
 		}
 	}
 	return false
+}
+
+func looksLikePair(word string) bool {
+	index, value, hasColon := strings.Cut(word, ":")
+	_, isNumber := textfile.Number(index)
+	return hasColon && (isNumber || isQuery(index)) && !strings.ContainsAny(value, ":;")
 }
 
 func isQuery(index string) bool { return strings.EqualFold(index, "qid") }

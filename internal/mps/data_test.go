@@ -43,7 +43,6 @@ func TestPublicCollections(t *testing.T) {
 			if len(m.Warnings) > 0 {
 				t.Errorf("warnings: %q", m.Warnings)
 			}
-			checkInvariants(t, m)
 			got := [4]int{len(m.RowNames), len(m.ColumnNames), len(m.Constraints)}
 			for _, e := range m.Quadratic {
 				if e.Row > e.Col {

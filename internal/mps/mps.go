@@ -3,7 +3,6 @@
 package mps
 
 import (
-	"errors"
 	"io"
 
 	"github.com/nehpe/nehpe/internal/sparse"
@@ -51,20 +50,15 @@ func Read(r io.Reader) (*Model, error) {
 func Parse(text string) (*Model, error) {
 	// Nothing in a file says which layout it has. Fixed goes first because it
 	// is the stricter: it fails at the first character outside its fields.
-	model, fixedErr := parse(text, fixedFields)
+	fixed, free := newParser(), newParser()
+	model, fixedErr := fixed.parse(text, fixedFields)
 	if fixedErr == nil {
 		return model, nil
 	}
-	model, freeErr := parse(text, freeFields)
-	if freeErr != nil && lineOf(fixedErr) > lineOf(freeErr) {
+	fixedReach := fixed.line
+	model, freeErr := free.parse(text, freeFields)
+	if freeErr != nil && fixedReach > free.line {
 		return nil, fixedErr // the layout that got further is the file's
 	}
 	return model, freeErr
-}
-
-func lineOf(err error) int {
-	if fault, ok := errors.AsType[*textfile.Error](err); ok {
-		return fault.Line
-	}
-	return 0
 }

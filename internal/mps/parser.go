@@ -68,14 +68,17 @@ var unsupported = map[string]string{
 	"USERCUTS":   "user cuts",
 }
 
-func parse(text string, fieldsOf layout) (*Model, error) {
-	p := &parser{
+func newParser() *parser {
+	return &parser{
 		objective:   -1,
 		sectionLine: map[string]int{},
 		firstSet:    map[string]string{},
 		warned:      map[string]bool{},
 		termIndex:   map[position]int{},
 	}
+}
+
+func (p *parser) parse(text string, fieldsOf layout) (*Model, error) {
 	buffer := make([]string, 0, maxWords)
 	for number, line := range textfile.Lines(text) {
 		p.line = number

@@ -128,8 +128,13 @@ func (s *sheet) badCell(r record, j int, wanted string) error {
 	}
 	fix := fmt.Sprintf("correct it, remove the row, or use --drop %d", j+1)
 	switch {
-	case !s.numeric[j] && !isMissing(r.cells[j]), !s.used[j]:
+	case !s.used[j]:
+		fix = fmt.Sprintf("fill the column, or use --drop %d", j+1)
+	case !s.numeric[j] && !isMissing(r.cells[j]):
 		fix = fmt.Sprintf("write the column as plain numbers, or use --drop %d", j+1)
+		if s.twoClasses {
+			fix += fmt.Sprintf(", or --target %d if it holds the classes", j+1)
+		}
 	case s.guessedNoHeader && r.line == s.body.line:
 		fix = "correct it, or use --header if this row holds the names"
 	}

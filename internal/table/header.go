@@ -11,7 +11,7 @@ import (
 // findHeader sets the names, and returns the index of the first record of data.
 func (s *sheet) findHeader(records []record, choice Header) (int, error) {
 	first := 0
-	for first < len(records) && s.standsAboveData(records[first]) {
+	for first < len(records) && s.standsAboveData(records[first], records[first+1:]) {
 		first++
 	}
 	at, names := s.lastNames(records, first)
@@ -32,6 +32,9 @@ func (s *sheet) findHeader(records []record, choice Header) (int, error) {
 	s.skipTitles(records[:at])
 	s.headerLine = records[at].line
 	copy(s.names, names)
+	if s.payoffs && s.numeric[0] && names[0] == "" && records[at].cells[0] != "" {
+		s.warn(s.headerLine, "read as a header with no name for column 1, which then numbers the rows; if it is a title, remove it")
+	}
 	first = at + 1
 	for first < len(records) && isRule(records[first]) {
 		first++
@@ -40,21 +43,30 @@ func (s *sheet) findHeader(records []record, choice Header) (int, error) {
 }
 
 // standsAboveData reports whether r can be a title or a header: it has text,
-// and either has no number where numbers belong or is not as wide as the table.
-func (s *sheet) standsAboveData(r record) bool {
+// and is not as wide as the table or has names where numbers belong.
+func (s *sheet) standsAboveData(r record, following []record) bool {
 	if isRemark(r) {
 		return true
 	}
-	hasText, fitsData := false, false
+	hasText, hasName := false, false
 	for j, cell := range r.cells {
-		if !s.isNumber(cell) {
-			hasText = hasText || !isMissing(cell)
-		} else if j < s.width {
-			fitsData = true
+		if !isMissing(cell) && !s.isNumber(cell) {
+			hasText = true
+			hasName = hasName || j < s.width && s.numeric[j]
 		}
 	}
-	_, extent := r.filled()
-	return hasText && (!fitsData || extent > s.width || s.lacksNumbersFrom(extent))
+	if _, extent := r.filled(); extent > s.width || s.lacksNumbersFrom(extent) {
+		return hasText
+	}
+	if !hasName || !s.hasNumber(r) {
+		return hasName
+	}
+	// Names among numbers may be spoilt data, unless what follows shows a title.
+	if len(following) == 0 {
+		return false
+	}
+	next := following[0]
+	return s.asNames(next) != nil || s.numbers.separator == blanks && next.line > r.line+1 && !s.isNumber(r.cells[0])
 }
 
 // lacksNumbersFrom reports whether a row that ends before column j misses a column of numbers.
@@ -138,13 +150,12 @@ func (s *sheet) aligned(cells []string, told bool) []string {
 // isNumberedHeader reports whether r numbers the columns beside an empty
 // corner, as pandas does and as payoff tables often do.
 func (s *sheet) isNumberedHeader(r record) bool {
-	if r.cells[0] != "" || !s.used[0] || len(s.sample) < 2 {
-		return false
+	labels := cellsAt(s.sample[1:], 0)
+	hasTextLabels := len(labels) > 0 && !s.numeric[0] && !slices.ContainsFunc(labels, isMissing)
+	if r.cells[0] != "" {
+		return hasTextLabels && len(r.cells) == s.width-1 && countsUp(r.cells)
 	}
-	rest := sheet{sample: s.sample[1:]}
-	labels := rest.column(0)
-	hasTextLabels := !s.numeric[0] && !slices.ContainsFunc(labels, isMissing)
-	return hasTextLabels && s.numbers.fractions || countsUp(r.cells[1:]) && (hasTextLabels || countsUp(labels))
+	return hasTextLabels && s.payoffs || countsUp(r.cells[1:]) && (hasTextLabels || countsUp(labels))
 }
 
 // acceptNoHeader checks that nothing above first was meant as a header or as data.
@@ -164,10 +175,7 @@ func (s *sheet) acceptNoHeader(records []record, first int, choice Header) error
 	s.skipTitles(records[:first])
 	s.guessedNoHeader = choice == GuessHeader
 	cells := records[first].cells
-	if !s.numeric[0] {
-		cells = cells[1:]
-	}
-	if s.guessedNoHeader && len(cells) > 2 && countsUp(cells) {
+	if s.guessedNoHeader && (len(cells) > 2 && countsUp(cells) || !s.numeric[0] && countsUp(cells[1:])) {
 		s.warn(records[first].line, "read as data; if it numbers the columns, use --header")
 	}
 	return nil
@@ -189,10 +197,12 @@ func (s *sheet) wrongWidth(r record) error {
 		count = extent
 	}
 	advice := ""
-	if count > s.width && s.numbers.separator == ',' {
+	if s.guessedNoHeader && r.line == s.body.line && count == s.width-1 {
+		advice = "; use --header if it holds the names"
+	} else if count > s.width && s.numbers.separator == ',' {
 		advice = "; a cell with a comma in it needs quotes"
 	}
-	return textfile.Errorf(r.line, min(count, s.width)+1, "the row has %d cells, but the table has %d columns%s", count, s.width, advice)
+	return textfile.Errorf(r.line, min(count, s.width)+1, "the table has %d columns, but this row has %d%s", s.width, count, advice)
 }
 
 func (s *sheet) hasEmptyCorner() bool { return s.headerLine > 0 && s.names[0] == "" }

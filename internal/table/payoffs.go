@@ -30,7 +30,7 @@ func ParsePayoffs(text string, options Options) (*Payoffs, error) {
 	columns, labels := s.kept(), -1
 	if len(columns) > 1 && s.holdsLabels(columns[0]) {
 		labels, columns = columns[0], columns[1:]
-	} else if len(columns) > 1 && s.headerLine > 0 && len(s.sample) > 2 && countsUp(s.column(columns[0])) {
+	} else if len(columns) > 1 && s.headerLine > 0 && countsUp(s.column(columns[0])) {
 		s.warn(s.body.line, "column %[1]d is read as payoffs; if it numbers the rows, use --drop %[1]d", columns[0]+1)
 	}
 

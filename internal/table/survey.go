@@ -13,7 +13,8 @@ const maxSurveyed = 1000
 
 // sheet is what the start of a file shows of its table.
 type sheet struct {
-	numbers numberReader
+	numbers             numberReader
+	payoffs, twoClasses bool // what the table is read for
 
 	width   int
 	numeric []bool // whether a column has numbers
@@ -31,8 +32,8 @@ type sheet struct {
 	warnings []string
 }
 
-func survey(text string, options Options, fractions bool) (*sheet, error) {
-	s := &sheet{numbers: numberReader{mark: options.Decimal, fractions: fractions}}
+func survey(text string, options Options, payoffs bool) (*sheet, error) {
+	s := &sheet{numbers: numberReader{mark: options.Decimal, fractions: payoffs}, payoffs: payoffs, twoClasses: options.TwoClasses && !payoffs}
 	start := newScanner(text, s.numbers)
 	s.numbers.separator = start.separator
 	records, bookmarks, err := s.firstRecords(start)
@@ -51,7 +52,17 @@ func survey(text string, options Options, fractions bool) (*sheet, error) {
 	}
 	s.body, s.sample = bookmarks[first], records[first:]
 	s.body.skipTo(s.sample[0].line)
-	return s, s.drop(options.Drop)
+	if err := s.drop(options.Drop); err != nil {
+		return nil, err
+	}
+	kept := s.kept()
+	for j := kept[0]; j < kept[len(kept)-1]; j++ {
+		if s.isBlank(j) && !s.dropped[j] {
+			s.warn(s.body.line, "column %d is empty and is left out", j+1)
+			break
+		}
+	}
+	return s, nil
 }
 
 // skipTo moves over empty rows to the start of the given line.
@@ -123,9 +134,11 @@ func (s *sheet) typeColumns(records []record) error {
 }
 
 // column returns the sampled cells of column j.
-func (s *sheet) column(j int) []string {
+func (s *sheet) column(j int) []string { return cellsAt(s.sample, j) }
+
+func cellsAt(records []record, j int) []string {
 	var cells []string
-	for _, r := range s.sample {
+	for _, r := range records {
 		if j < len(r.cells) && !isRemark(r) {
 			cells = append(cells, r.cells[j])
 		}

@@ -78,21 +78,16 @@ func wideEncoding(content string) encoding.Encoding {
 
 // decode returns content as UTF-8 with plain line ends.
 func decode(content string) (string, error) {
-	source := wideEncoding(content)
-	if source != nil && len(content)%2 != 0 {
-		return "", Errorf(0, 0, "the file is cut off in the middle of a UTF-16 or UTF-32 character")
-	}
-	if source == nil && !utf8.ValidString(content) {
-		// Digits and separators are the same in every Windows code page, so
-		// a wrong guess can change the spelling of a name but not a number.
-		source = charmap.Windows1252
-		content = strings.TrimPrefix(content, byteOrderMark)
-	}
-	if source != nil {
+	if wide := wideEncoding(content); wide != nil {
+		if len(content)%2 != 0 {
+			return "", Errorf(0, 0, "the file is cut off in the middle of a UTF-16 or UTF-32 character")
+		}
 		var err error
-		if content, err = source.NewDecoder().String(content); err != nil {
+		if content, err = wide.NewDecoder().String(content); err != nil {
 			return "", Errorf(0, 0, "the file is not text: %v", err)
 		}
+	} else if !utf8.ValidString(content) {
+		content = fromCodePage(content)
 	}
 	// Files that were joined have marks in the middle.
 	content = strings.ReplaceAll(content, byteOrderMark, "")
@@ -100,5 +95,35 @@ func decode(content string) (string, error) {
 	for _, end := range []string{"\r\r\n", "\r\n", "\r", "\u0085", "\u2028", "\u2029"} {
 		content = strings.ReplaceAll(content, end, "\n")
 	}
-	return content, refuseZeroByte(content)
+	return withoutFence(content), refuseZeroByte(content)
+}
+
+// fromCodePage reads the bytes that are not UTF-8 as Windows-1252. Digits and
+// separators are the same in every Windows code page, so a wrong guess can
+// change the spelling of a name but not a number.
+func fromCodePage(content string) string {
+	var text strings.Builder
+	text.Grow(len(content))
+	for content != "" {
+		r, size := utf8.DecodeRuneInString(content)
+		if r == utf8.RuneError && size == 1 {
+			if r = charmap.Windows1252.DecodeByte(content[0]); r == utf8.RuneError {
+				r = rune(content[0]) // unassigned, but different names must stay different
+			}
+		}
+		text.WriteRune(r)
+		content = content[size:]
+	}
+	return text.String()
+}
+
+// withoutFence removes the Markdown fence from text that was pasted with one,
+// and keeps the numbers of its lines.
+func withoutFence(text string) string {
+	const fence = "```"
+	start, end := strings.IndexByte(text, '\n'), len(strings.TrimRight(text, " \n"))-len(fence)
+	if !strings.HasPrefix(text, fence) || start < 0 || end <= start || !strings.HasPrefix(text[end:], fence) {
+		return text
+	}
+	return text[start:end]
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // Lines yields the lines of text that are not blank, with their numbers from 1
@@ -23,15 +25,15 @@ func Lines(text string) iter.Seq2[int, string] {
 
 var plainSpelling = strings.NewReplacer("−", "-", "–", "-", "d", "e", "D", "e")
 
-// Number parses a finite decimal number. It takes Fortran's exponent (1.5D3)
-// and a typographic minus sign. Unlike strconv.ParseFloat it does not take
-// NaN, Inf, hexadecimal digits or underscores.
+// Number parses a finite decimal number. It takes Fortran's exponent (1.5D3),
+// a typographic minus sign and full-width digits. Unlike strconv.ParseFloat it
+// does not take NaN, Inf, hexadecimal digits or underscores.
 func Number(word string) (float64, bool) {
 	if value, ok := shortDecimal(word); ok {
 		return value, true
 	}
 	if !isPlain(word) {
-		if word = plainSpelling.Replace(word); !isPlain(word) {
+		if word = plainSpelling.Replace(width.Fold.String(word)); !isPlain(word) {
 			return 0, false
 		}
 	}

@@ -23,7 +23,7 @@ const headBytes = 4096
 
 // Read returns the content of r as UTF-8, with "\n" for every line end and no
 // byte-order mark. It tells gzip, bzip2, UTF-16 and UTF-32 from the content,
-// and takes what is none of these nor valid UTF-8 for Windows-1252. It refuses
+// and takes other bytes that are not valid UTF-8 for Windows-1252. It refuses
 // input that is blank, not text, or larger than MaxBytes.
 func Read(r io.Reader) (string, error) {
 	return read(r, MaxBytes)
