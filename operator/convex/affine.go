@@ -28,7 +28,7 @@ func AffineSet[V, W any](a linear.Map[V, W], b W) (Set[V], error) {
 		return Set[V]{}, refuse("affine set", err)
 	}
 	s := a.Domain
-	e, err := newEquations(m, coordinates(a.Range, b), slack(s))
+	e, err := newEquations(m, coordinates(a.Range, b), slack(s)+7*slack(space.Real[float64](m.cols)))
 	if err != nil {
 		return Set[V]{}, refuse("affine set", err)
 	}
@@ -63,13 +63,13 @@ type equations struct {
 	removeRows  func(z []float64) // projects on the null space of A
 }
 
-func newEquations(a matrix, b []float64, slack float64) (*equations, error) {
+func newEquations(a matrix, b []float64, tolerance float64) (*equations, error) {
 	const mostDenseEntries = 1 << 20
-	e := &equations{a: unitRows(a, b), b: b, residual: make([]float64, a.rows), tolerance: 8 * slack}
+	e := &equations{a: unitRows(a, b), b: b, residual: make([]float64, a.rows), tolerance: tolerance}
 	if a.sparse != nil && float64(a.rows)*float64(a.cols) > mostDenseEntries {
 		e.factor()
 	} else {
-		e.orthogonalize(2 * slack)
+		e.orthogonalize(tolerance / 4)
 	}
 	if !e.hold(e.nearest) {
 		return nil, errors.New("the equations have no solution, or are too ill-conditioned to find one")

@@ -153,13 +153,10 @@ func (q *quadraticForm) newSystem() *system {
 
 // prox replaces x by its prox.
 func (q *quadraticForm) prox(s *system, gamma float64, x []float64) {
-	switch {
-	case !s.prepare(1 / gamma):
+	if s.prepare(1 / gamma) {
+		s.minimize(x, q.linear, q.target)
+	} else {
 		fillNaN(x)
-	case s.regress != nil:
-		s.regress(x, q.target)
-	default:
-		s.minimize(x, q.linear)
 	}
 }
 

@@ -21,8 +21,9 @@ type solver struct {
 	// unstable says that a solution needs refinement when the shift is small.
 	unstable bool
 	// regress, if set, replaces x by the minimizer of ‖Az − b‖² + shift·‖z − x‖²,
-	// for H = AᵀA. It is faster and more accurate than solve.
-	regress func(x, b []float64)
+	// for H = AᵀA. It is faster than solve, and returns the length of the vector
+	// that it multiplied by Aᵀ, which decides its rounding.
+	regress func(x, b []float64) float64
 }
 
 func symmetricSolver(h matrix) solver {
@@ -124,12 +125,13 @@ func augmentedSolver(a matrix) solver {
 func woodburySolver(a matrix, outer solver) solver {
 	residual, step := make([]float64, a.rows), make([]float64, a.cols)
 	zero := make([]float64, a.rows)
-	regress := func(x, b []float64) {
+	regress := func(x, b []float64) float64 {
 		a.mul(residual, x)
 		kernel.Combine(residual, 1, residual, -1, b)
 		outer.solve(residual)
 		a.mulTrans(step, residual)
 		kernel.Combine(x, 1, x, -1, step)
+		return euclidean(residual)
 	}
 	var shift float64
 	return solver{

@@ -31,14 +31,21 @@ func NegativeLogDeterminant(n int) (Function[*mat.SymDense], error) {
 	if err := refuse("negative log-determinant", atLeast("order", n, 1)); err != nil {
 		return Function[*mat.SymDense]{}, err
 	}
-	barrier := logBarrier[float64](n)
-	prox := barrier.Prox
+	s, barrier := eigenvalues(n), logBarrier[float64](n)
+	prox, conjugate := barrier.Prox, barrier.Conjugate
 	barrier.Prox = func(dst []float64, gamma float64, x []float64) {
 		prox(dst, gamma, x)
 		// A smaller eigenvalue could round to zero when the matrix is rebuilt.
 		clampAll(dst, dst, float64(8+2*n)*roundoff64*kernel.Max(dst), math.Inf(1))
 	}
-	return eigenvalues(n).function(barrier), nil
+	barrier.Conjugate = func(v []float64) float64 {
+		size := kernel.MaxAbs(v)
+		if within(kernel.Max(v), 2*slack(s.space)*size) {
+			clampAll(v, v, math.Inf(-1), -roundoff64*size) // a smaller eigenvalue has no certain sign
+		}
+		return conjugate(v)
+	}
+	return s.function(barrier), nil
 }
 
 // NuclearNorm returns weight times the sum of the singular values of a rows × cols matrix.

@@ -40,27 +40,38 @@ func (s *system) prepare(shift float64) bool {
 	if positive("shift", shift) != nil {
 		return false
 	}
+	if s.unstable {
+		s.shift = max(shift, nullEigenvalue*s.size) // or refinement would diverge
+	}
 	for lift := 16 * roundoff64; s.factor(s.shift) != nil; lift *= 16 {
 		if lift > largestLift {
 			return false
 		}
-		s.shift = shift + lift*s.size
+		s.shift = max(s.shift, shift+lift*s.size)
 	}
 	s.usable = true
 	return true
 }
 
 // minimize replaces x by the minimizer of ½zᵀHz + qᵀz + ½·shift·‖z − x‖², for
-// the shift that was prepared.
-func (s *system) minimize(x, q []float64) {
-	const refinements = 6
-	kernel.Combine(x, s.shift, x, -1, q)
-	if !s.unstable {
+// the shift that was prepared. For least squares, q = −Aᵀb.
+func (s *system) minimize(x, q, b []float64) {
+	const tolerableCancellation = 16
+	kernel.Combine(s.target, s.shift, x, -1, q)
+	if s.regress == nil {
+		copy(x, s.target)
 		s.solve(x)
+	} else if size := euclidean(x); math.Sqrt(s.size)*s.regress(x, b) <= tolerableCancellation*(size+euclidean(x)) {
 		return
 	}
-	copy(s.target, x)
-	s.solve(x)
+	if s.unstable {
+		s.refine(x)
+	}
+}
+
+// refine improves a solution of (H + shift·I)x = target.
+func (s *system) refine(x []float64) {
+	const refinements = 6
 	previous := math.Inf(1)
 	for range refinements {
 		miss := s.residual(x, s.shift)
@@ -117,5 +128,30 @@ func (s *system) iterate(x []float64) float64 {
 			return miss
 		}
 		previous = miss
+	}
+}
+
+// projectOnRange removes the part of d in the null space of H. Powers of
+// shift·(H + shift·I)⁻¹ keep little else, but err in its length, so it repeats.
+func (s *system) projectOnRange(d []float64) {
+	const passes, power = 8, 3
+	if s.size == 0 {
+		kernel.Combine(d, 0, d, 0, d)
+		return
+	}
+	if !s.prepare(nullEigenvalue * s.size) {
+		fillNaN(d)
+		return
+	}
+	for range passes {
+		copy(s.remainder, d)
+		for range power {
+			s.solve(s.remainder)
+			kernel.Combine(s.remainder, s.shift, s.remainder, 0, s.remainder)
+		}
+		kernel.Combine(d, 1, d, -1, s.remainder)
+		if !(euclidean(s.remainder) > 4*roundoff64*euclidean(d)) {
+			return
+		}
 	}
 }
