@@ -12,7 +12,8 @@ import (
 
 // ShiftedEntropy returns w(x) = Σ (xᵢ + δ/n)·log(xᵢ + δ/n) on the simplex of Rⁿ,
 // for δ in (0, 1]: Example 2.3(c). It is regular in the 1-norm, with
-// m = 1/(1 + δ) and M = n/δ. Its mirror step can reach the boundary.
+// m = 1/(1 + δ) and M = n/δ. Its mirror step can reach the boundary. Its
+// Stiffness is that of [Entropy].
 func ShiftedEntropy[F constraints.Float](n int, delta float64) (Geometry[[]F], error) {
 	if !(delta > 0 && delta <= 1) {
 		return Geometry[[]F]{}, fmt.Errorf("bregman: shifted entropy: δ = %v is not in (0, 1]", delta)
@@ -24,8 +25,7 @@ func ShiftedEntropy[F constraints.Float](n int, delta float64) (Geometry[[]F], e
 	if e.shift < e.floor {
 		return Geometry[[]F]{}, fmt.Errorf("bregman: shifted entropy: δ/n = %v is below %.2g; use Entropy", e.shift, e.floor)
 	}
-	smoothness := float64(n) / delta
-	return e.geometry(e.shiftedStep, smoothness, smoothness), nil
+	return e.geometry(e.shiftedStep, float64(n)/delta), nil
 }
 
 // Entropy returns w(x) = Σ xᵢ·log xᵢ on the points of the simplex of Rⁿ whose
@@ -37,14 +37,14 @@ func ShiftedEntropy[F constraints.Float](n int, delta float64) (Geometry[[]F], e
 // float64, 2⁻⁶⁰ in float32. That is the exact mirror step on a simplex
 // truncated far below rounding.
 //
-// The curvature has no bound, so Stiffness is n, its value at the center. That
-// is the factor by which relative errors in a point reach its gradient.
+// Stiffness is n, not the greatest curvature. Rounding errors are relative, so a
+// roundoff u in each coordinate moves the gradient by u·√n wherever the point is.
 func Entropy[F constraints.Float](n int) (Geometry[[]F], error) {
 	e, err := newEntropy[F](n, 0)
 	if err != nil {
 		return Geometry[[]F]{}, err
 	}
-	return e.geometry(e.plainStep, math.Inf(1), float64(n)), nil
+	return e.geometry(e.plainStep, math.Inf(1)), nil
 }
 
 type entropy[F constraints.Float] struct {
@@ -77,7 +77,7 @@ func newEntropy[F constraints.Float](n int, delta float64) (*entropy[F], error) 
 	return e, nil
 }
 
-func (e *entropy[F]) geometry(step func(dst, from, v []F), smoothness, stiffness float64) Geometry[[]F] {
+func (e *entropy[F]) geometry(step func(dst, from, v []F), smoothness float64) Geometry[[]F] {
 	return Geometry[[]F]{
 		Space:    e.space,
 		Distance: func(from, to []F) float64 { return kernel.EntropyDistance(from, to, e.shift) },
@@ -87,7 +87,7 @@ func (e *entropy[F]) geometry(step func(dst, from, v []F), smoothness, stiffness
 		Contains: e.contains, MirrorStep: step, Measure: e.measure,
 		Center:    func(dst []F) { fill(dst, F(1/float64(len(dst)))) },
 		Size:      func([]F) float64 { return e.size },
-		Stiffness: func(dst []float64) { fill(dst, stiffness) },
+		Stiffness: func(dst []float64) { fill(dst, float64(len(dst))) },
 	}
 }
 

@@ -213,7 +213,7 @@ func TestProductCarriesItsParts(t *testing.T) {
 	g.Stiffness(stiffness)
 	x := [][]float64{{12}, {-4, 5}}
 	got := append([]float64{g.Convexity, g.Smoothness, g.Norm(x), g.DualNorm(x)}, stiffness...)
-	if diff := cmp.Diff([]float64{0.8, 8, 15, 13, 1, 8, 8}, got, cmpopts.EquateApprox(1e-15, 0)); diff != "" {
+	if diff := cmp.Diff([]float64{0.8, 8, 15, 13, 1, 2, 2}, got, cmpopts.EquateApprox(1e-15, 0)); diff != "" {
 		t.Error(diff)
 	}
 	if g.Quadratic || g.Contains(x) {
