@@ -69,20 +69,22 @@ type tangent struct {
 
 func (a tangent) String() string {
 	if a.gamma == 0 {
-		return fmt.Sprintf("p = %s with the gradient v = %s", abridged(a.point), abridged(a.slope))
+		return fmt.Sprintf("p = %s with the gradient v = %s", shown(a.point), shown(a.slope))
 	}
-	return fmt.Sprintf("x = %s, γ = %v, with the prox p = %s and v = (x − p)/γ", abridged(a.input), a.gamma, abridged(a.point))
+	return fmt.Sprintf("x = %s, γ = %v, with the prox p = %s and v = (x − p)/γ", shown(a.input), a.gamma, shown(a.point))
 }
 
-// abridged prints the start of a long vector.
-type abridged []float64
+// A shown vector is formatted only if a law is broken.
+type shown []float64
 
-func (x abridged) String() string {
-	const shown = 12
-	if len(x) > shown {
-		return fmt.Sprintf("%v and %d more", []float64(x[:shown]), len(x)-shown)
+func (x shown) String() string { return abridged(x) }
+
+func abridged(x []float64) string {
+	const most = 12
+	if len(x) > most {
+		return fmt.Sprintf("%v and %d more", x[:most], len(x)-most)
 	}
-	return fmt.Sprint([]float64(x))
+	return fmt.Sprint(x)
 }
 
 func (t *functionTrial[V]) fail(law string, at tangent, terms string, values ...any) {

@@ -13,16 +13,16 @@ func (t *functionTrial[V]) destination(name string, a tangent, compute func(dst,
 	before := t.read(x)
 	compute(fresh, x)
 	if after := t.read(x); !slices.Equal(after, before) {
-		t.fail("the argument is left alone", a, "%s changed it to %s", name, abridged(after))
+		t.fail("the argument is left alone", a, "%s changed it to %s", name, shown(after))
 	}
 	want, dirty := t.read(fresh), t.vector(slices.Repeat([]float64{math.NaN()}, len(before)))
 	compute(dirty, x)
 	if got := t.read(dirty); !slices.Equal(got, want) {
-		t.fail("the destination is not read", a, "%s into NaN gives %s, not %s", name, abridged(got), abridged(want))
+		t.fail("the destination is not read", a, "%s into NaN gives %s, not %s", name, shown(got), shown(want))
 	}
 	compute(x, x)
 	if got := t.read(x); !slices.Equal(got, want) {
-		t.fail("the destination may be the argument", a, "%s in place gives %s, not %s", name, abridged(got), abridged(want))
+		t.fail("the destination may be the argument", a, "%s in place gives %s, not %s", name, shown(got), shown(want))
 	}
 }
 
@@ -30,7 +30,7 @@ func (t *functionTrial[V]) firmlyNonexpansive(a, b tangent) {
 	dp, dx := plusTimes(a.point, -1, b.point), plusTimes(a.input, -1, b.input)
 	square, product := floats.Dot(dp, dp), floats.Dot(dp, dx)
 	t.atMost(square-product, a.gamma*(a.steepness+b.steepness)*floats.Norm(dx, 2), "the prox is firmly nonexpansive", a,
-		"with x′ = %s, ‖p − p′‖² = %v exceeds ⟨p − p′, x − x′⟩ = %v", abridged(b.input), square, product)
+		"with x′ = %s, ‖p − p′‖² = %v exceeds ⟨p − p′, x − x′⟩ = %v", shown(b.input), square, product)
 }
 
 // supports tries the tangent against points nearby: along the step, along the
@@ -58,7 +58,7 @@ func (t *functionTrial[V]) liesAbove(a tangent, z []float64) {
 	}
 	line, distance := a.value+floats.Dot(a.slope, step), floats.Norm(step, 2)
 	t.atMost(line-value, t.valueSize(a)+math.Abs(value)+distance*a.steepness, law, a,
-		"at z = %s, f(z) = %v is below f(p) + ⟨v, z − p⟩ = %v", abridged(z), value, line)
+		"at z = %s, f(z) = %v is below f(p) + ⟨v, z − p⟩ = %v", shown(z), value, line)
 }
 
 // valueSize is what the rounding of f(p) is relative to.
@@ -72,7 +72,7 @@ func (t *functionTrial[V]) midpointConvex(x, y []float64) {
 	size := 1 + floats.Norm(x, 2) + floats.Norm(y, 2)
 	allowance := t.tolerance * (math.Abs(fx) + math.Abs(fy) + size*(1+t.f.Lipschitz*size))
 	if t.broken == nil && !(fm <= (fx+fy)/2+allowance) {
-		t.broken = brokenFunctionLaw("the function is convex", "x = "+abridged(x).String()+", y = "+abridged(y).String(),
+		t.broken = brokenFunctionLaw("the function is convex", "x = "+abridged(x)+", y = "+abridged(y),
 			"f(x) = %v and f(y) = %v, but f is %v halfway", fx, fy, fm)
 	}
 }
@@ -83,7 +83,7 @@ func (t *functionTrial[V]) matchesGradient(a tangent) {
 	}
 	b := t.gradientAt(a.point)
 	t.atMost(floats.Distance(a.slope, b.slope, 2), a.steepness+b.steepness, "the prox is an implicit gradient step", a,
-		"v = %s but ∇f(p) = %s", abridged(a.slope), abridged(b.slope))
+		"v = %s but ∇f(p) = %s", shown(a.slope), shown(b.slope))
 }
 
 func (t *functionTrial[V]) matchesCoefficients(a tangent) {
@@ -107,7 +107,7 @@ func (t *functionTrial[V]) matchesCoefficients(a tangent) {
 		}
 	}
 	t.atMost(floats.Distance(slope, a.slope, 2), a.steepness+floats.Norm(c.Linear, 2), law, a,
-		"v = %s but Pp + q = %s", abridged(a.slope), abridged(slope))
+		"v = %s but Pp + q = %s", shown(a.slope), shown(slope))
 }
 
 // moduli tests the declared constants on two tangents.
@@ -116,11 +116,11 @@ func (t *functionTrial[V]) moduli(a, b tangent) {
 	size, steepness := a.size+b.size, a.steepness+b.steepness
 	if l := t.f.Lipschitz; l > 0 {
 		t.atMost(dv-l*dp, steepness, "the gradient has the declared Lipschitz constant", a,
-			"with p′ = %s, ‖v − v′‖ = %v exceeds %v·‖p − p′‖ = %v", abridged(b.point), dv, l, l*dp)
+			"with p′ = %s, ‖v − v′‖ = %v exceeds %v·‖p − p′‖ = %v", shown(b.point), dv, l, l*dp)
 	}
 	product, least := floats.Dot(plusTimes(a.point, -1, b.point), plusTimes(a.slope, -1, b.slope)), t.f.Convexity*dp*dp
 	t.atMost(least-product, (dp+t.tolerance*size)*steepness+dv*size, "the function has the declared convexity", a,
-		"with p′ = %s, ⟨v − v′, p − p′⟩ = %v is below %v·‖p − p′‖² = %v", abridged(b.point), product, t.f.Convexity, least)
+		"with p′ = %s, ⟨v − v′, p − p′⟩ = %v is below %v·‖p − p′‖² = %v", shown(b.point), product, t.f.Convexity, least)
 }
 
 // fenchelYoung requires f(p) + f*(w) ≥ ⟨w, p⟩, with equality at w = v.
@@ -140,7 +140,7 @@ func (t *functionTrial[V]) fenchelYoung(a tangent) {
 		// prox of f* gives the same v, inside the domain.
 		step := 1 / max(a.gamma, 1/(1+t.f.Lipschitz))
 		t.dualProx(v, step, t.vector(plusTimes(a.slope, step, a.point)))
-		t.atMost(floats.Distance(t.read(v), a.slope, 2), a.steepness+step*a.size, law, a, "v = %s is outside the domain of f*", abridged(a.slope))
+		t.atMost(floats.Distance(t.read(v), a.slope, 2), a.steepness+step*a.size, law, a, "v = %s is outside the domain of f*", shown(a.slope))
 	}
 	conjugate, excess, size := gap(v)
 	t.atMost(math.Abs(excess), size, law, a, "f(p) = %v and f*(v) = %v, whose sum is not ⟨v, p⟩ = %v", a.value, conjugate, floats.Dot(a.slope, a.point))
@@ -148,7 +148,7 @@ func (t *functionTrial[V]) fenchelYoung(a tangent) {
 	for _, w := range [][]float64{plusTimes(a.slope, 0.1, a.point), plusTimes(a.slope, 1, a.slope), t.near(a.slope, 1)} {
 		if conjugate, excess, size = gap(t.vector(w)); !math.IsInf(conjugate, 1) {
 			t.atMost(-excess, size, "Fenchel–Young holds", a, "at w = %s, f(p) = %v and f*(w) = %v sum to less than ⟨w, p⟩ = %v",
-				abridged(w), a.value, conjugate, floats.Dot(w, a.point))
+				shown(w), a.value, conjugate, floats.Dot(w, a.point))
 		}
 	}
 }
