@@ -1,0 +1,117 @@
+package instances
+
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
+)
+
+// compositeTerms are the terms of a Composite that act on x.
+type compositeTerms[V any] struct {
+	backward backward[V]    // A
+	smooth   *smoothTerm[V] // C, or nil
+	constant float64        // L_C; 0 if C is absent or constant, or L_C is unknown
+}
+
+// splitComposite checks what the methods for a Composite all need. s is the space
+// of x, and stepGiven says that the caller has chosen the primal step.
+func splitComposite[V, W any](p operator.Composite[V, W], s space.Space[V], stepGiven bool) (terms compositeTerms[V], err error) {
+	if p.Outer.Resolve == nil {
+		return terms, inapplicable("the Outer term has no resolvent")
+	}
+	if terms.backward, err = newBackward(s, p.Backward); err != nil || !present(p.Smooth) {
+		return terms, err
+	}
+	terms.constant = smoothnessOf(p.Smooth)
+	bound := cocoerciveError(p.Smooth, terms.constant)
+	switch {
+	case p.Smooth.Apply == nil:
+		return terms, inapplicable("the Smooth term needs Apply")
+	case bound == nil && !(stepGiven && isGradient(p.Smooth)):
+		return terms, inapplicable("the Smooth term needs a known constant, or to be a gradient with a given Step: " +
+			"the step is part of this method's geometry, so it cannot backtrack, as the half-forward method can")
+	}
+	terms.smooth = newSmoothTerm(p.Smooth, bound)
+	terms.smooth.measured = bound == nil
+	return terms, nil
+}
+
+// constantUnknown reports whether nothing says how long the primal step may be.
+func (t compositeTerms[V]) constantUnknown() bool { return t.smooth != nil && t.smooth.measured }
+
+// withoutSmooth returns p with C moved into A, for a method that only resolves.
+func withoutSmooth[V, W any](p operator.Composite[V, W], alternative string) (operator.Composite[V, W], error) {
+	if !present(p.Smooth) {
+		return p, nil
+	}
+	sum := p.Smooth
+	if present(p.Backward) {
+		var err error
+		if sum, err = operator.Sum(p.Smooth, p.Backward); err != nil {
+			return p, err
+		}
+	}
+	if sum.Resolve == nil {
+		return p, inapplicable("the Smooth and Backward terms have no joint resolvent; the %s method takes them apart", alternative)
+	}
+	p.Smooth, p.Backward = operator.Operator[V]{}, sum
+	return p, nil
+}
+
+// A balance is the ratio of primal to dual scale that a geometry assumes. It
+// changes only twofold or more, since a change may cost a factorization, and
+// boundedly often, so that convergence rests on its last value.
+type balance[V, W any] struct {
+	value, initial, largest float64
+	changes                 int
+
+	primal     space.Space[V]
+	dual       space.Space[W]
+	primalMove V
+	dualMove   W
+}
+
+func newBalance[V, W any](primal space.Space[V], dual space.Space[W], value, largest float64) balance[V, W] {
+	return balance[V, W]{
+		value: value, initial: value, largest: largest,
+		primal: primal, dual: dual, primalMove: primal.New(), dualMove: dual.New(),
+	}
+}
+
+func (b *balance[V, W]) reset() { b.value, b.changes = b.initial, 0 }
+
+// follow moves the balance to the geometric mean of itself and ‖Δx‖/‖Δb‖.
+func (b *balance[V, W]) follow(from, to space.Pair[V, W]) (changed bool) {
+	const leastChange, mostChanges = 2, 30
+	ratio := movement(b.primal, b.primalMove, from.First, to.First) / movement(b.dual, b.dualMove, from.Second, to.Second)
+	if !(ratio > 0 && ratio <= math.MaxFloat64) || b.changes == mostChanges {
+		return false
+	}
+	value := min(math.Sqrt(b.value*ratio), b.largest)
+	if value < leastChange*b.value && b.value < leastChange*value {
+		return false
+	}
+	b.value = value
+	b.changes++
+	return true
+}
+
+// movement returns ‖to − from‖, or 0 if rounding could account for it.
+func movement[V any](s space.Space[V], scratch, from, to V) float64 {
+	s.Combine(scratch, 1, to, -1, from)
+	if length := space.Norm(s, scratch); length > clearOfRounding*s.Roundoff()*space.Norm(s, to) {
+		return length
+	}
+	return 0
+}
+
+// fillStiffness writes primal for the first n coordinates, and dual for the rest.
+func fillStiffness(dst []float64, n int, primal, dual float64) {
+	for i := range dst {
+		dst[i] = dual
+		if i < n {
+			dst[i] = primal
+		}
+	}
+}

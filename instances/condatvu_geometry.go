@@ -1,0 +1,136 @@
+package instances
+
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/internal/fused"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/bregman"
+	"github.com/nehpe/nehpe/space/linear"
+)
+
+// A primalDualMetric is w(x, b) = (‖x‖²/s − 2⟨Kx, b⟩ + ‖b‖²/t)/2. Measuring a step
+// in it takes K(x − x₋), which would add half to the step's cost. So the step takes
+// its products with K from here, and Measure uses them again once it has seen that
+// they are of the points that it was given.
+type primalDualMetric[V, W any] struct {
+	pairs space.Space[space.Pair[V, W]]
+	k     linear.Map[V, W]
+	steps stepPair
+
+	from, to       product[V, W]
+	primalTriangle fused.Triangle[V]
+	dualTriangle   fused.Triangle[W]
+	difference     space.Pair[V, W]
+	image          W
+}
+
+// A product is a copy of x, with Kx.
+type product[V, W any] struct {
+	x  V
+	kx W
+}
+
+func newPrimalDualMetric[V, W any](pairs space.Space[space.Pair[V, W]], k linear.Map[V, W], steps stepPair) *primalDualMetric[V, W] {
+	return &primalDualMetric[V, W]{
+		pairs: pairs, k: k, steps: steps,
+		from: product[V, W]{k.Domain.New(), k.Range.New()}, to: product[V, W]{k.Domain.New(), k.Range.New()},
+		primalTriangle: fused.For[V](k.Domain), dualTriangle: fused.For[W](k.Range),
+		difference: pairs.New(), image: k.Range.New(),
+	}
+}
+
+// begin returns Kx, and sets adjoint = K*b, at the point z = (x, b) where a step
+// starts. arrived says that the last step ended there.
+func (m *primalDualMetric[V, W]) begin(adjoint V, z space.Pair[V, W], arrived bool) W {
+	switch {
+	case arrived:
+		m.from, m.to = m.to, m.from
+		m.k.Adjoint(adjoint, z.Second)
+		return m.from.kx
+	case m.k.Both != nil:
+		m.k.Both(m.from.kx, z.First, adjoint, z.Second)
+	default:
+		m.k.Apply(m.from.kx, z.First)
+		m.k.Adjoint(adjoint, z.Second)
+	}
+	m.k.Domain.Copy(m.from.x, z.First)
+	return m.from.kx
+}
+
+// arrive returns Kx at the point where a step ends.
+func (m *primalDualMetric[V, W]) arrive(x V) W {
+	m.k.Domain.Copy(m.to.x, x)
+	m.k.Apply(m.to.kx, x)
+	return m.to.kx
+}
+
+func (m *primalDualMetric[V, W]) geometry() bregman.Geometry[space.Pair[V, W]] {
+	type pair = space.Pair[V, W]
+	g := bregman.Geometry[pair]{
+		Space: m.pairs, Convexity: 1, Smoothness: 1, Quadratic: true,
+		Distance: func(from, to pair) float64 {
+			m.pairs.Combine(m.difference, 1, to, -1, from)
+			return m.square(m.difference) / 2
+		},
+		Gradient: func(dst, from, to pair) {
+			m.pairs.Combine(m.difference, 1, to, -1, from)
+			m.apply(dst, m.difference)
+		},
+		Norm: func(z pair) float64 { return math.Sqrt(m.square(z)) },
+		Size: func(z pair) float64 {
+			return math.Sqrt(2 * m.diagonal(m.k.Domain.Dot(z.First, z.First), m.k.Range.Dot(z.Second, z.Second)))
+		},
+		Stiffness: func(dst []float64) { fillStiffness(dst, m.k.Domain.Dim(), 2/m.steps.primal, 2/m.steps.dual) },
+	}
+	byDefinition := g.Completed().Measure
+	g.Measure = func(move *bregman.Move[pair]) bregman.Lengths {
+		if lengths, ok := m.measureOwnStep(move); ok {
+			return lengths
+		}
+		return byDefinition(move)
+	}
+	return g
+}
+
+// diagonal returns ‖x‖²/s + ‖b‖²/t from the two squares. It is at least w.
+func (m *primalDualMetric[V, W]) diagonal(primal, dual float64) float64 {
+	return primal/m.steps.primal + dual/m.steps.dual
+}
+
+func (m *primalDualMetric[V, W]) square(z space.Pair[V, W]) float64 {
+	m.k.Apply(m.image, z.First)
+	diagonal := m.diagonal(m.k.Domain.Dot(z.First, z.First), m.k.Range.Dot(z.Second, z.Second))
+	return max(diagonal-2*m.k.Range.Dot(m.image, z.Second), 0)
+}
+
+// apply sets dst = ∇w(z).
+func (m *primalDualMetric[V, W]) apply(dst, z space.Pair[V, W]) {
+	m.k.Adjoint(dst.First, z.Second)
+	m.k.Domain.Combine(dst.First, 1/m.steps.primal, z.First, -1, dst.First)
+	m.k.Apply(dst.Second, z.First)
+	m.k.Range.Combine(dst.Second, 1/m.steps.dual, z.Second, -1, dst.Second)
+}
+
+// measureOwnStep measures a move with z̃ = z₊ between the points of the last step.
+func (m *primalDualMetric[V, W]) measureOwnStep(move *bregman.Move[space.Pair[V, W]]) (_ bregman.Lengths, ok bool) {
+	point, trial, next := move.Point, move.Trial, move.Next
+	// A triangle gives the distances from its second point to the first and the third.
+	start := m.primalTriangle(point.First, m.from.x, trial.First, point.First, 0)
+	end := m.primalTriangle(m.to.x, trial.First, next.First, point.First, 0)
+	dual := m.dualTriangle(point.Second, trial.Second, next.Second, point.Second, 0)
+	if move.Mu != 0 || start.Before+end.Before+end.After+dual.After != 0 {
+		return bregman.Lengths{}, false
+	}
+	m.k.Range.Combine(m.image, 1, m.to.kx, -1, m.from.kx)
+	m.k.Range.Combine(m.difference.Second, 1, trial.Second, -1, point.Second)
+	diagonal := m.diagonal(start.After, dual.Before)
+	square := diagonal - 2*m.k.Range.Dot(m.image, m.difference.Second)
+	if !(square >= diagonal/64) { // it has cancelled, which magnifies the rounding of Kx − Kx₋
+		return bregman.Lengths{}, false
+	}
+	residual := math.Sqrt(square) / move.Lambda
+	return bregman.Lengths{
+		Before: square / 2, Regularized: residual, Residual: residual, Size: math.Sqrt(2 * m.diagonal(start.Size, dual.Size)),
+	}, true
+}

@@ -1,0 +1,152 @@
+package instances
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
+)
+
+// SplittingSettings are the parameters of [DouglasRachford] and [DavisYin].
+type SplittingSettings struct {
+	// Step is γ. The default comes from the terms' moduli, and is 1 if there are none.
+	Step float64
+	// Adaptive lets γ follow the ratio of the point's movement to the multiplier's,
+	// between the cycles of the Halpern and Anderson schedules and boundedly often.
+	Adaptive bool
+}
+
+// DavisYin returns three-operator splitting (Davis and Yin, 2017) for
+// 0 ∈ C(x) + A(x) + B(x), with C (1/L)-cocoercive. K must be absent or the
+// identity. From z₋ = (x₋, b₋) and v = x₋ + γb₋,
+//
+//	y = (I + γB)⁻¹(v),  b = (v − y)/γ,  x = (I + γA)⁻¹(y − γb − γC(y)),
+//
+// and z̃ = z₊ = (x, b), with λ = 1 in the degenerate w(x, b) = ‖x + γb‖²/(2γ).
+//
+// So r = ((y − x)/γ, y − x), whose first part is in A(x) + C(y) + b and whose
+// second is in B⁻¹(b) − x. That is (16) for ε = L‖x − y‖²/4, as in
+// [ForwardBackward]. As d(z₋→z̃) = ‖x − y‖²/(2γ), (17) holds with σ = γL/2.
+func DavisYin[V any](p operator.Composite[V, V], settings SplittingSettings) (_ framework.Instance[space.Pair[V, V]], err error) {
+	defer named("Davis–Yin", &err)
+	t, err := p.Operator()
+	if err != nil {
+		return nil, err
+	}
+	return newDavisYin(t, p, settings)
+}
+
+// DouglasRachford returns Douglas–Rachford splitting (Lions and Mercier, 1979).
+// It is [DavisYin] with C + A in the place of A, and no C. Then ε = 0 and σ = 0:
+// the step is an exact resolvent, and all its content is in (16).
+func DouglasRachford[V any](p operator.Composite[V, V], settings SplittingSettings) (_ framework.Instance[space.Pair[V, V]], err error) {
+	defer named("Douglas–Rachford", &err)
+	t, err := p.Operator()
+	if err != nil {
+		return nil, err
+	}
+	if p, err = withoutSmooth(p, "Davis–Yin"); err != nil {
+		return nil, err
+	}
+	return newDavisYin(t, p, settings)
+}
+
+func newDavisYin[V any](t operator.Operator[space.Pair[V, V]], p operator.Composite[V, V], settings SplittingSettings) (framework.Instance[space.Pair[V, V]], error) {
+	if err := checkSetting("Step", settings.Step); err != nil {
+		return nil, err
+	}
+	if p.Map.Apply != nil && !isIdentity(p.Map) {
+		return nil, inapplicable("the Map is not the identity; the Chambolle–Pock and Condat–Vũ methods take any")
+	}
+	s := p.Outer.Space
+	terms, err := splitComposite(p, s, settings.Step > 0)
+	if err != nil {
+		return nil, err
+	}
+	gamma, longest, sigma := settings.Step, math.Inf(1), 0.0
+	if gamma == 0 {
+		gamma = splittingStep(terms.constant, p.Backward, p.Outer)
+	}
+	switch {
+	case terms.constant > 0:
+		if longest = gamma; settings.Adaptive {
+			longest = max(gamma, 2*defaultSigma/terms.constant)
+		}
+		if sigma = longest * terms.constant / 2; sigma >= 1 {
+			return nil, fmt.Errorf("the Step %g gives σ = %g; for σ < 1 it must be below %g", gamma, sigma, 2/terms.constant)
+		}
+	case terms.constantUnknown():
+		longest, sigma = gamma, unknownSigma
+	}
+	m := &davisYin[V]{compositeTerms: terms, outer: p.Outer.Resolve, gamma: newBalance(s, s, gamma, longest), y: s.New()}
+	m.setting = framework.Setting[space.Pair[V, V]]{
+		Operator: t, Geometry: splittingGeometry(t.Space, s, &m.gamma.value), Sigma: sigma, Lambda: 1,
+	}
+	if settings.Adaptive {
+		m.setting.Retune = func(from, to space.Pair[V, V]) (bool, error) { return m.gamma.follow(from, to), nil }
+		m.setting.Reset = m.gamma.reset
+	}
+	return m, nil
+}
+
+// splittingStep is the default γ. For a term that is L-Lipschitz and m-strongly
+// monotone, 1/√(Lm) gives the best known rate; m is taken as at least L/100.
+func splittingStep[V any](smooth float64, terms ...operator.Operator[V]) float64 {
+	if smooth > 0 {
+		return 2 * defaultSigma / smooth
+	}
+	for _, t := range terms {
+		if l := lipschitzOf(t); l > 0 {
+			return 1 / (l * math.Sqrt(max(t.Monotonicity/l, 0.01)))
+		}
+	}
+	return 1
+}
+
+// isIdentity reports whether k leaves a patternless vector exactly as it is.
+func isIdentity[V any](k linear.Map[V, V]) bool {
+	if space.CheckSame(k.Domain, k.Range) != nil {
+		return false
+	}
+	x, kx := probe(k.Domain), k.Range.New()
+	k.Apply(kx, x)
+	k.Range.Combine(kx, 1, kx, -1, x)
+	return k.Range.Dot(kx, kx) == 0
+}
+
+type davisYin[V any] struct {
+	promise[space.Pair[V, V]]
+	compositeTerms[V]
+	outer func(dst V, gamma float64, v V)
+	gamma balance[V, V]
+	y     V
+	hint  [1]space.Pair[V, V]
+}
+
+func (m *davisYin[V]) Step(out *framework.Step[space.Pair[V, V]], in *framework.State[space.Pair[V, V]]) error {
+	s, gamma := m.backward.space, m.gamma.value
+	x, b, y := out.Trial.First, out.Trial.Second, m.y
+	s.Combine(x, 1, in.Point.First, gamma, in.Point.Second) // v
+	m.outer(y, gamma, x)
+	s.Combine(b, 1/gamma, x, -1/gamma, y)
+	s.Combine(x, 2, y, -1, x) // y − γb
+	size := space.Norm(s, y)
+	if m.smooth != nil {
+		m.smooth.start(y, false)
+		s.Combine(x, 1, x, -gamma, m.smooth.atPoint)
+		size += gamma * space.Norm(s, m.smooth.atPoint)
+	}
+	m.backward.plain(x, gamma)
+	if m.smooth != nil {
+		out.Epsilon = m.smooth.epsilon(y, x)
+		m.hint[0] = space.Pair[V, V]{First: y, Second: b}
+		out.Hint.Points = m.hint[:]
+	}
+	s.Copy(out.Next.First, x)
+	s.Copy(out.Next.Second, b)
+	out.Scale = size / math.Sqrt(gamma)
+	return nil
+}

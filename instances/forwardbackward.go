@@ -1,0 +1,79 @@
+package instances
+
+import (
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
+)
+
+// ForwardBackward returns the forward-backward method (Lions and Mercier, 1979;
+// Passty, 1979), which for a gradient is the proximal gradient method. With C
+// the sum of the evaluated terms, which must be (1/L)-cocoercive or a gradient,
+//
+//	z̃ = z₊ = J(z₋ − λC(z₋)).
+//
+// So r ∈ C(z₋) + B(z̃) + μ(z̃ − z₀). Cocoercivity puts C(z₋) in C^[ε](z̃) for
+// ε = L‖z̃ − z₋‖²/4, which gives (16), and (17) with σ = λL/2.
+//
+// Backtracking needs an ε that is free of L, so it needs C = ∇f. Then C(z₋) is
+// an ε-subgradient of f at z̃, for ε = f(z̃) − f(z₋) − ⟨C(z₋), z̃ − z₋⟩.
+func ForwardBackward[V any](p operator.Inclusion[V], settings StepSettings) (_ framework.Instance[V], err error) {
+	defer named("forward-backward", &err)
+	return newForwardBackward(p, settings)
+}
+
+func newForwardBackward[V any](p operator.Inclusion[V], settings StepSettings) (framework.Instance[V], error) {
+	setting, c, resolvent, err := splitEuclidean(p)
+	if err != nil {
+		return nil, err
+	}
+	if !present(c) {
+		return newProximalPoint(setting, ProximalSettings{Step: settings.Step})
+	}
+	smooth := smoothnessOf(c)
+	bound := cocoerciveError(c, smooth)
+	if bound == nil && !isGradient(c) {
+		return nil, inapplicable("the evaluated terms are not known to be cocoercive or a gradient, " +
+			"and on a rotation the method diverges; Tseng's needs only monotonicity")
+	}
+	m := &forwardBackward[V]{backward: resolvent, smooth: newSmoothTerm(c, bound)}
+	if m.stepper, err = newStepper(setting, settings, curvature{smooth: smooth, unknown: smooth == 0}, c.Apply); err != nil {
+		return nil, err
+	}
+	m.smooth.measured = isGradient(c) && (m.searches || bound == nil)
+	return m, nil
+}
+
+// splitEuclidean splits p into the part to evaluate and the part to resolve.
+func splitEuclidean[V any](p operator.Inclusion[V]) (framework.Setting[V], operator.Operator[V], backward[V], error) {
+	setting, err := euclideanSetting[V](p)
+	if err != nil {
+		return setting, operator.Operator[V]{}, backward[V]{}, err
+	}
+	evaluated, err := evaluatedPart(p)
+	if err != nil {
+		return setting, evaluated, backward[V]{}, err
+	}
+	resolvent, err := newBackward(setting.Operator.Space, p.Backward)
+	return setting, evaluated, resolvent, err
+}
+
+type forwardBackward[V any] struct {
+	stepper[V]
+	backward backward[V]
+	smooth   *smoothTerm[V]
+	force    float64 // ‖C(z₋)‖
+}
+
+func (m *forwardBackward[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
+	m.smooth.start(in.Point, in.K > 1)
+	m.force = space.Norm(m.backward.space, m.smooth.atPoint)
+	return m.take(m, out, in)
+}
+
+func (m *forwardBackward[V]) attempt(out *framework.Step[V], in *framework.State[V]) {
+	m.backward.step(out.Trial, out.Lambda, m.smooth.atPoint, in)
+	m.backward.space.Copy(out.Next, out.Trial)
+	out.Epsilon = m.smooth.epsilon(in.Point, out.Trial)
+	out.Scale = out.Lambda * m.force
+}

@@ -1,0 +1,95 @@
+package instances
+
+import (
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
+)
+
+// HalfForward returns the forward-backward-half-forward method (Briceño-Arias
+// and Davis, 2018). F is L-Lipschitz and is evaluated twice a step; C is
+// (1/L_C)-cocoercive and is evaluated once:
+//
+//	z̃ = J(z₋ − λ(F + C)(z₋)),  z₊ = z̃ − λ(F(z̃) − F(z₋)).
+//
+// So r ∈ F(z̃) + C(z₋) + B(z̃) + μ(z̃ − z₀), which is (16) with the ε of
+// [ForwardBackward], L_C‖z̃ − z₋‖²/4. As ‖z̃ − z₊‖ ≤ λL‖z̃ − z₋‖, (17) holds with
+// σ = (λL)² + λL_C/2.
+//
+// Without F it is ForwardBackward. A C with no known L_C is added to F.
+func HalfForward[V any](p operator.Inclusion[V], settings StepSettings) (_ framework.Instance[V], err error) {
+	defer named("forward-backward-half-forward", &err)
+	if _, err := p.Operator(); err != nil {
+		return nil, err
+	}
+	smooth := smoothnessOf(p.Smooth)
+	if smooth > 0 && !present(p.Forward) {
+		return newForwardBackward(p, settings)
+	}
+	return newHalfForward(p, settings, smooth)
+}
+
+// Tseng returns the forward-backward-forward method (Tseng, 2000). It is
+// [HalfForward] with F + C in the place of F, and no C, so ε = 0 and σ = (λL)².
+func Tseng[V any](p operator.Inclusion[V], settings StepSettings) (_ framework.Instance[V], err error) {
+	defer named("Tseng", &err)
+	return newHalfForward(p, settings, 0)
+}
+
+// newHalfForward keeps C apart from F if smooth, its L_C, is not 0.
+func newHalfForward[V any](p operator.Inclusion[V], settings StepSettings, smooth float64) (framework.Instance[V], error) {
+	setting, sum, resolvent, err := splitEuclidean(p)
+	if err != nil {
+		return nil, err
+	}
+	if !present(sum) {
+		return newProximalPoint(setting, ProximalSettings{Step: settings.Step})
+	}
+	s, f := sum.Space, sum
+	m := &halfForward[V]{backward: resolvent, atPoint: s.New()}
+	m.direction = m.atPoint
+	if smooth > 0 {
+		f = p.Forward
+		m.smooth, m.epsilon, m.direction = p.Smooth.Apply, cocoerciveError(p.Smooth, smooth), s.New()
+	}
+	m.forward = f.Apply
+	lipschitz := lipschitzOf(f)
+	if m.stepper, err = newStepper(setting, settings, curvature{lipschitz, smooth, lipschitz == 0}, sum.Apply); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+type halfForward[V any] struct {
+	stepper[V]
+	backward        backward[V]
+	forward, smooth func(dst, z V) // smooth is nil if C is absent or inside F
+	epsilon         func(point, trial V) float64
+
+	atPoint, direction V       // F(z₋) and (F + C)(z₋)
+	force              float64 // a bound on the norms of both
+}
+
+func (m *halfForward[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
+	s := m.backward.space
+	m.forward(m.atPoint, in.Point)
+	m.force = space.Norm(s, m.atPoint)
+	if m.smooth != nil {
+		m.smooth(m.direction, in.Point)
+		m.force += space.Norm(s, m.direction)
+		s.Combine(m.direction, 1, m.direction, 1, m.atPoint)
+	}
+	return m.take(m, out, in)
+}
+
+func (m *halfForward[V]) attempt(out *framework.Step[V], in *framework.State[V]) {
+	s := m.backward.space
+	m.backward.step(out.Trial, out.Lambda, m.direction, in)
+	m.forward(out.Next, out.Trial)
+	s.Combine(out.Next, 1, out.Next, -1, m.atPoint)
+	s.Combine(out.Next, 1, out.Trial, -out.Lambda, out.Next)
+	if m.smooth != nil {
+		out.Epsilon = m.epsilon(in.Point, out.Trial)
+	}
+	out.Scale = out.Lambda * m.force
+}

@@ -1,0 +1,98 @@
+package instances
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
+)
+
+// krylov is the inner solver for T(z) = Mz + q. The subproblem is a linear
+// system with the matrix A = (1 + λμ)I + λM. If T is a gradient, A is symmetric
+// and it runs conjugate gradients; otherwise it runs them on the normal
+// equations, which minimizes the very residual that (17) bounds.
+//
+// It is not linear.ConjugateGradient because it must carry T(z̃) along.
+type krylov[V any] struct {
+	t                 operator.Operator[V]
+	lipschitz         float64 // ‖M‖
+	residual, descent V
+	direction, image  V // p and Mp
+	product           V // Ap
+}
+
+func newKrylov[V any](t operator.Operator[V]) *krylov[V] {
+	s := t.Space
+	return &krylov[V]{
+		t: t, lipschitz: lipschitzOf(t),
+		residual: s.New(), descent: s.New(), direction: s.New(), image: s.New(), product: s.New(),
+	}
+}
+
+func (k *krylov[V]) solve(out *Approximation[V], in *Subproblem[V]) error {
+	const restarts = 8
+	s := k.t.Space
+	s.Copy(out.Trial, in.Point)
+	k.evaluate(out)
+	for range restarts {
+		k.iterate(out, in)
+		// The recurrence for T(z̃) drifts, and (16) needs the true value.
+		k.evaluate(out)
+		if in.Accepts(out) || math.IsNaN(out.Scale) { // the engine reports a NaN
+			return nil
+		}
+	}
+	return fmt.Errorf("conjugate gradients did not converge with λ‖M‖ = %g: "+
+		"the Step is too long, M is not monotone, or its adjoint is wrong", out.Lambda*k.lipschitz)
+}
+
+func (k *krylov[V]) evaluate(out *Approximation[V]) {
+	k.t.Apply(out.Value, out.Trial)
+	out.Scale = out.Lambda * (k.lipschitz*space.Norm(k.t.Space, out.Trial) + space.Norm(k.t.Space, out.Value))
+}
+
+// iterate improves out until the engine accepts it, or progress ends.
+func (k *krylov[V]) iterate(out *Approximation[V], in *Subproblem[V]) {
+	s, lambda, symmetric := k.t.Space, out.Lambda, isGradient(k.t)
+	diagonal := 1 + lambda*in.Mu
+	s.Combine(k.residual, 1, in.Point, -1, out.Trial)
+	s.Combine(k.residual, 1, k.residual, -lambda, out.Value)
+	if in.Mu != 0 {
+		s.Combine(k.product, 1, out.Trial, -1, in.Anchor)
+		s.Combine(k.residual, 1, k.residual, -lambda*in.Mu, k.product)
+	}
+	var last float64
+	for i := range 10*s.Dim() + 100 {
+		descent := k.residual
+		if !symmetric {
+			descent = k.descent
+			k.t.Linear.Adjoint(descent, k.residual)
+			s.Combine(descent, diagonal, k.residual, lambda, descent)
+		}
+		square := s.Dot(descent, descent)
+		if i == 0 {
+			s.Copy(k.direction, descent)
+		} else {
+			s.Combine(k.direction, 1, descent, square/last, k.direction)
+		}
+		last = square
+		k.t.Linear.Apply(k.image, k.direction)
+		s.Combine(k.product, diagonal, k.direction, lambda, k.image)
+		against := k.product
+		if symmetric {
+			against = k.direction
+		}
+		curve := s.Dot(against, k.product)
+		if !(curve > 0) {
+			return
+		}
+		length := square / curve
+		s.Combine(out.Trial, 1, out.Trial, length, k.direction)
+		s.Combine(out.Value, 1, out.Value, length, k.image)
+		s.Combine(k.residual, 1, k.residual, -length, k.product)
+		if in.Accepts(out) {
+			return
+		}
+	}
+}

@@ -1,0 +1,73 @@
+package instances
+
+import (
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/operator"
+)
+
+// MirrorDescent returns mirror descent (Nemirovski and Yudin, 1983) for a smooth
+// convex f: the forward-backward step in the problem's Geometry, whose set Z has
+// B as its normal cone. The evaluated terms must add up to ∇f, and L is the
+// problem's Lipschitz:
+//
+//	z̃ = z₊ = argmin over Z of λ⟨∇f(z₋), z⟩ + λμ·d(z₀→z) + d(z₋→z).
+//
+// So r ∈ ∇f(z₋) + B(z̃) + μ∇(dw)_z₀(z̃). ∇f(z₋) is an ε-subgradient at z̃ for
+// ε = f(z̃) − f(z₋) − ⟨∇f(z₋), z̃ − z₋⟩, which is (16). That ε is at most
+// L‖z̃ − z₋‖²/2, so by (8), (17) holds with σ = λL/m.
+//
+// Without a Geometry it is [ForwardBackward].
+func MirrorDescent[V any](p operator.Inclusion[V], settings StepSettings) (_ framework.Instance[V], err error) {
+	defer named("mirror descent", &err)
+	if p.Geometry.Space == nil {
+		return newForwardBackward(p, settings)
+	}
+	setting, f, mirror, err := splitBregman(p)
+	if err != nil {
+		return nil, err
+	}
+	if !isGradient(f) {
+		return nil, inapplicable("the evaluated terms are not the gradient of a function; mirror-prox needs only monotonicity")
+	}
+	m := &mirrorDescent[V]{mirror: mirror, smooth: newSmoothTerm(f, descentError(p))}
+	c := curvature{smooth: 2 * p.Lipschitz / p.Geometry.Convexity, unknown: p.Lipschitz == 0}
+	if m.stepper, err = newStepper(setting, settings, c, f.Apply); err != nil {
+		return nil, err
+	}
+	m.smooth.measured = m.searches || c.unknown
+	return m, nil
+}
+
+// descentError returns ε = L‖z̃ − z₋‖²/2 as a function, or nil if L is unknown.
+func descentError[V any](p operator.Inclusion[V]) func(point, trial V) float64 {
+	if p.Lipschitz == 0 {
+		return nil
+	}
+	s := p.Geometry.Space
+	step := s.New()
+	return func(point, trial V) float64 {
+		s.Combine(step, 1, trial, -1, point)
+		length := p.Geometry.Norm(step)
+		return p.Lipschitz / 2 * length * length
+	}
+}
+
+type mirrorDescent[V any] struct {
+	stepper[V]
+	mirror mirror[V]
+	smooth *smoothTerm[V]
+	force  float64
+}
+
+func (m *mirrorDescent[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
+	m.smooth.start(in.Point, in.K > 1)
+	m.force = m.mirror.force(m.smooth.atPoint)
+	return m.take(m, out, in)
+}
+
+func (m *mirrorDescent[V]) attempt(out *framework.Step[V], in *framework.State[V]) {
+	m.mirror.step(out.Trial, out.Lambda, m.smooth.atPoint, in)
+	m.mirror.geometry.Space.Copy(out.Next, out.Trial)
+	out.Epsilon = m.smooth.epsilon(in.Point, out.Trial)
+	out.Scale = out.Lambda * m.force
+}

@@ -1,0 +1,181 @@
+package instances
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/bregman"
+)
+
+// StepSettings choose the step size λ of a method that evaluates an operator.
+// The zero value takes λ from the problem's moduli, and backtracks if there are
+// none.
+type StepSettings struct {
+	// Step is a fixed λ, or with Backtrack the first one to try. If no moduli
+	// are known, the engine's test is all that says whether it is too long.
+	Step float64
+	// Backtrack halves λ until the engine's test accepts the step, and lets it
+	// grow again, even if the moduli are known. That pays where they overstate
+	// the curvature that a run meets.
+	Backtrack bool
+}
+
+const (
+	defaultSigma    = 0.81 // of a step chosen from the moduli
+	searchSigma     = 0.9  // of a step found by backtracking
+	unknownSigma    = 0.99 // of the user's step, where there are no moduli
+	searchRange     = 0x1p30
+	strongestPull   = 64   // the largest λμ worth trying: beyond it, z̃ hardly changes and rounding grows
+	clearOfRounding = 1024 // roundoffs by which a step must move to say anything about curvature
+)
+
+// A curvature gives σ = (λ·lipschitz)² + λ·smooth/2 for a step λ.
+type curvature struct {
+	lipschitz, smooth float64
+	unknown           bool
+}
+
+func (c curvature) sigma(lambda float64) float64 {
+	return (lambda*c.lipschitz)*(lambda*c.lipschitz) + lambda*c.smooth/2
+}
+
+// step is the inverse of sigma.
+func (c curvature) step(sigma float64) float64 {
+	return sigma / (c.smooth/4 + math.Hypot(c.smooth/4, c.lipschitz*math.Sqrt(sigma)))
+}
+
+// A stepper gives an instance its Setting, and each step its λ.
+type stepper[V any] struct {
+	promise[V]
+	searches      bool
+	first, lambda float64
+	changedAt     int // the step at which λ last changed
+	move          bregman.Move[V]
+}
+
+// newStepper completes setting with σ and λ. forward is the evaluated operator.
+func newStepper[V any](setting framework.Setting[V], settings StepSettings, c curvature, forward func(dst, z V)) (stepper[V], error) {
+	if err := checkSetting("Step", settings.Step); err != nil {
+		return stepper[V]{}, err
+	}
+	setting.Geometry = setting.Geometry.Completed()
+	lambda, searches := settings.Step, settings.Backtrack || c.unknown && settings.Step == 0
+	switch {
+	case lambda > 0:
+	case c.unknown:
+		lambda = guessStep(setting.Geometry, forward)
+	default:
+		lambda = c.step(defaultSigma)
+	}
+	switch {
+	case searches && c.unknown:
+		setting.Sigma, setting.Lambda = searchSigma, lambda/searchRange
+	case searches: // no search goes far below the step that the moduli guarantee
+		setting.Sigma, setting.Lambda = searchSigma, min(lambda, c.step(defaultSigma))/8
+	case c.unknown:
+		setting.Sigma, setting.Lambda = unknownSigma, lambda
+	default:
+		setting.Sigma, setting.Lambda = c.sigma(lambda), lambda
+	}
+	if !(setting.Sigma < 1) {
+		return stepper[V]{}, fmt.Errorf("the Step %g gives σ = %g; for σ < 1 it must be below %g", lambda, setting.Sigma, c.step(1))
+	}
+	return stepper[V]{promise: promise[V]{setting}, searches: searches, first: lambda, lambda: lambda}, nil
+}
+
+// guessStep returns the reciprocal of a difference quotient of forward, which
+// scales as a step size must. It returns 1 if it finds no curvature.
+func guessStep[V any](g bregman.Geometry[V], forward func(dst, z V)) float64 {
+	s := g.Space
+	center, near, atCenter, change, direction := s.New(), s.New(), s.New(), s.New(), probe(s)
+	if g.Center != nil {
+		g.Center(center)
+	}
+	forward(atCenter, center)
+	noise := clearOfRounding * s.Roundoff() * g.DualNorm(atCenter)
+	// The probe lengthens until its effect shows beside a large constant term.
+	for range 8 {
+		s.Combine(change, -1, direction, 0, direction)
+		g.MirrorStep(near, center, change)
+		forward(change, near)
+		s.Combine(change, 1, change, -1, atCenter)
+		if rise := g.DualNorm(change); !(rise <= noise) {
+			s.Combine(near, 1, near, -1, center)
+			if guess := g.Convexity * g.Norm(near) / rise; guess > 0 && guess <= math.MaxFloat64 {
+				return guess
+			}
+			break
+		}
+		s.Combine(direction, clearOfRounding, direction, 0, direction)
+	}
+	return 1
+}
+
+// An attempter fills in a step for the λ that it is given.
+type attempter[V any] interface {
+	attempt(out *framework.Step[V], in *framework.State[V])
+}
+
+// take finds the step's λ, and leaves the step in out.
+func (s *stepper[V]) take(method attempter[V], out *framework.Step[V], in *framework.State[V]) error {
+	if !s.searches {
+		out.Lambda = s.first
+		method.attempt(out, in)
+		return nil
+	}
+	if in.Step <= 1 {
+		s.lambda, s.changedAt = s.first, 0
+	}
+	out.Lambda = s.lambda
+	if in.Mu*out.Lambda > strongestPull {
+		out.Lambda = max(strongestPull/in.Mu, s.setting.Lambda)
+	}
+	for method.attempt(out, in); !in.Accepts(out); method.attempt(out, in) {
+		if hasNaN(s.setting.Geometry.Space, out) {
+			return nil // the engine reports it
+		}
+		if out.Lambda <= s.setting.Lambda {
+			return fmt.Errorf("instances: backtracking from λ = %g found no step down to %g: "+
+				"the operator is not Lipschitz here, or the first Step to try must be smaller", s.first, out.Lambda)
+		}
+		out.Lambda = max(out.Lambda/2, s.setting.Lambda)
+		s.lambda, s.changedAt = out.Lambda, in.Step
+	}
+	s.grow(out, in)
+	return nil
+}
+
+// hasNaN tells a broken operator from a step so long that it overflows.
+func hasNaN[V any](s space.Space[V], step *framework.Step[V]) bool {
+	return math.IsNaN(s.Dot(step.Trial, step.Trial) + s.Dot(step.Next, step.Next) + step.Epsilon + step.Scale)
+}
+
+// grow lengthens the next step if this one left room in (17). A step near the
+// rounding floor passes whatever its λ, so it is no ground for a longer one.
+func (s *stepper[V]) grow(step *framework.Step[V], in *framework.State[V]) {
+	// A schedule that moves the point between steps wants one map to accelerate.
+	const settling = 20
+	if step.Lambda < s.lambda || s.changedAt == in.Step {
+		return
+	}
+	g := &s.setting.Geometry
+	s.move = bregman.Move[V]{Point: in.Point, Trial: step.Trial, Next: step.Next, Lambda: step.Lambda}
+	lengths := g.Measure(&s.move)
+	if !(math.Sqrt(2*lengths.Before) > clearOfRounding*g.Space.Roundoff()*(lengths.Size+step.Scale)) {
+		return
+	}
+	used := (lengths.After + step.Lambda*step.Epsilon) / (s.setting.Sigma * lengths.Before)
+	switch {
+	case in.K == 1 && in.Step > settling && in.Step < s.changedAt+settling:
+		return
+	case used <= 1.0/16:
+		s.lambda *= 2
+	case used <= 0.7:
+		s.lambda *= 1.15
+	default:
+		return
+	}
+	s.lambda, s.changedAt = min(s.lambda, s.first*searchRange), in.Step
+}
