@@ -91,6 +91,24 @@ func TestLeastSquaresAtExtremeSteps(t *testing.T) {
 	}
 }
 
+func TestLargeColumnHidesNoSmallOne(t *testing.T) {
+	for _, shape := range []mat.Matrix{tall, wide} {
+		rows, _ := shape.Dims()
+		var a mat.Dense
+		a.Mul(shape, mat.NewDiagDense(dim, vec{1e6, 1, 1, 1, 1}))
+		// Orthogonal elimination on A stacked over I, which squares nothing.
+		var stacked mat.Dense
+		var want mat.VecDense
+		b := gaussian(seeded(18), rows, 1)
+		stacked.Stack(&a, mat.NewDiagDense(dim, constant(dim, 1)))
+		must(0, want.SolveVec(&stacked, mat.NewVecDense(rows+dim, slices.Concat(b, offset))))
+		for _, k := range []linear.Map[vec, vec]{dense[float64](&a), sparse[float64](&a)} {
+			// The condition number 10¹² would allow 10⁻⁴; refinement must do far better.
+			requireClose(t, function(convex.LeastSquares(k, b)).prox(1, offset), want.RawVector().Data, 1e-7)
+		}
+	}
+}
+
 func TestLeastSquaresWithoutAMatrix(t *testing.T) {
 	const n = 5000
 	k := must(linear.Difference[float64](n))

@@ -36,7 +36,7 @@ func symmetricSolver(h matrix) solver {
 			entries = append(entries, sparse.Entry{Row: i, Col: j, Value: value})
 		}
 	})
-	return ldlSolver(square(h.rows, entries), h.rows)
+	return ldlSolver(square(h.rows, entries), make([]float64, h.rows))
 }
 
 // scalarSolver serves H = αI.
@@ -59,9 +59,11 @@ func choleskySolver(h *mat.Dense) solver {
 	}
 }
 
-// ldlSolver inverts the Schur complement on the first n rows of a
-// quasi-definite matrix, given by an upper triangle with its whole diagonal.
-func ldlSolver(upper *sparse.Matrix, n int) solver {
+// ldlSolver inverts the Schur complement on the first rows of a quasi-definite
+// matrix, given by an upper triangle with its whole diagonal. Each of those
+// rows has a least shift.
+func ldlSolver(upper *sparse.Matrix, leastShifts []float64) solver {
+	n := len(leastShifts)
 	factors, err := sparse.NewLDL(upper, n)
 	values, padded := make([]float64, len(upper.Value)), make([]float64, upper.Rows)
 	return solver{
@@ -70,8 +72,8 @@ func ldlSolver(upper *sparse.Matrix, n int) solver {
 				return err
 			}
 			copy(values, upper.Value)
-			for _, diagonal := range upper.Start[:n] {
-				values[diagonal] += shift
+			for i, least := range leastShifts {
+				values[upper.Start[i]] += max(shift, least)
 			}
 			return factors.Factor(values)
 		},
@@ -109,16 +111,19 @@ func gramSolvers(a matrix, gram func() mat.Matrix) func() solver {
 }
 
 // augmentedSolver factors [[shift·I, Aᵀ], [A, −I]], which stays sparse where a
-// full row of A would fill AᵀA.
+// full row of A would fill AᵀA. Without pivoting that fails for a shift near the
+// rounding of its column, so a larger one stands in, and refinement makes up for it.
 func augmentedSolver(a matrix) solver {
 	entries := diagonalEntries(a.cols+a.rows, -1)
 	for j := range a.cols {
 		entries[j].Value = 0
 	}
+	leastShifts := make([]float64, a.cols)
 	a.visit(func(i, j int, value float64) {
+		leastShifts[j] += nullEigenvalue * value * value
 		entries = append(entries, sparse.Entry{Row: j, Col: a.cols + i, Value: value})
 	})
-	return ldlSolver(square(a.cols+a.rows, entries), a.cols)
+	return ldlSolver(square(a.cols+a.rows, entries), leastShifts)
 }
 
 // woodburySolver serves a wide A through a solver for the smaller AAᵀ.

@@ -40,8 +40,8 @@ func (s *system) prepare(shift float64) bool {
 	if positive("shift", shift) != nil {
 		return false
 	}
-	if s.unstable {
-		s.shift = max(shift, nullEigenvalue*s.size) // or refinement would diverge
+	if s.regress != nil {
+		s.shift = max(shift, 128*roundoff64*s.size) // or refinement would diverge
 	}
 	for lift := 16 * roundoff64; s.factor(s.shift) != nil; lift *= 16 {
 		if lift > largestLift {
@@ -58,29 +58,44 @@ func (s *system) prepare(shift float64) bool {
 func (s *system) minimize(x, q, b []float64) {
 	const tolerableCancellation = 16
 	kernel.Combine(s.target, s.shift, x, -1, q)
-	if s.regress == nil {
+	switch {
+	case !s.unstable:
 		copy(x, s.target)
 		s.solve(x)
-	} else if size := euclidean(x); math.Sqrt(s.size)*s.regress(x, b) <= tolerableCancellation*(size+euclidean(x)) {
-		return
-	}
-	if s.unstable {
+	case s.regress == nil:
 		s.refine(x)
+	default:
+		size := euclidean(x)
+		if math.Sqrt(s.size)*s.regress(x, b) > tolerableCancellation*(size+euclidean(x)) {
+			s.refine(x)
+		}
 	}
 }
 
-// refine improves a solution of (H + shift·I)x = target.
+// refine corrects x towards the solution of (H + shift·I)x = target, until
+// neither the residual nor the correction shrinks. A residual at the rounding of
+// H ends it sooner, unless that is so far above the shift that it could hide a
+// small column.
 func (s *system) refine(x []float64) {
-	const refinements = 6
-	previous := math.Inf(1)
+	const refinements, largestCondition = 12, 1024
+	rounding := 4 * roundoff64 * min(s.size+s.shift, largestCondition*s.shift)
+	lastMiss, lastCorrection := math.Inf(1), math.Inf(1)
 	for range refinements {
 		miss := s.residual(x, s.shift)
-		if !(miss < previous/2) || miss <= 4*roundoff64*(s.size+s.shift)*euclidean(x) {
+		if within(miss, rounding*euclidean(x)) {
 			return
 		}
 		s.solve(s.remainder)
+		correction := euclidean(s.remainder)
+		if miss > lastMiss/2 && correction > lastCorrection/2 {
+			return
+		}
 		kernel.Combine(x, 1, x, 1, s.remainder)
-		previous = miss
+		// The next correction would be smaller by about the same factor.
+		if size := euclidean(x); !(correction*(correction/min(lastCorrection, size)) > roundoff64*size) {
+			return
+		}
+		lastMiss, lastCorrection = miss, correction
 	}
 }
 
