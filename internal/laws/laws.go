@@ -1,0 +1,137 @@
+// Package laws tests a space, a linear map, a geometry, an operator or a convex
+// function against the laws that it must obey, on points drawn from a seed.
+// Package verify exports it.
+package laws
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nehpe/nehpe/space"
+)
+
+// A Broken is the error for a law that does not hold.
+type Broken struct {
+	// Law is its short name, Statement what it says, and Detail the terms that break it.
+	Law, Statement, Detail string
+	// Want and Got are set if two vectors should have been equal.
+	Want, Got []float64
+}
+
+func (b *Broken) Error() string { return b.Statement + ": " + b.Detail }
+
+// A probeLaw is the name and the statement of a law.
+type probeLaw struct{ name, statement string }
+
+// A probeLog draws points and keeps the first broken law.
+type probeLog struct {
+	random *rand.Rand
+	// tolerance is the relative error that rounding may explain. It leaves room
+	// for a computation of many steps, such as a factorization.
+	tolerance float64
+	broken    *Broken
+}
+
+func newProbeLog(seed uint64, roundoff float64, dim int) *probeLog {
+	return &probeLog{random: rand.New(rand.NewPCG(seed, 1)), tolerance: 128 * roundoff * math.Sqrt(float64(dim+1))}
+}
+
+func (l *probeLog) err() error {
+	if l.broken == nil {
+		return nil
+	}
+	return l.broken
+}
+
+func (l *probeLog) require(holds bool, law probeLaw, format string, args ...any) {
+	if !holds && l.broken == nil {
+		l.broken = &Broken{Law: law.name, Statement: law.statement, Detail: fmt.Sprintf(format, args...)}
+	}
+}
+
+// atMost requires left ≤ right, up to the rounding of terms of the given size.
+func (l *probeLog) atMost(left, right, size float64, law probeLaw, where fmt.Stringer) {
+	if slack := l.tolerance * size; !(left <= right+slack) {
+		l.require(false, law, "%.9g exceeds %.9g, beyond the allowance %.3g, at %v", left, right, slack, where)
+	}
+}
+
+func (l *probeLog) equal(left, right, size float64, law probeLaw, where fmt.Stringer) {
+	if slack := l.tolerance * size; !(math.Abs(left-right) <= slack) {
+		l.require(false, law, "%.9g differs from %.9g, beyond the allowance %.3g, at %v", left, right, slack, where)
+	}
+}
+
+func (l *probeLog) same(want, got []float64, size float64, law probeLaw, where fmt.Stringer) {
+	if gap := floats.Distance(want, got, 2); !(gap <= l.tolerance*size) && l.broken == nil {
+		l.require(false, law, "the vectors are %.3g apart, beyond the allowance %.3g, at %v", gap, l.tolerance*size, where)
+		l.broken.Want, l.broken.Got = slices.Clone(want), slices.Clone(got)
+	}
+}
+
+// probeScales are the sizes of the points that are drawn.
+var probeScales = []float64{1, 0.1, 10, 1e-3, 1e3}
+
+func (l *probeLog) normal(n int, scale float64) []float64 {
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = scale * l.random.NormFloat64()
+	}
+	return x
+}
+
+// A probeSite is the input at which a law is tried. It is formatted only on failure.
+type probeSite [][]float64
+
+func (s probeSite) String() string {
+	text := fmt.Sprint(abridged(s[0]))
+	for _, x := range s[1:] {
+		text += " and " + fmt.Sprint(abridged(x))
+	}
+	return text
+}
+
+// A probeSpace converts between vectors and their coordinates.
+type probeSpace[V any] struct{ space.Space[V] }
+
+func (s probeSpace[V]) vector(x []float64) V {
+	v := s.New()
+	s.SetCoordinates(v, x)
+	return v
+}
+
+func (s probeSpace[V]) read(v V) []float64 {
+	x := make([]float64, s.Dim())
+	s.Coordinates(x, v)
+	return x
+}
+
+// stored returns x as the space rounds it.
+func (s probeSpace[V]) stored(x []float64) []float64 { return s.read(s.vector(x)) }
+
+func (s probeSpace[V]) poisoned() V { return s.vector(slices.Repeat([]float64{math.NaN()}, s.Dim())) }
+
+var probeArguments = probeLaw{"arguments", "a result is finite, does not depend on what dst held, and leaves the input unchanged"}
+
+// probeCall returns f(x), and holds f to the conventions on dst and x.
+func probeCall[V, W any](l *probeLog, from probeSpace[V], to probeSpace[W], f func(dst W, x V), x []float64) []float64 {
+	input, dst := from.vector(x), to.poisoned()
+	before := from.read(input)
+	f(dst, input)
+	result := to.read(dst)
+	l.same(before, from.read(input), 0, probeArguments, probeSite{x})
+	if sum := floats.Sum(result); sum-sum != 0 {
+		l.require(false, probeArguments, "with NaN in dst, the result at %s is %s", abridged(x), abridged(result))
+	}
+	return result
+}
+
+func probeNorm(x []float64) float64 { return floats.Norm(x, 2) }
+
+func probeScaled(a float64, x []float64) []float64 {
+	return floats.ScaleTo(make([]float64, len(x)), a, x)
+}

@@ -1,0 +1,226 @@
+package verify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/verify/internal/draw"
+)
+
+const (
+	defaultProblems  = 40
+	largestDimension = 6
+	// refusals is how many problems of a shape a constructor may refuse in a row,
+	// before the shape is dropped. They span every corner.
+	refusals = 8
+)
+
+// Settings control the conformance kit.
+type Settings struct {
+	// Seed picks the problems. The same seed gives the same report.
+	Seed uint64
+	// Problems is the number of accepted problems to run. The default is 40.
+	Problems int
+}
+
+// Method is the conformance kit. It draws problems of every form, Euclidean and
+// entropic, with and without declared moduli, and keeps those that the method's
+// constructor accepts; any error from it is a refusal. On each it audits every
+// schedule that the instance takes as [Run] does, and requires that every
+// inclusion is proved. It also checks the geometry, that runs repeat, that inputs
+// are unchanged, that η₀ is in proportion, and that runs approach the solution.
+// A method named "dradmm" is held to the rules of [RunADMM] too, with θ = 1.
+//
+// The method need not be registered. For a broken rule, the error is the report's
+// [*Failure], on the smallest problem found. Any other error reports a done
+// context or arguments that were refused.
+func Method(ctx context.Context, method instances.Method, settings Settings) (Report, error) {
+	if settings.Problems < 0 {
+		return Report{}, fmt.Errorf("verify: the number of problems %d is negative", settings.Problems)
+	}
+	if err := checkMethod(method); err != nil {
+		return Report{}, err
+	}
+	k := &kit{method: method, random: rand.New(rand.NewPCG(settings.Seed, 0)), served: make(map[framework.Schedule]bool)}
+	k.report = Report{Method: method.Name, Seed: settings.Seed}
+	if err := k.survey(ctx, cmp.Or(settings.Problems, defaultProblems)); err != nil {
+		return Report{}, err
+	}
+	if k.failed() {
+		k.report.Failure.method, k.report.Failure.Seed = method.Name, settings.Seed
+	}
+	if k.isADMM() {
+		return k.close(0, ruleCount)
+	}
+	return k.close(0, ruleLemma42)
+}
+
+// TestMethod runs [Method] with its default settings, and reports each rule as a
+// subtest. It skips those that do not apply, and logs the summary.
+func TestMethod(t *testing.T, method instances.Method) {
+	t.Helper()
+	report, err := Method(t.Context(), method, Settings{})
+	if err != nil && report.Failure == nil {
+		t.Fatal(err)
+	}
+	for _, outcome := range report.Rules {
+		t.Run(outcome.Rule, func(t *testing.T) {
+			switch {
+			case report.Failure != nil && report.Failure.Rule == outcome.Rule:
+				t.Error(report.Failure)
+			case outcome.Broken:
+				t.Errorf("also broken: %s", outcome.Statement)
+			case outcome.Checks == 0:
+				t.Skip(outcome.whyUnchecked())
+			default:
+				t.Logf("%d checks, tightness %.3g: %s", outcome.Checks, outcome.Tightness, outcome.Statement)
+			}
+		})
+	}
+	if err != nil { // even if -run leaves out the rule's subtest
+		t.Error(report.Summary())
+		return
+	}
+	t.Log(report.Summary())
+}
+
+// checkMethod has the registry check the method's fields, with constructors
+// that refuse everything in place of its own.
+func checkMethod(m instances.Method) error {
+	m.Inclusion, m.Composite, m.Constrained = refusing(m.Inclusion), refusing(m.Composite), refusing(m.Constrained)
+	trivial := operator.Inclusion[[]float64]{Backward: operator.Zero(space.Real[float64](1))}
+	if _, err := instances.Instantiate(m, trivial); !errors.Is(err, instances.ErrNotApplicable) {
+		return fmt.Errorf("verify: %w", err)
+	}
+	return nil
+}
+
+func refusing[P, I any](constructor func(P) (I, error)) func(P) (I, error) {
+	if constructor == nil {
+		return nil
+	}
+	return func(P) (none I, err error) { return none, instances.ErrNotApplicable }
+}
+
+// A kit is the state of one call of Method.
+type kit struct {
+	ledger
+	method instances.Method
+	random *rand.Rand
+	served map[framework.Schedule]bool
+	// refusal is the constructor's first error on a problem of the form that it takes.
+	refusal error
+	// only limits a trial to the plain schedule and this one, unless it is empty.
+	only framework.Schedule
+}
+
+func (k *kit) isADMM() bool { return k.method.Name == "dradmm" && k.method.Constrained != nil }
+
+// A recipe decides a problem, and what is done with it.
+type recipe struct {
+	shape  draw.Shape
+	corner draw.Corner
+	dim    int
+	tape   draw.Tape
+	// turn varies the runs from one problem to the next.
+	turn int
+}
+
+func (k *kit) shapes() []draw.Shape {
+	return slices.DeleteFunc(draw.Shapes(), func(s draw.Shape) bool {
+		return k.method.Composite != nil && s.Form != draw.Composite || k.method.Constrained != nil && s.Form != draw.Constrained
+	})
+}
+
+// survey goes round the shapes, and for each round the corners, until it has run
+// enough problems or one has failed.
+func (k *kit) survey(ctx context.Context, problems int) error {
+	corners := [refusals]draw.Corner{
+		draw.Tame, draw.Rotation, draw.Scaled, draw.Tame, draw.Singular, draw.IllConditioned, draw.Scaled, draw.Singular,
+	}
+	shapes, offset := k.shapes(), k.random.IntN(len(corners))
+	refused, tame := make([]int, len(shapes)), 0
+	for round := 0; slices.Min(refused) < refusals; round++ {
+		for i, shape := range shapes {
+			r := recipe{shape: shape, corner: corners[(offset+i+3*round)%len(corners)], dim: 1 + k.random.IntN(largestDimension), turn: k.report.Problems}
+			if k.report.Problems >= problems { // only a well-conditioned problem is still missing
+				r.corner = draw.Tame
+			}
+			if refused[i] >= refusals {
+				continue
+			}
+			accepted, err := k.try(ctx, r, r.tape.Record(k.random))
+			if err != nil || k.failed() {
+				return cmp.Or(err, k.shrink(ctx, r))
+			}
+			if refused[i]++; !accepted {
+				continue
+			}
+			refused[i] = 0
+			k.report.Problems++
+			if r.corner == draw.Tame {
+				tame++
+			}
+			if k.report.Problems >= problems && tame > 0 {
+				k.conclude(tame, problems)
+				return nil
+			}
+		}
+	}
+	k.conclude(tame, problems)
+	return nil
+}
+
+// conclude checks the rules about the survey as a whole.
+func (k *kit) conclude(tame, problems int) {
+	k.schedule, k.record = "", framework.Record{}
+	if tame == 0 {
+		k.fail(ruleAccepts, "it accepted %d problems, and no well-conditioned one; its first refusal: %v", k.report.Problems, k.refusal).cause = k.refusal
+		return
+	}
+	k.outcomes[ruleAccepts].Checks = k.report.Problems
+	for _, schedule := range k.method.Schedules {
+		switch {
+		case k.served[schedule]:
+			k.pass(ruleSchedules, 0)
+		case problems < defaultProblems:
+			k.skip("too few problems were drawn to tell", ruleSchedules)
+		default:
+			k.fail(ruleSchedules, "the method lists %s, and no instance that it built takes it", schedule)
+		}
+	}
+	if len(k.method.Schedules) == 0 {
+		k.pass(ruleSchedules, 0) // the plain one, which every instance takes
+	}
+}
+
+// try draws a problem and puts it on trial.
+func (k *kit) try(ctx context.Context, r recipe, source draw.Source) (accepted bool, err error) {
+	if ctx.Err() != nil {
+		return false, fmt.Errorf("verify: %w", context.Cause(ctx))
+	}
+	k.schedule, k.record = "", framework.Record{}
+	defer k.catch()
+	d := draw.Drawer{Source: source, Corner: r.corner}
+	switch r.shape.Form {
+	case draw.Composite:
+		return newTrial(k, r, d.Composite(r.shape, r.dim)).conduct(ctx)
+	case draw.Constrained:
+		t := newTrial(k, r, d.Constrained(r.shape, r.dim))
+		if p, ok := t.planted.Problem.(operator.Constrained[[]float64, []float64, []float64]); ok && k.isADMM() {
+			t.more = func() extension[draw.Triple] { return &admm[[]float64, []float64, []float64]{p: p, theta: 1} }
+		}
+		return t.conduct(ctx)
+	default:
+		return newTrial(k, r, d.Inclusion(r.shape, r.dim)).conduct(ctx)
+	}
+}

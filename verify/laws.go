@@ -1,0 +1,73 @@
+package verify
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/operator/convex"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/bregman"
+	"github.com/nehpe/nehpe/space/linear"
+)
+
+// Space tests the axioms of an inner-product space, the aliasing that Combine
+// allows, and the coordinates. Like the other laws, it draws its points from the
+// seed, with sizes from 10⁻³ to 10³, and returns nil or a [*Failure].
+func Space[V any](s space.Space[V], seed uint64) error {
+	return obeys("space", seed, func() error { return laws.Space(s, seed) })
+}
+
+// Map tests that k is linear, that ⟨Kx, y⟩ = ⟨x, K*y⟩, and whatever k declares:
+// Bound, Gram, CoGram, IsZero, Matrix and Both.
+func Map[V, W any](k linear.Map[V, W], seed uint64) error {
+	return obeys("map", seed, func() error { return laws.Map(k, seed) })
+}
+
+// Geometry tests (6)–(12) with the declared m and M, the seminorm and its dual,
+// the optimality of the mirror step, and Measure. It draws points of Z by mirror
+// steps, so a geometry with a Contains needs a MirrorStep.
+func Geometry[V any](g bregman.Geometry[V], seed uint64) error {
+	const triples = 120
+	return obeys("geometry", seed, func() error { return laws.Geometry(g, seed, triples) })
+}
+
+// Operator tests that t is monotone and has the moduli that it declares, along
+// the worst direction that it can find for each; and that Apply, Resolve,
+// Function, Linear and Rule describe the same operator.
+func Operator[V any](t operator.Operator[V], seed uint64) error {
+	return obeys("operator", seed, func() error { return laws.Operator(t, seed) })
+}
+
+// Function tests that f is convex, that its prox minimizes, is firmly
+// nonexpansive and meets the Fenchel–Young equality and Moreau's identity, and
+// that its gradient and its moduli are right.
+func Function[V any](f convex.Function[V], seed uint64) error {
+	return obeys("function", seed, func() error { return laws.Function(f, seed) })
+}
+
+// Set tests c as [Function] tests its indicator.
+func Set[V any](c convex.Set[V], seed uint64) error {
+	return obeys("set", seed, func() error { return laws.Set(c, seed) })
+}
+
+// obeys turns what the laws of a part report, or a panic in it, into a Failure.
+func obeys(part string, seed uint64, test func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = &Failure{Rule: rules[ruleFinishes].name, Statement: rules[ruleFinishes].statement, Detail: panicked(cause), Seed: seed}
+		}
+	}()
+	if err = test(); err == nil {
+		return nil
+	}
+	failure := &Failure{Rule: part, Statement: fmt.Sprintf("the %s obeys its laws", part), Detail: err.Error(), Seed: seed, cause: err}
+	if broken, ok := errors.AsType[*laws.Broken](err); ok {
+		failure.Rule, failure.Statement, failure.Detail = part+"/"+broken.Law, broken.Statement, broken.Detail
+		failure.Diff = cmp.Diff(broken.Want, broken.Got)
+	}
+	return failure
+}

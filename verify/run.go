@@ -1,0 +1,220 @@
+package verify
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
+)
+
+// A Case is a problem with a point to start from and a known solution. Like its
+// Problem, it serves one goroutine at a time.
+type Case[Z any] struct {
+	Problem operator.Problem[Z]
+	// Start is z₀. Solution is any z* with 0 ∈ T(z*), accurate to rounding.
+	Start, Solution Z
+	// Description is shown with a failure.
+	Description string
+}
+
+// GoString returns the Description, so that a property-based test prints the
+// problem's data and not the addresses of its functions.
+func (c Case[Z]) GoString() string { return c.Description }
+
+// Run runs an instance on a case in audit mode, against the case's own T, and
+// holds every step to the results of Sections 2 and 3. A [framework.Goal] of the
+// instance is ignored.
+//
+// In a regularized cycle z* is the solution of (28). Run finds it by Newton's
+// method, independently of the instance, in up to 64 dimensions; without it, only
+// the bounds in d₀ are checked. A rule whose assumptions fail, or an inclusion
+// that no checker decides, is reported as skipped.
+//
+// The error is a [*Failure] for a broken rule, and otherwise reports a done
+// context or arguments that were refused, such as a Solution that is none.
+func Run[Z any](ctx context.Context, instance framework.Instance[Z], c Case[Z], settings framework.Settings) (Report, error) {
+	return runOnce(ctx, instance, c, settings, nil)
+}
+
+func runOnce[Z any](
+	ctx context.Context, instance framework.Instance[Z], c Case[Z], settings framework.Settings, more extension[Z],
+) (Report, error) {
+	if instance == nil {
+		return Report{}, errors.New("verify: no instance is given")
+	}
+	l := new(ledger)
+	err := func() error {
+		defer l.catch()
+		known, err := newKnown(c)
+		if err != nil {
+			return err
+		}
+		return (&monitor[Z]{ledger: l, known: known, more: more}).run(ctx, instance, settings)
+	}()
+	if err != nil {
+		return Report{}, err
+	}
+	if l.failed() {
+		l.report.Failure.Problem = c.Description
+	}
+	if more != nil {
+		return l.close(ruleFinishes, ruleCount)
+	}
+	return l.close(ruleFinishes, ruleLemma42)
+}
+
+// A held is an instance that is held to a T that it did not choose.
+type held[V any] struct {
+	framework.Instance[V]
+	operator operator.Operator[V]
+	// last is the instance's own setting as the engine last read it, and fresh
+	// says that the monitor has not seen it.
+	last  framework.Setting[V]
+	fresh bool
+}
+
+func (h *held[V]) Setting() framework.Setting[V] {
+	h.last, h.fresh = h.Instance.Setting(), true
+	setting := h.last
+	setting.Operator, setting.Strong, setting.StrongModulus = h.operator, operator.Operator[V]{}, 0
+	return setting
+}
+
+// An extension adds the rules of one method to a monitor.
+type extension[V any] interface {
+	step(m *monitor[V], now *framework.Iteration[V])
+	finish(m *monitor[V], result *framework.Result[V])
+}
+
+// A monitor checks one run.
+type monitor[V any] struct {
+	*ledger
+	*known[V]
+	more extension[V]
+	// strict makes an undecided inclusion a failure.
+	strict bool
+	// observe, if not nil, sees each step after the theorems.
+	observe func(now *framework.Iteration[V])
+
+	settings          framework.Settings
+	setting           framework.Setting[V]
+	retuned, unproved bool
+	// largestEta is the largest η₀ of the cycles so far.
+	largestEta float64
+	cycle      cycle[V]
+	r, work    V // rₖ, and scratch
+}
+
+// run returns an error only for refused arguments or a done context.
+func (m *monitor[V]) run(ctx context.Context, instance framework.Instance[V], settings framework.Settings) error {
+	h := &held[V]{Instance: instance, operator: m.operator}
+	m.begin(h.Setting(), settings)
+	for now, err := range framework.Steps(ctx, h, m.Start, m.settings) {
+		if now == nil {
+			return fmt.Errorf("verify: %w", err)
+		}
+		m.record = now.Record
+		if err != nil {
+			m.explain(err)
+			return nil
+		}
+		if now.Result != nil && now.Result.Status == framework.Interrupted {
+			return fmt.Errorf("verify: %w", context.Cause(ctx))
+		}
+		if h.fresh {
+			m.adopt(h.last)
+			h.fresh, m.retuned = false, now.Step > 1
+		}
+		if m.step(now); now.Result != nil {
+			m.finish(now.Result)
+		}
+		if m.failed() {
+			break
+		}
+	}
+	return nil
+}
+
+// begin fills in the defaults that the theorems must know.
+func (m *monitor[V]) begin(setting framework.Setting[V], settings framework.Settings) {
+	settings.Audit = true
+	settings.Tolerance = cmp.Or(settings.Tolerance, max(1e-6, math.Sqrt(m.space.Roundoff())))
+	settings.EpsilonTolerance = cmp.Or(settings.EpsilonTolerance, settings.Tolerance)
+	if settings.Schedule == "" && setting.Serves(framework.Warm) == nil {
+		settings.Schedule = framework.Warm
+	}
+	settings.Schedule = cmp.Or(settings.Schedule, framework.Plain)
+	m.settings, m.schedule, m.record = settings, settings.Schedule, framework.Record{}
+	m.r, m.work, m.cycle = m.space.New(), m.space.New(), newCycle(m.space)
+	m.report.Runs++
+}
+
+func (m *monitor[V]) adopt(setting framework.Setting[V]) {
+	setting.Geometry = setting.Geometry.Completed()
+	m.setting = setting
+	m.report.DeclaredSigma = max(m.report.DeclaredSigma, setting.Sigma)
+}
+
+func (m *monitor[V]) step(now *framework.Iteration[V]) {
+	m.report.Steps++
+	for r := ruleUnchanged; r <= ruleDomain; r++ { // the engine's own checks
+		m.pass(r, 0)
+	}
+	const undecided = "no checker decides the inclusion; a Hint with the points where the terms were evaluated may help"
+	switch {
+	case now.Inclusion == enlargement.Proved:
+		m.pass(ruleInclusion, 0)
+	case m.strict:
+		m.fail(ruleInclusion, "%s%s", undecided, m.terms())
+	default:
+		m.skip(undecided, ruleInclusion)
+		m.unproved = true
+	}
+	if now.K == 1 {
+		m.startCycle(now)
+	}
+	m.theorems(now)
+	if m.more != nil {
+		m.more.step(m, now)
+	}
+	if m.observe != nil {
+		m.observe(now)
+	}
+}
+
+func (m *monitor[V]) finish(result *framework.Result[V]) {
+	m.pass(ruleFinishes, 0)
+	if m.unproved { // one undecided step is enough for the rule not to have passed
+		m.outcomes[ruleInclusion].Checks = 0
+	}
+	if result.Certificate.Ergodic && result.Certificate.Inclusion == enlargement.Proved {
+		m.pass(ruleErgodicInclusion, 0)
+	}
+	if m.more != nil {
+		m.more.finish(m, result)
+	}
+}
+
+// difference returns a − b in the monitor's scratch vector.
+func (m *monitor[V]) difference(a, b V) V {
+	m.space.Combine(m.work, 1, a, -1, b)
+	return m.work
+}
+
+func (m *monitor[V]) apart(a, b V) float64 { return space.Norm(m.space, m.difference(a, b)) }
+
+// steepness returns ‖∇w(b) − ∇w(a)‖*.
+func (m *monitor[V]) steepness(a, b V) float64 {
+	g := &m.setting.Geometry
+	if g.Quadratic { // Proposition A.1(a)
+		return g.Norm(m.difference(b, a))
+	}
+	g.Gradient(m.work, a, b)
+	return g.DualNorm(m.work)
+}
