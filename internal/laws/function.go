@@ -20,9 +20,10 @@ func Function[V any](f convex.Function[V], seed uint64) error {
 		return err
 	}
 	t := &functionTrial[V]{
-		f:         f,
-		random:    rand.New(rand.NewPCG(seed, 0)),
-		tolerance: max(64*f.Space.Roundoff(), 0x1p-40),
+		probeSpace: probeSpace[V]{f.Space},
+		f:          f,
+		random:     rand.New(rand.NewPCG(seed, 0)),
+		tolerance:  max(64*f.Space.Roundoff(), 0x1p-40),
 	}
 	if f.Conjugate != nil && f.Prox != nil {
 		dual, err := convex.Conjugate(f)
@@ -51,6 +52,7 @@ func Set[V any](c convex.Set[V], seed uint64) error {
 
 // A functionTrial works in coordinates, and keeps the first failure.
 type functionTrial[V any] struct {
+	probeSpace[V]
 	f         convex.Function[V]
 	dualProx  func(dst V, gamma float64, x V)
 	random    *rand.Rand
@@ -87,18 +89,18 @@ func abridged(x []float64) string {
 	return fmt.Sprint(x)
 }
 
-func (t *functionTrial[V]) fail(law string, at tangent, terms string, values ...any) {
+func (t *functionTrial[V]) fail(law probeLaw, at tangent, terms string, values ...any) {
 	if t.broken == nil {
 		t.broken = brokenFunctionLaw(law, at.String(), terms, values...)
 	}
 }
 
-func brokenFunctionLaw(law, input, terms string, values ...any) error {
-	return fmt.Errorf("the law %q is broken at %s: %s", law, input, fmt.Sprintf(terms, values...))
+func brokenFunctionLaw(law probeLaw, input, terms string, values ...any) error {
+	return &Broken{Law: law.name, Statement: law.statement, Detail: fmt.Sprintf(terms, values...) + ", at " + input}
 }
 
 // atMost requires excess ≤ tolerance·size, which NaN fails.
-func (t *functionTrial[V]) atMost(excess, size float64, law string, at tangent, terms string, values ...any) {
+func (t *functionTrial[V]) atMost(excess, size float64, law probeLaw, at tangent, terms string, values ...any) {
 	if allowance := t.tolerance * size; !(excess <= allowance) || math.IsInf(excess, 1) {
 		t.fail(law, at, terms+"; off by %g with an allowance of %g", append(values, excess, allowance)...)
 	}
@@ -134,25 +136,13 @@ func (t *functionTrial[V]) try(scale, gamma float64) {
 	t.midpointConvex(x, t.near(x, scale))
 }
 
-func (t *functionTrial[V]) vector(x []float64) V {
-	v := t.f.Space.New()
-	t.f.Space.SetCoordinates(v, x)
-	return v
-}
-
-func (t *functionTrial[V]) read(v V) []float64 {
-	x := make([]float64, t.f.Space.Dim())
-	t.f.Space.Coordinates(x, v)
-	return x
-}
-
 // near returns a random point about x that the space can store.
 func (t *functionTrial[V]) near(x []float64, scale float64) []float64 {
 	y := slices.Clone(x)
 	for i := range y {
 		y[i] += scale * t.random.NormFloat64()
 	}
-	return t.read(t.vector(y))
+	return t.stored(y)
 }
 
 func (t *functionTrial[V]) proxAt(x []float64, gamma float64) tangent {
@@ -163,7 +153,7 @@ func (t *functionTrial[V]) proxAt(x []float64, gamma float64) tangent {
 	a.size = 1 + floats.Norm(x, 2) + floats.Norm(a.point, 2)
 	a.steepness = a.size * (1/gamma + t.f.Lipschitz)
 	if math.IsNaN(a.value-a.value) || math.IsNaN(a.size-a.size) {
-		t.fail("the prox is in the domain", a, "f(p) = %v", a.value)
+		t.fail(domainLaw, a, "f(p) = %v", a.value)
 	}
 	return a
 }
@@ -174,7 +164,7 @@ func (t *functionTrial[V]) gradientAt(x []float64) tangent {
 	a := tangent{input: x, point: x, slope: t.read(v), value: t.f.Value(p), size: 1 + floats.Norm(x, 2)}
 	a.steepness = floats.Norm(a.slope, 2) + a.size*t.f.Lipschitz
 	if math.IsNaN(a.value-a.value) || math.IsNaN(a.steepness-a.steepness) {
-		t.fail("a smooth function is finite", a, "f(p) = %v", a.value)
+		t.fail(finiteLaw, a, "f(p) = %v", a.value)
 	}
 	return a
 }

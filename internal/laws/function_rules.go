@@ -7,29 +7,47 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+var (
+	domainLaw       = probeLaw{"domain", "the prox is in the domain"}
+	finiteLaw       = probeLaw{"finite", "a smooth function is finite"}
+	argumentLaw     = probeLaw{"arguments", "the argument is left alone"}
+	destinationLaw  = probeLaw{"destination", "the destination is not read"}
+	aliasingLaw     = probeLaw{"aliasing", "the destination may be the argument"}
+	firmLaw         = probeLaw{"firmly-nonexpansive", "the prox is firmly nonexpansive"}
+	proxLaw         = probeLaw{"prox", "the prox beats nearby points"}
+	tangentLaw      = probeLaw{"tangent", "the function lies above its tangents"}
+	convexLaw       = probeLaw{"convex", "the function is convex"}
+	gradientLaw     = probeLaw{"gradient", "the prox is an implicit gradient step"}
+	coefficientsLaw = probeLaw{"coefficients", "the coefficients are the function's"}
+	lipschitzLaw    = probeLaw{"lipschitz", "the gradient has the declared Lipschitz constant"}
+	convexityLaw    = probeLaw{"convexity", "the function has the declared convexity"}
+	equalityLaw     = probeLaw{"conjugate", "Fenchel–Young holds with equality"}
+	inequalityLaw   = probeLaw{"fenchel-young", "Fenchel–Young holds"}
+)
+
 // destination requires one result, whatever dst held and even if it is x.
 func (t *functionTrial[V]) destination(name string, a tangent, compute func(dst, x V)) {
 	x, fresh := t.vector(a.input), t.f.Space.New()
 	before := t.read(x)
 	compute(fresh, x)
 	if after := t.read(x); !slices.Equal(after, before) {
-		t.fail("the argument is left alone", a, "%s changed it to %s", name, shown(after))
+		t.fail(argumentLaw, a, "%s changed it to %s", name, shown(after))
 	}
 	want, dirty := t.read(fresh), t.vector(slices.Repeat([]float64{math.NaN()}, len(before)))
 	compute(dirty, x)
 	if got := t.read(dirty); !slices.Equal(got, want) {
-		t.fail("the destination is not read", a, "%s into NaN gives %s, not %s", name, shown(got), shown(want))
+		t.fail(destinationLaw, a, "%s into NaN gives %s, not %s", name, shown(got), shown(want))
 	}
 	compute(x, x)
 	if got := t.read(x); !slices.Equal(got, want) {
-		t.fail("the destination may be the argument", a, "%s in place gives %s, not %s", name, shown(got), shown(want))
+		t.fail(aliasingLaw, a, "%s in place gives %s, not %s", name, shown(got), shown(want))
 	}
 }
 
 func (t *functionTrial[V]) firmlyNonexpansive(a, b tangent) {
 	dp, dx := plusTimes(a.point, -1, b.point), plusTimes(a.input, -1, b.input)
 	square, product := floats.Dot(dp, dp), floats.Dot(dp, dx)
-	t.atMost(square-product, a.gamma*(a.steepness+b.steepness)*floats.Norm(dx, 2), "the prox is firmly nonexpansive", a,
+	t.atMost(square-product, a.gamma*(a.steepness+b.steepness)*floats.Norm(dx, 2), firmLaw, a,
 		"with x′ = %s, ‖p − p′‖² = %v exceeds ⟨p − p′, x − x′⟩ = %v", shown(b.input), square, product)
 }
 
@@ -52,9 +70,9 @@ func (t *functionTrial[V]) liesAbove(a tangent, z []float64) {
 	if math.IsInf(value, 1) {
 		return
 	}
-	law := "the prox beats nearby points"
+	law := proxLaw
 	if a.gamma == 0 {
-		law = "the function lies above its tangents"
+		law = tangentLaw
 	}
 	line, distance := a.value+floats.Dot(a.slope, step), floats.Norm(step, 2)
 	t.atMost(line-value, t.valueSize(a)+math.Abs(value)+distance*a.steepness, law, a,
@@ -72,7 +90,7 @@ func (t *functionTrial[V]) midpointConvex(x, y []float64) {
 	size := 1 + floats.Norm(x, 2) + floats.Norm(y, 2)
 	allowance := t.tolerance * (math.Abs(fx) + math.Abs(fy) + size*(1+t.f.Lipschitz*size))
 	if t.broken == nil && !(fm <= (fx+fy)/2+allowance) {
-		t.broken = brokenFunctionLaw("the function is convex", "x = "+abridged(x)+", y = "+abridged(y),
+		t.broken = brokenFunctionLaw(convexLaw, "x = "+abridged(x)+", y = "+abridged(y),
 			"f(x) = %v and f(y) = %v, but f is %v halfway", fx, fy, fm)
 	}
 }
@@ -82,7 +100,7 @@ func (t *functionTrial[V]) matchesGradient(a tangent) {
 		return
 	}
 	b := t.gradientAt(a.point)
-	t.atMost(floats.Distance(a.slope, b.slope, 2), a.steepness+b.steepness, "the prox is an implicit gradient step", a,
+	t.atMost(floats.Distance(a.slope, b.slope, 2), a.steepness+b.steepness, gradientLaw, a,
 		"v = %s but ∇f(p) = %s", shown(a.slope), shown(b.slope))
 }
 
@@ -90,7 +108,7 @@ func (t *functionTrial[V]) matchesCoefficients(a tangent) {
 	if t.f.Quadratic == nil {
 		return
 	}
-	const law = "the coefficients are the function's"
+	law := coefficientsLaw
 	c, n := t.f.Quadratic(), len(a.point)
 	if c.Hessian == nil || len(c.Linear) != n {
 		t.fail(law, a, "they need a Hessian and %d linear terms", n)
@@ -115,11 +133,11 @@ func (t *functionTrial[V]) moduli(a, b tangent) {
 	dp, dv := floats.Distance(a.point, b.point, 2), floats.Distance(a.slope, b.slope, 2)
 	size, steepness := a.size+b.size, a.steepness+b.steepness
 	if l := t.f.Lipschitz; l > 0 {
-		t.atMost(dv-l*dp, steepness, "the gradient has the declared Lipschitz constant", a,
+		t.atMost(dv-l*dp, steepness, lipschitzLaw, a,
 			"with p′ = %s, ‖v − v′‖ = %v exceeds %v·‖p − p′‖ = %v", shown(b.point), dv, l, l*dp)
 	}
 	product, least := floats.Dot(plusTimes(a.point, -1, b.point), plusTimes(a.slope, -1, b.slope)), t.f.Convexity*dp*dp
-	t.atMost(least-product, (dp+t.tolerance*size)*steepness+dv*size, "the function has the declared convexity", a,
+	t.atMost(least-product, (dp+t.tolerance*size)*steepness+dv*size, convexityLaw, a,
 		"with p′ = %s, ⟨v − v′, p − p′⟩ = %v is below %v·‖p − p′‖² = %v", shown(b.point), product, t.f.Convexity, least)
 }
 
@@ -133,7 +151,7 @@ func (t *functionTrial[V]) fenchelYoung(a tangent) {
 		size = t.valueSize(a) + math.Abs(conjugate) + a.size*(a.steepness+floats.Norm(t.read(w), 2))
 		return conjugate, a.value + conjugate - floats.Dot(t.read(w), a.point), size
 	}
-	const law = "Fenchel–Young holds with equality"
+	law := equalityLaw
 	v := t.vector(a.slope)
 	if t.dualProx != nil && math.IsInf(t.f.Conjugate(v), 1) {
 		// v is a difference, whose rounding may be far above its own size. The
@@ -147,7 +165,7 @@ func (t *functionTrial[V]) fenchelYoung(a tangent) {
 
 	for _, w := range [][]float64{plusTimes(a.slope, 0.1, a.point), plusTimes(a.slope, 1, a.slope), t.near(a.slope, 1)} {
 		if conjugate, excess, size = gap(t.vector(w)); !math.IsInf(conjugate, 1) {
-			t.atMost(-excess, size, "Fenchel–Young holds", a, "at w = %s, f(p) = %v and f*(w) = %v sum to less than ⟨w, p⟩ = %v",
+			t.atMost(-excess, size, inequalityLaw, a, "at w = %s, f(p) = %v and f*(w) = %v sum to less than ⟨w, p⟩ = %v",
 				shown(w), a.value, conjugate, floats.Dot(w, a.point))
 		}
 	}
