@@ -34,6 +34,7 @@ type run[V any] struct {
 	step       Step[V]
 	move       bregman.Move[V]
 	candidate  Candidate[V]
+	seen       reading
 
 	mu, eta                     float64
 	tolerance, epsilonTolerance float64

@@ -78,8 +78,8 @@ func TestDynamicIsFrameworkThreeAsPrinted(t *testing.T) {
 
 func TestStaticSaysWhenItsBoundIsTooSmall(t *testing.T) {
 	a := newAffine(2, 4, 1, 10)
-	settings := framework.Settings{Schedule: framework.Static, Bound: 0.01, Observer: func(r framework.Record) {
-		if r.Mu != 1e-6/0.01 {
+	settings := framework.Settings{Schedule: framework.Static, Bound: 0x1p-7, Observer: func(r framework.Record) {
+		if r.Mu != 1e-6/0x1p-7 {
 			t.Errorf("μ = %g, want ρ/𝒟", r.Mu)
 		}
 	}}

@@ -31,20 +31,21 @@ func (r *run[V]) meets(seen *reading) bool {
 // judge decides whether the run ends with the current step, and keeps the best
 // certificate up to date.
 func (r *run[V]) judge(ctx context.Context) Status {
-	seen, available := r.lastReading(), true
+	seen, available := &r.seen, true
+	*seen = r.lastReading()
 	if r.ergodic != nil {
 		if available = r.ergodic.count > 0; available {
-			seen = r.ergodicReading()
+			*seen = r.ergodicReading()
 		}
 	}
 	var status Status
 	var testNow bool
 	if available {
-		status, testNow = r.plan.judge(&seen)
+		status, testNow = r.plan.judge(seen)
 	}
 	if r.goal.Test == nil {
-		if distance := r.shortfall(&seen); status == Solved || status == BoundTooSmall || r.best.beatenBy(distance) {
-			r.keep(distance, &seen)
+		if distance := r.shortfall(seen); status == Solved || status == BoundTooSmall || r.best.beatenBy(distance) {
+			r.keep(distance, seen)
 		}
 		if status == "" {
 			status = r.limit(ctx)
@@ -61,7 +62,7 @@ func (r *run[V]) judge(ctx context.Context) Status {
 		status = r.limit(ctx)
 	}
 	if testNow || status != "" || r.steps-r.testedAt >= r.goal.Every {
-		if reached := r.testGoal(&seen); reached != "" {
+		if reached := r.testGoal(seen); reached != "" {
 			return reached
 		}
 	}
@@ -75,7 +76,7 @@ func (r *run[V]) shortfall(seen *reading) float64 {
 
 func (r *run[V]) limit(ctx context.Context) Status {
 	switch {
-	case r.unverified >= stallSteps:
+	case r.unverified >= stallSteps && !r.averageIsCatchingUp():
 		return Stalled
 	case r.steps >= r.settings.MaxSteps:
 		return StepLimit
@@ -85,6 +86,12 @@ func (r *run[V]) limit(ctx context.Context) Status {
 		return TimeLimit
 	}
 	return ""
+}
+
+// averageIsCatchingUp reports whether the run waits for an ergodic residual,
+// which still falls after the steps have stopped moving.
+func (r *run[V]) averageIsCatchingUp() bool {
+	return r.ergodic != nil && r.goal.Test == nil && (!r.seen.Ergodic || r.seen.regularized > r.seen.Rounding)
 }
 
 // testGoal offers the goal the last point, and then the average if seen is of one.

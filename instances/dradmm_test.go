@@ -138,13 +138,13 @@ func TestAnAdaptivePenaltyRecoversFromABadOne(t *testing.T) {
 	}
 }
 
-// The problem is sparse, and y is in float32: min ‖s − signal‖²/2 + 2‖y‖₁ with y = ∇s.
+// The problem is sparse, and y is in float32: min ‖s − signal‖²/2 + 100‖y‖₁ with y = ∇s.
 func TestDRADMMDenoisesAStepInMixedTypes(t *testing.T) {
 	const n = 200
 	signal, want := make([]float64, n), make([]float64, n)
 	for i := range n {
 		signal[i] = float64(10 * (2 * i / n))
-		want[i] = signal[i] + 2.0/(n/2)*float64(1-2*(2*i/n))
+		want[i] = signal[i] + 100.0/(n/2)*float64(1-2*(2*i/n))
 	}
 	differences := space.Real[float64](n - 1)
 	widen := built(linear.FromFunctions(space.Real[float32](n-1), differences,
@@ -161,13 +161,13 @@ func TestDRADMMDenoisesAStepInMixedTypes(t *testing.T) {
 	widen.Gram = 1
 	method := built(instances.DRADMM(operator.Constrained[[]float64, []float32, []float64]{
 		First: built(convex.LeastSquares(linear.Identity(space.Real[float64](n)), signal)), FirstMap: built(linear.Difference[float64](n)),
-		Second: built(convex.Norm1[float32](n-1, 2)), SecondMap: widen, Target: differences.New(),
+		Second: built(convex.Norm1[float32](n-1, 100)), SecondMap: widen, Target: differences.New(),
 	}, instances.DRADMMSettings[[]float64, []float32, []float64]{Penalty: 20}))
 	result, err := framework.Solve(t.Context(), method, method.Setting().Operator.Space.New(), framework.Settings{Tolerance: 1e-2, Audit: true})
 	if err != nil || result.Status != framework.Solved {
 		t.Fatalf("%+v, error %v", result.Summary, err)
 	}
-	agree(t, "s", result.Point.First, want, 1e-2)
+	agree(t, "s", result.Point.First, want, math.Sqrt(20)*1e-2) // ‖r̃‖ ≤ √β·ρ, and g is 1-strongly convex
 }
 
 func TestDRADMMRefusesBadParameters(t *testing.T) {

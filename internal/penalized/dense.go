@@ -18,6 +18,7 @@ type denseFactor struct {
 	q, gram, p, sum *mat.Dense
 	cholesky        dense.Cholesky
 	probe, kept     []float64
+	singular        bool // the null space is the same for all positive b and c
 }
 
 func newDense(q, k, p mat.Matrix) *denseFactor {
@@ -50,9 +51,10 @@ func (f *denseFactor) factor(diagonal []float64, b, c float64) (exact bool, err 
 		diagonal[i], f.kept[i] = row[i], row[i]
 	}
 	fillZeros(diagonal)
-	if f.cholesky.Factor(f.sum.RawMatrix(), 0) == nil && f.leastEigenvalue(diagonal) > singularBelow {
+	if !f.singular && f.cholesky.Factor(f.sum.RawMatrix(), 0) == nil && f.leastEigenvalue(diagonal) > singularBelow {
 		return true, nil
 	}
+	f.singular = true
 	for i, d := range diagonal {
 		f.sum.Set(i, i, f.kept[i]+ridge*d)
 	}

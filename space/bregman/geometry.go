@@ -44,9 +44,9 @@ type Geometry[V any] struct {
 	// error u in each coordinate. If nil it is √M·‖z‖, or ‖z‖ for an infinite M,
 	// which serves unless the seminorm is degenerate.
 	Size func(z V) float64
-	// Stiffness writes, for each coordinate, a bound on the curvature of w in the
-	// block of coordinates that holds it. It converts rounding errors from the
-	// seminorm to the norm of the space. If nil, all are 1.
+	// Stiffness writes, for each coordinate, an h for the block that holds it: a
+	// rounding error e in the seminorm is taken for e/√h in a point and e·√h in a
+	// gradient. For a quadratic, h bounds the curvature. If nil, all are 1.
 	Stiffness func(dst []float64)
 	// Measure returns what the fields above give for a step, but faster, or is nil.
 	Measure func(step *Move[V]) Lengths
