@@ -88,11 +88,8 @@ func (m *monitor[V]) ergodicInclusion(w *window[V], now *framework.Iteration[V],
 	s.Combine(claim.Point, 1, w.first, 1/w.weight, w.point)
 	s.Combine(claim.Value, 1/w.weight, w.value, 0, w.value)
 	terms := float64(now.K - w.skip) // each can add a rounding error to a sum
-	claim.Rounding = enlargement.Rounding{Point: terms * w.largest, Value: terms * w.allowances / w.weight, Epsilon: slack}
-	if stiffness := m.setting.Geometry.Stiffness; stiffness != nil {
-		claim.Rounding.Stiffness = make([]float64, s.Dim())
-		stiffness(claim.Rounding.Stiffness)
-	}
+	claim.Rounding = m.rounding(terms*w.largest, terms*w.allowances/w.weight)
+	claim.Rounding.Epsilon = slack
 	if answer, err := enlargement.Check(m.operator, claim); err == nil && answer.Verdict == enlargement.Refuted {
 		m.fail(ruleErgodicInclusion, "εᵃ = %.6g for ℓ = %d, and the least that serves is %.6g or more: %s", epsilon, w.skip, answer.Lower, answer.Reason)
 	}

@@ -166,14 +166,13 @@ func (m *monitor[V]) step(now *framework.Iteration[V]) {
 	for r := ruleUnchanged; r <= ruleDomain; r++ { // the engine's own checks
 		m.pass(r, 0)
 	}
-	const undecided = "no checker decides the inclusion; a Hint with the points where the terms were evaluated may help"
 	switch {
 	case now.Inclusion == enlargement.Proved:
 		m.pass(ruleInclusion, 0)
 	case m.strict:
-		m.fail(ruleInclusion, "%s%s", undecided, m.terms())
+		m.fail(ruleInclusion, "it is undecided, and a Step.Hint may help: %s%s", m.whyUndecided(now), m.terms())
 	default:
-		m.skip(undecided, ruleInclusion)
+		m.skip("no checker decides the inclusion of a step", ruleInclusion)
 		m.unproved = true
 	}
 	if now.K == 1 {
@@ -186,6 +185,34 @@ func (m *monitor[V]) step(now *framework.Iteration[V]) {
 	if m.observe != nil {
 		m.observe(now)
 	}
+}
+
+// whyUndecided asks the checker again, for the grounds that the engine does not keep.
+func (m *monitor[V]) whyUndecided(now *framework.Iteration[V]) string {
+	g := &m.setting.Geometry
+	claim := enlargement.Claim[V]{
+		Point: now.Trial, Value: m.space.New(), Epsilon: now.Epsilon,
+		Hint: enlargement.Hint[V]{Points: []V{now.Point, now.Next}}, Rounding: m.rounding(now.Allowance, now.Allowance/now.Lambda),
+	}
+	g.Gradient(claim.Value, now.Next, now.Point)
+	g.Gradient(m.work, now.Anchor, now.Trial)
+	m.space.Combine(claim.Value, 1/now.Lambda, claim.Value, -now.Mu, m.work)
+	answer, err := enlargement.Check(m.operator, claim)
+	if err != nil {
+		return err.Error()
+	}
+	return fmt.Sprintf("%s; the least ε is in [%.6g, %.6g] for z̃ = %v and r̃ = %v",
+		answer.Reason, answer.Lower, answer.Upper, coordinates(m.space, claim.Point), coordinates(m.space, claim.Value))
+}
+
+// rounding states errors that are measured in the geometry.
+func (m *monitor[V]) rounding(point, value float64) enlargement.Rounding {
+	rounding := enlargement.Rounding{Point: point, Value: value}
+	if stiffness := m.setting.Geometry.Stiffness; stiffness != nil {
+		rounding.Stiffness = make([]float64, m.space.Dim())
+		stiffness(rounding.Stiffness)
+	}
+	return rounding
 }
 
 func (m *monitor[V]) finish(result *framework.Result[V]) {

@@ -98,7 +98,8 @@ type distances struct{ before, after, from, to float64 }
 // lengths involved; ε may be a difference of values, which adds their sizes. The
 // values of T and the residual of z* are errors in r, which count λ‖z̃ − z*‖ times.
 func (m *monitor[V]) slack(now *framework.Iteration[V], d distances) float64 {
-	c, a := &m.cycle, now.Allowance
+	c := &m.cycle
+	a := now.Allowance + roundings*m.space.Roundoff()*c.size // z* is rounded too
 	lengths := math.Sqrt(2*max(d.before+d.after+d.from+d.to+now.PreviousEta, 0)) + now.Lambda*now.Regularized
 	span := c.span + space.Norm(m.space, now.Trial)
 	return 4*a*(a+lengths+c.size+m.setting.Geometry.Size(now.Trial)) + now.Lambda*(m.noise(span)+c.miss)*span
