@@ -1,8 +1,6 @@
 package enlargement
 
 import (
-	"math"
-
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -45,11 +43,11 @@ func (c checker) step(n *node, t float64, z, v []float64) pair {
 	return c.resolveTwice(n, t, z, v)
 }
 
-// resolveTwice resolves a pair again at another step, which should leave it
+// resolveTwice resolves a pair again at a longer step, which should leave it
 // where it is. What it moves is the error of a resolvent that iterates, or that
 // works with data far larger than its argument.
 func (c checker) resolveTwice(n *node, t float64, z, v []float64) pair {
-	const otherStep = 0.37
+	const otherStep = 11.3
 	x := c.resolve(n, t, z, v)
 	if x.p == nil {
 		return x
@@ -58,7 +56,7 @@ func (c checker) resolveTwice(n *node, t float64, z, v []float64) pair {
 	if again.p == nil {
 		return again
 	}
-	x.dp += caution * distance(again.p, x.p)
+	x.dp += 2 * distance(again.p, x.p)
 	x.dw = x.dp / t
 	return x
 }
@@ -91,7 +89,7 @@ func (c checker) approach(n *node, q query) []float64 {
 			return nil
 		}
 		moved := distance(x.p, p)
-		if p = x.p; moved <= math.Max(t*dv/4, c.roundoff*norm(p)) {
+		if p = x.p; moved <= max(t*dv/4, c.roundoff*norm(p)) {
 			break
 		}
 	}

@@ -4,6 +4,9 @@ import "math"
 
 const fenchelReason = "the Fenchel gap"
 
+// extreme bounds the scales that are tried for a vector that has none, being 0.
+const extreme = 1e18
+
 // upperByResolvent applies the rules for an operator that does not evaluate.
 func (c checker) upperByResolvent(n *node, q query, budget float64) bound {
 	dz, dv := q.slacks()
@@ -96,7 +99,6 @@ func (c checker) inGraph(n *node, z, v []float64, dz, dv float64) bool {
 // to rounding. That one has no scale, and the balanced step may be so extreme
 // that the operator's own data absorb its effect. Some rung is not.
 func (c checker) ladder(z, v, balanced float64, noZ, noV bool) (steps []float64) {
-	const extreme = 1e18
 	keep := func(t float64) {
 		if t > 1/c.huge && t < c.huge && t*v < c.huge/2 && z/t < c.huge/2 {
 			steps = append(steps, t)
@@ -171,10 +173,13 @@ func withinSlack(x []float64, slack, penalty float64, at func(penalty float64) [
 	return best
 }
 
-// scaleOf returns the length of x, or failing that of a hint, or failing that 1.
+// scaleOf returns the length of x, or if that is 0 of a plausible hint, or 1.
 func scaleOf(x []float64, hints [][]float64) float64 {
-	for _, y := range append([][]float64{x}, hints...) {
-		if length := norm(y); length > 0 {
+	if length := norm(x); length > 0 {
+		return length
+	}
+	for _, hint := range hints {
+		if length := norm(hint); length > 1/extreme && length < extreme {
 			return length
 		}
 	}

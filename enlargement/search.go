@@ -30,9 +30,15 @@ func (c checker) search(n *node, q query, target float64) evidence {
 		}
 	}
 	var byValues evidence
-	if n.Value != nil && !n.SingleValued() {
-		s.atZ = n.Value(q.z)
-		byValues = s.byValues()
+	if !n.SingleValued() {
+		byValues = evidence{epsilon: s.wrongProx(), reason: "the function's values contradict its prox"}
+		s.allowForResolvent()
+		if n.Value != nil {
+			s.atZ = n.Value(q.z)
+		}
+		if gap := s.tightGap(); gap > byValues.epsilon {
+			byValues = evidence{epsilon: gap, reason: "the Fenchel gap, which for this function is the least ε"}
+		}
 	}
 	stepFromZ := func(t float64) pair { return s.step(n, t, q.z, q.v) }
 	s.sweep(q.naturalStep(), stepFromZ)
@@ -109,20 +115,27 @@ func (s *search) climb() {
 	}
 }
 
-// byValues bounds the least ε for ∂f from the values of f.
-func (s *search) byValues() (found evidence) {
-	n := s.operator
-	if n.Resolve == nil {
-		return found
+// allowForResolvent widens the slacks by the error that the resolvent is seen to
+// make at the claim, which whoever made the claim could not know of.
+func (s *search) allowForResolvent() {
+	t := s.zSlack / s.vSlack
+	if x := s.step(s.operator, t, s.z, s.v); x.p != nil {
+		s.zSlack, s.vSlack = s.zSlack+x.dp, s.vSlack+x.dp/t
 	}
-	if x := s.resolve(n, s.zSlack/s.vSlack, s.z, s.v); x.p != nil && distance(x.p, s.z) <= 2*s.zSlack {
-		x.dp, x.dw = x.dp+2*s.zSlack, x.dw+2*s.vSlack
-		found = evidence{epsilon: s.contradiction(n, x), reason: "the function's values contradict its prox"}
+}
+
+// wrongProx bounds the least ε of a claim that the prox of f upholds and the
+// values of f do not.
+func (s *search) wrongProx() float64 {
+	if s.operator.Resolve == nil {
+		return 0
 	}
-	if gap := s.tightGap(); gap > found.epsilon {
-		found = evidence{epsilon: gap, reason: "the Fenchel gap, which for this function is the least ε"}
+	x := s.resolve(s.operator, s.zSlack/s.vSlack, s.z, s.v)
+	if x.p == nil || distance(x.p, s.z) > 2*s.zSlack {
+		return 0
 	}
-	return found
+	x.dp, x.dw = x.dp+2*s.zSlack, x.dw+2*s.vSlack
+	return s.contradiction(s.operator, x)
 }
 
 // tightGap bounds the Fenchel gap from below, throughout the slacks, if it is
@@ -130,7 +143,7 @@ func (s *search) byValues() (found evidence) {
 // a tangent to f at z.
 func (s *search) tightGap() float64 {
 	n, stretch, zero := s.operator, 1/math.Sqrt(s.unit), make([]float64, len(s.z))
-	if !n.TightGap {
+	if !n.TightGap || n.Resolve == nil {
 		return 0
 	}
 	natural := s.naturalStep()
