@@ -164,7 +164,7 @@ func (f *LDL) gather(rows []int32, x []float64) []float64 {
 // within rounding of zero, measured by the terms that were summed into it, is
 // moved well clear of it: a larger pivot only damps that component.
 func (f *LDL) setPivot(j int32, d float64, repair bool) error {
-	const noise, replacement = 0x1p-50, 0x1p-40
+	const noise, replacement = 0x1p-51, 0x1p-48
 	sign := 1.0
 	if f.order[j] >= f.positive {
 		sign = -1
