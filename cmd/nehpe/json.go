@@ -1,0 +1,120 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"strings"
+	"unicode/utf16"
+
+	"github.com/nehpe/nehpe/internal/visible"
+)
+
+// jsonFormat rises only if a key is removed or changes its meaning.
+const jsonFormat = 1
+
+// An object is a JSON object that keeps the order of its members.
+type object []member
+
+type member struct {
+	key   string
+	value any
+}
+
+func (o object) MarshalJSON() ([]byte, error) {
+	text := []byte{'{'}
+	for i, m := range o {
+		value, err := json.Marshal(m.value)
+		if err != nil {
+			return nil, err
+		}
+		if i > 0 {
+			text = append(text, ',')
+		}
+		text = fmt.Appendf(text, "%q:%s", m.key, value)
+	}
+	return append(text, '}'), nil
+}
+
+// A number is null in JSON unless it is finite.
+type number float64
+
+func (x number) MarshalJSON() ([]byte, error) {
+	if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(x) + 0) // adding 0 turns −0 into 0
+}
+
+func numbers(values []float64) []number {
+	converted := make([]number, len(values))
+	for i, x := range values {
+		converted[i] = number(x)
+	}
+	return converted
+}
+
+// list is [] in JSON where a nil slice would be null.
+func list[T any](items []T) []T { return append([]T{}, items...) }
+
+// printJSON prints the members, after the format's version, in one line.
+func (c *console) printJSON(members object) error {
+	text, err := json.Marshal(append(object{{"format", jsonFormat}}, members...))
+	if err != nil {
+		return err
+	}
+	// JSON leaves some characters unescaped that a terminal obeys, such as U+009B.
+	var safe strings.Builder
+	for _, r := range string(text) {
+		if !visible.Hidden(r) {
+			safe.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(&safe, `\u%04x`, unit)
+		}
+	}
+	return c.print(safe.String() + "\n")
+}
+
+// brief has the members that do not grow with the problem.
+func (a *answer) brief() object {
+	o := object{
+		{"status", a.status()}, {"objective", number(a.objective.value)}, {"gap", number(a.gap)},
+		{"instance", a.instance}, {"schedule", a.Schedule},
+		{"steps", a.Steps}, {"verified_steps", a.Verified}, {"cycles", a.Cycles}, {"seconds", a.Elapsed.Seconds()},
+		{"certificate", object{
+			{"residual", number(a.Certificate.Residual)}, {"epsilon", number(a.Certificate.Epsilon)},
+			{"inclusion", a.Certificate.Inclusion.String()}, {"rounding", number(a.Certificate.Rounding)},
+		}},
+	}
+	if detail := a.detail(); detail != "" {
+		o = append(o, member{"detail", detail})
+	}
+	for _, figures := range [][]figure{a.figures, a.checks} {
+		for _, f := range figures {
+			o = append(o, member{f.key, number(f.value)})
+		}
+	}
+	return o
+}
+
+func (r *report) json() object {
+	o := r.lead.brief()
+	for _, v := range r.lead.vectors {
+		o = append(o, member{v.key, numbers(v.values)})
+		if v.namesKey != "" {
+			o = append(o, member{v.namesKey, list(v.names)})
+		}
+	}
+	o = append(o, r.lead.extra...)
+	o = append(o, member{"warnings", list(r.warnings)})
+	if r.compared {
+		runs := make([]object, len(r.answers))
+		for i := range r.answers {
+			runs[i] = r.answers[i].brief()
+		}
+		o = append(o, member{"runs", runs})
+	}
+	return o
+}

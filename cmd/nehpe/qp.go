@@ -1,0 +1,81 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/problems/qp"
+)
+
+func (c *console) qpCommand() *cobra.Command {
+	var flags solveFlags
+	cmd := &cobra.Command{
+		Use:     "qp FILE",
+		Aliases: []string{"lp"},
+		Short:   "Solve a convex quadratic or linear program from MPS or QPS",
+		Long: `Minimize x'Px/2 + q'x subject to l <= Ax <= u and bounds on x.
+
+FILE is MPS or QPS, fixed or free. It may be gzipped, or - for standard input.
+The problem is solved when the constraints, the optimality conditions and the
+duality gap all meet the tolerance, relative to the file's own data. A problem
+that is infeasible or unbounded comes with a ray that proves it.`,
+		Example: `  nehpe qp afiro.mps.gz
+  nehpe qp model.qps --tol 1e-9 --time-limit 30s --json
+  nehpe qp model.qps --instance dradmm,douglas-rachford --plot compare.svg`,
+		Args: oneFile,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return c.solve(cmd.Context(), source{args[0], readProgram}, &flags)
+		},
+	}
+	flags.add(cmd, bestInstance)
+	return cmd
+}
+
+func readProgram(r io.Reader) (problem, error) {
+	p, err := qp.Read(r)
+	if err != nil {
+		return problem{}, err
+	}
+	title := "quadratic program"
+	if p.Hessian == nil {
+		title = "linear program"
+	}
+	if p.Name != "" {
+		title += " " + p.Name
+	}
+	title += fmt.Sprintf(", %s, %s", count(len(p.Names), "variable"), count(len(p.RowNames), "row"))
+	if p.Maximize {
+		title += ", maximized"
+	}
+	return problem{title, func(ctx context.Context, instance string, settings framework.Settings) answer {
+		result, err := qp.Solve(ctx, p, qp.Settings{Settings: settings, Instance: instance})
+		return programAnswer(p, result, err)
+	}}, nil
+}
+
+func programAnswer(p qp.Problem, result qp.Result, err error) answer {
+	x := vector{"x", "names", "variables", p.Names, result.X}
+	others := []vector{{"y", "row_names", "", p.RowNames, result.Y}, {"bound_y", "", "", p.Names, result.BoundY}}
+	switch result.Status {
+	case framework.Infeasible:
+		x.title = ""
+		others = append(others, vector{"ray", "", "proof: no point within the bounds meets this weighted sum of the rows", p.RowNames, result.Ray})
+	case framework.Unbounded:
+		x.title = "a feasible point"
+		others = append(others, vector{"ray", "", "proof: a feasible direction along which the objective improves", p.Names, result.Ray})
+	default:
+	}
+	return answer{
+		Summary: result.Summary, instance: result.Instance, objective: objective(result.Objective), gap: result.Gap,
+		checks: []figure{
+			{"primal_residual", "constraints, relative", result.PrimalResidual},
+			{"dual_residual", "optimality, relative", result.DualResidual},
+		},
+		vectors: append([]vector{x}, others...), extra: object{{"polished", result.Polished}},
+		warnings: result.Warnings, err: err,
+	}
+}

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/nehpe/nehpe/framework"
+)
+
+// A report is what a solving command prints.
+type report struct {
+	flags    *solveFlags
+	title    string
+	answers  []answer
+	lead     *answer
+	compared bool
+	warnings []string
+}
+
+// solve is the body of every solving command.
+func (c *console) solve(ctx context.Context, from source, flags *solveFlags) error {
+	files, err := c.openRecorder(from, flags)
+	if err != nil {
+		return err
+	}
+	r := &report{flags: flags, title: from.name(), compared: len(flags.instances) > 1}
+	switch p, err := c.load(ctx, from); {
+	case err != nil && ctx.Err() != nil:
+		r.answers, r.compared = []answer{unanswered("", framework.Interrupted, errNotRead)}, false
+	case err != nil:
+		return fmt.Errorf("%s: %s", from.name(), cause(err))
+	default:
+		r.title += ": " + p.title
+		r.answers = c.runInstances(ctx, p, flags, files)
+	}
+	if r.lead = leading(r.answers); r.lead.Status == "" {
+		return fmt.Errorf("%s: %s", from.name(), cause(r.lead.err))
+	}
+	for _, a := range r.answers {
+		for _, warning := range a.warnings {
+			if !slices.Contains(r.warnings, warning) {
+				r.warnings = append(r.warnings, warning)
+			}
+		}
+	}
+	// An answer is worth printing even if a file could not be written.
+	kept, filesErr := files.finish(r)
+	r.warnings = append(r.warnings, kept...)
+	if err := c.printReport(r, from); err != nil {
+		return err
+	}
+	c.exit = r.lead.exitCode()
+	return filesErr
+}
+
+// runInstances runs each instance in turn, until the context is done.
+func (c *console) runInstances(ctx context.Context, p problem, flags *solveFlags, files *recorder) []answer {
+	names := flags.instances
+	if len(names) == 0 {
+		names = []string{""}
+	}
+	meter := c.startProgress()
+	defer meter.stop()
+	answers := make([]answer, len(names))
+	for i, name := range names {
+		if i > 0 && ctx.Err() != nil {
+			answers[i] = unanswered(name, framework.Interrupted, nil)
+			continue
+		}
+		settings := flags.settings
+		settings.Observer = observeAll(append(files.observers(name), meter.begin(name, i, len(names))))
+		if answers[i] = p.solve(ctx, name, settings); answers[i].Status == "" {
+			answers[i] = unanswered(name, "", answers[i].err)
+		}
+	}
+	return answers
+}
+
+func observeAll(observers []func(framework.Record)) func(framework.Record) {
+	observers = slices.DeleteFunc(observers, func(observe func(framework.Record)) bool { return observe == nil })
+	if len(observers) == 0 {
+		return nil
+	}
+	return func(record framework.Record) {
+		for _, observe := range observers {
+			observe(record)
+		}
+	}
+}
+
+func (c *console) printReport(r *report, from source) error {
+	for _, warning := range r.warnings {
+		c.note("warning: %s: %s", from.name(), warning)
+	}
+	if r.lead.Status == framework.Violated {
+		c.note("%s: %s: %s", from.name(), r.lead.instance, r.lead.detail())
+	}
+	if r.flags.json {
+		return c.printJSON(r.json())
+	}
+	return c.print(r.text())
+}
