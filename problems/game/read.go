@@ -1,0 +1,88 @@
+package game
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/internal/nfg"
+	"github.com/nehpe/nehpe/internal/table"
+	"github.com/nehpe/nehpe/internal/textfile"
+)
+
+// ReadOptions overrule the guesses about a table. The zero value guesses.
+type ReadOptions struct {
+	Header  Header
+	Decimal Decimal
+	// Drop lists columns to leave out, by name or by position from 1.
+	Drop []string
+}
+
+// Read reads a table of payoffs to the row player, or a Gambit .nfg file, which
+// may be compressed. It tells which from the content. It refuses a game that
+// does not have two players whose payoffs have a constant sum.
+func Read(r io.Reader, options ReadOptions) (Game, error) {
+	text, err := textfile.Read(r)
+	if err != nil {
+		return Game{}, fmt.Errorf("game: %w", err)
+	}
+	parse := parseTable
+	if nfg.Detect(text) {
+		parse = parseGambit
+	}
+	g, err := parse(text, options)
+	if err != nil {
+		return Game{}, fmt.Errorf("game: %w", err)
+	}
+	return g, nil
+}
+
+func parseTable(text string, options ReadOptions) (Game, error) {
+	t, err := table.ParsePayoffs(text, table.Options{Header: options.Header, Decimal: options.Decimal, Drop: options.Drop})
+	if err != nil {
+		return Game{}, err
+	}
+	return Game{
+		Payoffs: mat.NewDense(t.Rows, t.Cols, t.Values), RowNames: t.RowNames, ColumnNames: t.ColumnNames, Warnings: t.Warnings,
+	}, nil
+}
+
+func parseGambit(text string, options ReadOptions) (Game, error) {
+	if len(options.Drop) > 0 {
+		return Game{}, errors.New("columns can be dropped from a table, and this is a Gambit file")
+	}
+	file, err := nfg.Parse(text)
+	if err != nil {
+		return Game{}, err
+	}
+	if len(file.Players) != 2 {
+		return Game{}, fmt.Errorf("only two-player games are solved, and this one has %d", len(file.Players))
+	}
+	g := Game{Title: file.Title, RowNames: file.Strategies[0], ColumnNames: file.Strategies[1]}
+	payoffs := mat.NewDense(len(g.RowNames), len(g.ColumnNames), nil)
+	payoffs.Apply(func(i, j int, _ float64) float64 { return file.Payoff(0, i, j) }, payoffs)
+	g.Payoffs = payoffs
+	return g, checkConstantSum(file)
+}
+
+// checkConstantSum allows the sums to differ by the rounding of their terms.
+func checkConstantSum(file *nfg.Game) error {
+	halfSum := func(i, j int) (half, rounding float64) {
+		a, b := file.Payoff(0, i, j)/2, file.Payoff(1, i, j)/2
+		return a + b, 8 * roundoff * (math.Abs(a) + math.Abs(b))
+	}
+	rows, columns := file.Strategies[0], file.Strategies[1]
+	first, firstRounding := halfSum(0, 0)
+	for i := range rows {
+		for j := range columns {
+			if half, rounding := halfSum(i, j); math.Abs(half-first) > rounding+firstRounding {
+				return fmt.Errorf("the game is not constant-sum: the payoffs add up to %v at (%s, %s) and to %v at (%s, %s)",
+					2*first, textfile.Quote(rows[0]), textfile.Quote(columns[0]), 2*half, textfile.Quote(rows[i]), textfile.Quote(columns[j]))
+			}
+		}
+	}
+	return nil
+}

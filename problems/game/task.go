@@ -1,0 +1,63 @@
+package game
+
+import (
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/job"
+	"github.com/nehpe/nehpe/internal/kernel"
+)
+
+// testEvery is the number of steps between tests of the gap, which cost up to
+// half a step.
+const testEvery = 10
+
+// A task is a solve in progress, with the strategies that it last measured.
+type task struct {
+	*job.Job
+	*payoffs
+	// k and means are the centred game.
+	k     linearMap
+	means pair
+
+	strategies, image pair
+	value, gap        float64
+}
+
+func newTask(j *job.Job, a *payoffs) *task {
+	t := &task{Job: j, payoffs: a, strategies: a.newPair(), image: a.newPair()}
+	t.k, t.means = a.centred()
+	t.measure(a.uniform())
+	return t
+}
+
+// measure returns the gap of z as a multiple of the tolerance.
+func (t *task) measure(z pair) float64 {
+	asStrategy(t.strategies.First, z.First)
+	asStrategy(t.strategies.Second, z.Second)
+	t.both(t.image, t.strategies)
+	t.value = kernel.Dot(t.strategies.Second, t.image.Second)
+	t.gap = max(kernel.Max(t.image.Second)-kernel.Min(t.image.First), 0)
+	return t.gap / t.Tolerance
+}
+
+// asStrategy removes the rounding by which z misses the simplex or its faces.
+// Whatever z is, dst is a mixed strategy, so that the gap means what it says.
+func asStrategy(dst, z vector) {
+	noise := max(16*roundoff*kernel.Max(z), 0)
+	for i, zi := range z {
+		if dst[i] = 0; zi > noise {
+			dst[i] = zi
+		}
+	}
+	total := kernel.Sum(dst)
+	if total == 0 {
+		dst[0], total = 1, 1
+	}
+	for i := range dst {
+		dst[i] /= total
+	}
+}
+
+// runOn runs an instance whose vectors hold the strategies where read says.
+func runOn[V any](t *task, instance framework.Instance[V], start V, read func(V) pair) (framework.Summary, error) {
+	return job.Run(t.Job, instance, start, testEvery, func(z V) float64 { return t.measure(read(z)) })
+}

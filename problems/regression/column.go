@@ -1,0 +1,93 @@
+package regression
+
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/internal/kernel"
+)
+
+// A column says how a feature x became the column (x − mean)/(scale·√n) of a
+// design, which has length 1.
+type column struct {
+	feature int
+	// A scale of 0 says that the feature is of no use, and its column is 0.
+	mean, scale float64
+	// penaltyScale is the scale in the problem as the user posed it.
+	penaltyScale float64
+}
+
+// A shaping is what the settings ask of every column.
+type shaping struct{ centre, standardize bool }
+
+// normalize turns the stored values of a feature with n samples, the rest being
+// 0, into its column. If there is a rest it leaves the centring to the caller,
+// who must subtract offset from all n. ok is false if a value is not finite.
+func (s shaping) normalize(values []float64, n int) (c column, offset float64, ok bool) {
+	largest := kernel.MaxAbs(values)
+	if !(largest <= math.MaxFloat64) {
+		return c, 0, false
+	}
+	full, count := len(values) == n, float64(n)
+	if largest == 0 || full && (s.centre || s.standardize) && kernel.Min(values) == kernel.Max(values) {
+		if full && s.centre {
+			c.mean = values[0]
+		}
+		clear(values)
+		return c, 0, true
+	}
+	// A power of two scales exactly, and keeps the squares in range.
+	_, exponent := math.Frexp(largest)
+	unit := math.Ldexp(1, min(max(exponent, -1000), 1000))
+	kernel.Combine(values, 1/unit, values, 0, values)
+
+	mean := kernel.Sum(values) / count
+	if full && s.centre {
+		mean = centre(values, mean)
+	} else if s.centre {
+		offset = mean
+	}
+	scale := rootMeanSquare(values, offset, n)
+	c.scale, c.penaltyScale = scale*unit, scale*unit
+	switch {
+	case s.standardize && s.centre:
+		c.penaltyScale = 1
+	case s.standardize:
+		c.penaltyScale = scale / rootMeanSquare(values, mean, n)
+	}
+	if s.centre {
+		c.mean = mean * unit
+	}
+	factor := 1 / (scale * math.Sqrt(count))
+	kernel.Combine(values, factor, values, 0, values)
+	return c, offset * factor, true
+}
+
+// centre subtracts the mean, of which it is given an estimate, and returns it.
+// The estimate's rounding matters only beside a spread that is far smaller.
+func centre(values []float64, mean float64) float64 {
+	subtract(values, mean)
+	if n := float64(len(values)); mean*mean*n > kernel.Dot(values, values) {
+		correction := kernel.Sum(values) / n
+		subtract(values, correction)
+		mean += correction
+	}
+	return mean
+}
+
+func subtract(values []float64, c float64) {
+	for i := range values {
+		values[i] -= c
+	}
+}
+
+// rootMeanSquare is that of the n values less c, those not stored being 0.
+func rootMeanSquare(values []float64, c float64, n int) float64 {
+	if c == 0 {
+		return math.Sqrt(kernel.Dot(values, values) / float64(n))
+	}
+	sum := float64(n-len(values)) * c * c
+	for _, v := range values {
+		sum += (v - c) * (v - c)
+	}
+	return math.Sqrt(sum / float64(n))
+}

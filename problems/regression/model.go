@@ -1,0 +1,187 @@
+package regression
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/internal/job"
+	"github.com/nehpe/nehpe/internal/kernel"
+)
+
+const (
+	roundoff = 0x1p-53
+	// heaviest bounds a weight. Any above 1 holds its variable at 0.
+	heaviest = 1e100
+)
+
+type vector = []float64
+
+var errOverflow = errors.New("the objective or a coefficient is too large for a float64; rescale the data")
+
+// A design is the matrix Z of a model. Its columns have length 1 or 0.
+type design interface {
+	dims() (samples, variables int)
+	// multiply sets dst = Zv, and correlate sets dst = Zᵀr.
+	multiply(dst, v []float64)
+	correlate(dst, r []float64)
+	// correlateSome gives the entries of Zᵀr that are in the set.
+	correlateSome(dst, r []float64, set []int)
+	// matrix returns a copy of Z, or nil if that would fill in a sparse one.
+	matrix() mat.Matrix
+	newHessian() hessian
+}
+
+// A model is the user's problem after a change of variables:
+//
+//	minimize ℓ(Zv) + Σ weightⱼ·|vⱼ|.
+//
+// Its objective and its duality gaps are the user's, divided by unit².
+type model struct {
+	design
+	loss    loss
+	weights []float64
+	start   []float64 // the solution for a large α
+
+	// The variables are one for each of the columns, and then the intercept if
+	// centring does not eliminate it.
+	columns      []column
+	features     int
+	unit, offset float64 // the scale and the mean of the target
+
+	// The last evaluation: v, Zv, ∇ℓ(Zv), ℓ(Zv) and, once asked for, Zᵀ∇ℓ(Zv).
+	at, fitted, slopes []float64
+	value              float64
+	correlations       []float64
+	correlated         bool
+}
+
+type builder func(Data, Settings) (*model, error)
+
+func lassoModel(data Data, settings Settings) (*model, error) {
+	m, err := newModel(data, settings, false)
+	if err != nil {
+		return nil, err
+	}
+	target := slices.Clone(data.Y)
+	c, _, _ := shaping{centre: !settings.NoIntercept}.normalize(target, len(target))
+	if m.loss, m.offset = (squares{target}), c.mean; c.scale > 0 {
+		m.unit = c.scale
+	}
+	return m, nil
+}
+
+func logisticModel(data Data, settings Settings) (*model, error) {
+	m, err := newModel(data, settings, !settings.NoIntercept)
+	if err != nil {
+		return nil, err
+	}
+	labels, _, err := signs(data.Y)
+	if err != nil {
+		return nil, err
+	}
+	m.loss = newLogistic(labels)
+	if n, excess := float64(len(labels)), kernel.Sum(labels); m.hasIntercept() {
+		m.start[len(m.columns)] = math.Log((n + excess) / (n - excess))
+	}
+	return m, nil
+}
+
+func newModel(data Data, settings Settings, intercept bool) (*model, error) {
+	n, p := job.Dims(data.X)
+	switch {
+	case n <= 0 || p <= 0:
+		return nil, errors.New("X has no samples or no features")
+	case len(data.Y) != n:
+		return nil, fmt.Errorf("X has %d rows, and Y has %d entries", n, len(data.Y))
+	}
+	if i := firstNotFinite(data.Y); i >= 0 {
+		return nil, fmt.Errorf("Y: entry %d is %v", i, data.Y[i])
+	}
+	build := newDenseDesign
+	if job.IsSparse(data.X) {
+		build = newSparseDesign
+	}
+	z, columns, err := build(data.X, shaping{centre: !settings.NoIntercept, standardize: settings.Standardize}, intercept)
+	if err != nil {
+		return nil, err
+	}
+	_, width := z.dims()
+	m := &model{
+		design: z, columns: columns, features: p, unit: 1, weights: make(vector, width), start: make(vector, width),
+		at: make(vector, width), fitted: make(vector, n), slopes: make(vector, n), correlations: make(vector, width),
+	}
+	m.at[0] = math.NaN() // nothing has been evaluated
+	return m, nil
+}
+
+func firstNotFinite(values []float64) int {
+	return slices.IndexFunc(values, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) })
+}
+
+func countNonzero(v []float64) (count int) {
+	for _, vj := range v {
+		if vj != 0 {
+			count++
+		}
+	}
+	return count
+}
+
+func (m *model) hasIntercept() bool { return len(m.weights) > len(m.columns) }
+
+func (m *model) penalize(alpha float64) {
+	for j, c := range m.columns {
+		if m.weights[j] = 1; c.scale > 0 {
+			m.weights[j] = min(alpha/m.unit/c.penaltyScale, heaviest)
+		}
+	}
+}
+
+// evaluate returns ℓ(Zv). The solver, the gap and the checker all ask about the
+// same point, so the last answer is kept.
+func (m *model) evaluate(v []float64) float64 {
+	if !slices.Equal(v, m.at) {
+		copy(m.at, v)
+		m.multiply(m.fitted, v)
+		m.value, m.correlated = m.loss.evaluate(m.slopes, m.fitted), false
+	}
+	return m.value
+}
+
+// gradient returns that of ℓ(Zv), at the last v evaluated.
+func (m *model) gradient() []float64 {
+	if !m.correlated {
+		m.correlate(m.correlations, m.slopes)
+		m.correlated = true
+	}
+	return m.correlations
+}
+
+func (m *model) penalty(v []float64) (sum float64) {
+	for j, vj := range v {
+		sum += m.weights[j] * math.Abs(vj)
+	}
+	return sum
+}
+
+// size bounds the terms that the gradient at v is computed from.
+func size(v []float64) float64 { return 1 + math.Sqrt(kernel.Dot(v, v)) }
+
+// restore returns the user's w and b.
+func (m *model) restore(v []float64) (coefficients []float64, intercept float64) {
+	coefficients, intercept = make([]float64, m.features), m.offset
+	if m.hasIntercept() {
+		intercept = v[len(m.columns)]
+	}
+	for j, c := range m.columns {
+		if v[j] != 0 && c.scale > 0 {
+			coefficients[c.feature] = v[j] * m.unit / c.scale
+			intercept -= c.mean * coefficients[c.feature]
+		}
+	}
+	return coefficients, intercept
+}
