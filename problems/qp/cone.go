@@ -15,9 +15,9 @@ import (
 // rule out solutions, for it to be worth making exact.
 const plausibleReach = 100
 
-// suspect says which certificate a drift resembles, if any. x and y are the
+// resembles says which certificate a drift resembles, if any. x and y are the
 // sizes that a solution would be expected to have.
-func (g *program) suspect(drift pair, x, y float64) framework.Status {
+func (g *program) resembles(drift pair, x, y float64) framework.Status {
 	var support, miss float64
 	for i, dy := range drift.Second {
 		if limit := g.limitFor(i, dy); math.Abs(limit) < distantLimit {
@@ -177,8 +177,8 @@ func (g *program) inUnitsOf(v []float64) []float64 {
 // solveAuxiliary returns the best x that it finds for a program that has a
 // solution and is already well scaled.
 func (j *job) solveAuxiliary(g *program) ([]float64, error) {
-	t := newTask(g)
-	t.scaled, t.scaling, t.gauge, t.tolerance, t.solvable = g, unitScaling(g), newGauge(g), 1e-11, true
+	t := newScaledTask(g, unitScaling(g), 1e-11)
+	t.solvable = true
 	end, err := j.run(t, inexactProximalPoint, g.newPair(), false)
 	if err == nil {
 		end, err = j.polish(t, end)

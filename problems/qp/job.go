@@ -71,114 +71,6 @@ func (j *job) unstarted(status framework.Status, z pair) outcome {
 	return outcome{Summary: framework.Summary{Status: status, Schedule: schedule, Certificate: certificate}, instance: j.first(), z: z}
 }
 
-// solve settles a task: with an answer, or with a certificate that it has none.
-func (j *job) solve(t *task, start pair) (outcome, error) {
-	t.refresh(j.Tolerance)
-	end, err := j.search(t, start, j.warm)
-	switch {
-	case err != nil:
-		return end, err
-	case end.Status == framework.Unbounded:
-		// A direction of descent proves nothing until some point is feasible.
-		bare := *t.given
-		bare.p, bare.q, bare.r = emptyMatrix(bare.n, bare.n), make([]float64, bare.n), 0
-		feasibility := newTask(&bare)
-		feasibility.refresh(j.Tolerance)
-		found, err := j.search(feasibility, bare.newPair(), false)
-		if found.Status == framework.Solved {
-			found.Status, found.ray = framework.Unbounded, end.ray
-		}
-		return found, err
-	case end.Status == framework.Solved && !j.NoPolish:
-		return j.polish(t, end)
-	}
-	return end, nil
-}
-
-// search runs the first instance, and then what its ending calls for.
-func (j *job) search(t *task, start pair, warm bool) (outcome, error) {
-	newton := j.first() == inexactProximalPoint
-	t.wary = newton
-	end, err := j.run(t, j.first(), start, warm)
-	t.wary = false
-	if !newton || end.Status != framework.Stalled || err != nil {
-		return end, err
-	}
-	suspected := t.suspected
-	if suspected != "" {
-		if end.ray, err = j.certify(t, suspected); err != nil || end.ray != nil {
-			return end.certified(suspected, err)
-		}
-		if end, err = j.goOn(t, inexactProximalPoint, end, start); end.Status != framework.Stalled || err != nil {
-			return end, err
-		}
-	}
-	return j.recover(t, end, suspected)
-}
-
-// recover follows a Newton run that is stuck, and may have been so because there
-// is no solution. A certificate of the given kind has already been looked for.
-func (j *job) recover(t *task, end outcome, tried framework.Status) (_ outcome, err error) {
-	nearest := t.given.newPair()
-	t.scaling.restore(nearest, t.newton.nearest)
-	if t.distance(nearest) > 1 {
-		for _, kind := range [...]framework.Status{framework.Infeasible, framework.Unbounded} {
-			if kind == tried {
-				continue
-			}
-			if end.ray, err = j.certify(t, kind); err != nil || end.ray != nil {
-				return end.certified(kind, err)
-			}
-		}
-	}
-	if j.Instance != "" {
-		return end, nil
-	}
-	return j.goOn(t, douglasRachford, end, nearest)
-}
-
-// certified gives an outcome the status of its ray, or that of an error.
-func (end outcome) certified(kind framework.Status, err error) (outcome, error) {
-	if end.Status = kind; err != nil {
-		end.Status = framework.Failed
-		if _, broken := errors.AsType[*framework.Violation](err); broken {
-			end.Status = framework.Violated
-		}
-	}
-	return end, err
-}
-
-// goOn follows an undecided run with another. If that decides nothing either,
-// the nearer of their answers stands.
-func (j *job) goOn(t *task, name string, last outcome, start pair) (outcome, error) {
-	end, err := j.run(t, name, start, false)
-	decided := end.Status == framework.Solved || end.ray != nil
-	if !decided && err == nil && last.Steps > 0 && (end.Steps == 0 || t.distance(last.z) < t.distance(end.z)) {
-		last.Status = end.Status
-		return last, nil
-	}
-	return end, err
-}
-
-// polish takes one proximal step from the answer, solved on its active set,
-// and keeps it if it is nearer to optimal. A limit leaves the answer as it is.
-func (j *job) polish(t *task, answer outcome) (outcome, error) {
-	if t.distance(answer.z)*t.tolerance < 1e-14 {
-		return answer, nil
-	}
-	settings := j.engineSettings(framework.Plain)
-	settings.MaxSteps, settings.Ergodic, settings.ErgodicSkip = min(settings.MaxSteps, 1), false, 0
-	end, err := j.runNewton(t, answer.z, settings, polishing)
-	if err != nil {
-		return end, err
-	}
-	if end.Status != framework.Solved || t.distance(end.z) >= t.distance(answer.z) {
-		return answer, nil
-	}
-	end.instance, end.Schedule, end.polished = answer.instance, answer.Schedule, true
-	return end, nil
-}
-
 // engineSettings gives a run what is left of the job's steps, and numbers its
 // records after those of earlier runs. The time limit is in the context.
 func (j *job) engineSettings(schedule framework.Schedule) framework.Settings {
@@ -207,6 +99,7 @@ type posed[V any] struct {
 
 // runPosed is one run of the engine.
 func runPosed[V any](j *job, t *task, p posed[V], start pair, settings framework.Settings) (outcome, error) {
+	t.suspected = ""
 	if settings.MaxSteps == 0 {
 		return j.unstarted(framework.StepLimit, start), nil
 	}
@@ -217,7 +110,7 @@ func runPosed[V any](j *job, t *task, p posed[V], start pair, settings framework
 	before := t.factorizations()
 	goal := framework.Goal[V]{Every: p.every, Test: func(c *framework.Candidate[V]) (float64, framework.Status) {
 		p.read(t.trial, c.Trial)
-		return t.judge(p.every > 1)
+		return t.judge(c.Residual, p.every > 1)
 	}}
 	result, err := framework.Solve(j.ctx, framework.WithGoal(p.instance, goal), z0, settings)
 	if errors.Is(err, errStuck) {

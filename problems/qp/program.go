@@ -145,6 +145,9 @@ func matrixOf(field string, a mat.Matrix) (*sparse.Matrix, error) {
 	if err == nil {
 		err = m.CheckFinite()
 	}
+	if err == nil && kernel.MaxAbs(m.Value) > largest {
+		err = fmt.Errorf("an entry is above %g in size", largest)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("qp: %s: %w", field, err)
 	}
@@ -210,16 +213,16 @@ func (g *program) update(u Update, maximize bool) error {
 	fields := []struct {
 		name     string
 		dst, src []float64
-		absent   float64
+		open     float64
 	}{
 		{"Cost", g.q, u.Cost, 0},
-		{"RowLower", g.lower[:g.m], u.RowLower, math.Inf(-1)},
-		{"RowUpper", g.upper[:g.m], u.RowUpper, math.Inf(1)},
-		{"Lower", g.lower[g.m:], u.Lower, math.Inf(-1)},
-		{"Upper", g.upper[g.m:], u.Upper, math.Inf(1)},
+		{"RowLower", g.lower[:g.m], u.RowLower, -1},
+		{"RowUpper", g.upper[:g.m], u.RowUpper, 1},
+		{"Lower", g.lower[g.m:], u.Lower, -1},
+		{"Upper", g.upper[g.m:], u.Upper, 1},
 	}
 	for _, f := range fields {
-		if err := checkVector(f.name, f.src, len(f.dst), f.absent); err != nil {
+		if err := checkVector(f.name, f.src, len(f.dst), f.open); err != nil {
 			return err
 		}
 	}
@@ -232,14 +235,22 @@ func (g *program) update(u Update, maximize bool) error {
 	return nil
 }
 
-// checkVector accepts nil, or n entries that are finite or equal to also.
-func checkVector(name string, v []float64, n int, also float64) error {
+// largest bounds the data, so that products of them do not overflow.
+const largest = 1e100
+
+// checkVector accepts nil, or n entries of moderate size. They may be as large as
+// they like in the direction of open, if that is not 0.
+func checkVector(name string, v []float64, n int, open float64) error {
 	if v != nil && len(v) != n {
 		return fmt.Errorf("qp: %s has length %d, want %d", name, len(v), n)
 	}
 	for i, vi := range v {
-		if !finite(vi) && vi != also {
+		switch {
+		case vi*open > 0:
+		case !finite(vi):
 			return fmt.Errorf("qp: %s[%d] is %v", name, i, vi)
+		case math.Abs(vi) > largest:
+			return fmt.Errorf("qp: %s[%d] is %v, above %g in size", name, i, vi, largest)
 		}
 	}
 	return nil

@@ -39,6 +39,27 @@ func newScaling(g *program) scaling {
 		s.equilibrate(g)
 	}
 	s.balance(g)
+	s.round(g)
+	return s
+}
+
+// scalingAround returns units in which a point near x is of size 1 in every
+// entry, and the rows are measured as the test of feasibility measures them.
+func scalingAround(g *program, x []float64) scaling {
+	s := unitScaling(g)
+	for j, xj := range x {
+		s.column[j] += math.Abs(xj)
+	}
+	for i := range g.m {
+		_, size := rowProduct(g.a, i, s.column)
+		s.row[i] = 1 / (1 + size)
+	}
+	s.cost = 1 / s.gradientSize(g)
+	s.round(g)
+	return s
+}
+
+func (s *scaling) round(g *program) {
 	for i := range g.m {
 		s.row[i] = powerOfTwo(s.row[i])
 	}
@@ -47,7 +68,6 @@ func newScaling(g *program) scaling {
 		s.row[g.m+j] = 1 / s.column[j]
 	}
 	s.cost = powerOfTwo(s.cost)
-	return s
 }
 
 func powerOfTwo(x float64) float64 {

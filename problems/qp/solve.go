@@ -42,7 +42,8 @@ type Result struct {
 	// Summary counts the steps of all runs. Its Certificate is that of the step
 	// that gave the Point, for the inclusion in equilibrated units.
 	framework.Summary
-	// Instance took that step.
+	// Instance found the answer. A polishing step is always one of the inexact
+	// proximal point method.
 	Instance string
 	// Point is the answer, or after a limit the nearest to one. For an unbounded
 	// problem X is feasible.

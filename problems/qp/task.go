@@ -17,15 +17,22 @@ type task struct {
 	// is to stop at a drift that resembles one. suspected is then its kind.
 	solvable, wary bool
 	suspected      framework.Status
-	leastX, leastY float64 // the least sizes of the run's iterates
+	progress
 
 	system    *system
 	newton    *newton
 	splitting *splitting
 
 	trial, previous, moved, restored pair
-	tests                            int
 	ray                              []float64
+}
+
+// progress is what the goal remembers of a run.
+type progress struct {
+	tests          int
+	leastX, leastY float64 // the least sizes of the iterates
+	leastResidual  float64
+	fellAt         int // the test at which that last halved
 }
 
 func newTask(g *program) *task {
@@ -33,6 +40,13 @@ func newTask(g *program) *task {
 		given: g, trial: g.newPair(), previous: g.newPair(), moved: g.newPair(), restored: g.newPair(),
 		ray: make([]float64, max(g.m, g.n)),
 	}
+}
+
+// newScaledTask returns a task for one solve in the given units.
+func newScaledTask(g *program, s scaling, tolerance float64) *task {
+	t := newTask(g)
+	t.scaling, t.scaled, t.gauge, t.tolerance = s, s.apply(g), newGauge(g), tolerance
+	return t
 }
 
 // refresh takes in the program's present vectors. The scaling, and with it the
@@ -78,13 +92,13 @@ func (t *task) distance(z pair) float64 {
 // beginRun notes that a run starts at trial.
 func (t *task) beginRun() {
 	copyPair(t.previous, t.trial)
-	t.tests, t.suspected, t.leastX, t.leastY = 0, "", math.Inf(1), math.Inf(1)
+	t.progress = progress{leastX: math.Inf(1), leastY: math.Inf(1), leastResidual: math.Inf(1)}
 }
 
 // judge is the goal of every run: it tests trial, on the given data. Where
 // there is no solution the iterates drift along a certificate of that. A method
 // with short steps is only checked for drift at every tenth test.
-func (t *task) judge(shortSteps bool) (float64, framework.Status) {
+func (t *task) judge(residual float64, shortSteps bool) (float64, framework.Status) {
 	t.scaling.restore(t.restored, t.trial)
 	distance := t.distance(t.restored)
 	if distance <= 1 {
@@ -93,6 +107,7 @@ func (t *task) judge(shortSteps bool) (float64, framework.Status) {
 	if t.tests++; t.solvable || shortSteps && t.tests%10 != 0 {
 		return distance, ""
 	}
+	t.leastX, t.leastY = min(t.leastX, kernel.MaxAbs(t.trial.First)), min(t.leastY, kernel.MaxAbs(t.trial.Second))
 	combinePairs(t.moved, 1, t.trial, -1, t.previous)
 	copyPair(t.previous, t.trial)
 	for _, direction := range [...]pair{t.moved, t.trial} {
@@ -104,10 +119,25 @@ func (t *task) judge(shortSteps bool) (float64, framework.Status) {
 		}
 	}
 	if t.wary {
-		t.leastX, t.leastY = min(t.leastX, kernel.MaxAbs(t.trial.First)), min(t.leastY, kernel.MaxAbs(t.trial.Second))
-		if t.suspected = t.scaled.suspect(t.moved, t.leastX, t.leastY); t.suspected != "" {
+		if t.suspected = t.suspect(residual); t.suspected != "" {
 			return distance, framework.Stalled
 		}
 	}
 	return distance, ""
+}
+
+// suspect says which certificate is worth looking for, if any: one that the
+// drift resembles, or that would explain a residual that has stopped falling.
+func (t *task) suspect(residual float64) framework.Status {
+	if residual < t.leastResidual/2 {
+		t.leastResidual, t.fellAt = residual, t.tests
+	}
+	const steps, clearOfRounding = 4, 1e-8
+	switch {
+	case t.tests < t.fellAt+steps || t.leastResidual < clearOfRounding:
+		return t.scaled.resembles(t.moved, t.leastX, t.leastY)
+	case kernel.MaxAbs(t.moved.Second) > kernel.MaxAbs(t.moved.First):
+		return framework.Infeasible
+	}
+	return framework.Unbounded
 }
