@@ -3,10 +3,12 @@
 package visible
 
 import (
+	"encoding/json"
 	"fmt"
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf16"
 	"unicode/utf8"
 )
 
@@ -44,4 +46,26 @@ func Cut(text string, limit int) string {
 		return string(runes[:max(limit-1, 0)]) + "…"
 	}
 	return text
+}
+
+// JSON escapes the hidden characters that encoding/json leaves in the strings of
+// compact JSON, such as U+009B, which a terminal obeys. The value is unchanged.
+func JSON(compact []byte) string {
+	var safe strings.Builder
+	for _, r := range string(compact) {
+		if !Hidden(r) {
+			safe.WriteRune(r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			fmt.Fprintf(&safe, `\u%04x`, unit)
+		}
+	}
+	return safe.String()
+}
+
+// Quote returns text as a JSON string with no hidden character.
+func Quote(text string) string {
+	quoted, _ := json.Marshal(text) // a string always has an encoding
+	return JSON(quoted)
 }
