@@ -26,7 +26,9 @@ type answer struct {
 	figures, checks []figure
 	vectors         []vector
 	// extra is for the JSON alone.
-	extra    object
+	extra object
+	// advice is for people alone.
+	advice   string
 	warnings []string
 	err      error
 }

@@ -85,7 +85,8 @@ usage; 3 an instance broke the framework's conditions.`,
 		}
 		return usageError(cmd, "%v", err)
 	})
-	root.AddCommand(c.qpCommand(), c.listCommand(), c.verifyCommand(), c.versionCommand())
+	root.AddCommand(c.demoCommand(), c.lassoCommand(), c.logisticCommand(), c.gameCommand(), c.qpCommand(),
+		c.listCommand(), c.verifyCommand(), c.versionCommand())
 	return root
 }
 

@@ -47,6 +47,14 @@ func (f *solveFlags) add(cmd *cobra.Command, byDefault string) {
 	complete(cmd, "schedule", strings.Split(joined(framework.Schedules()), ", "))
 }
 
+// asked returns the instances to run, where the empty name is the default.
+func (f *solveFlags) asked() []string {
+	if len(f.instances) == 0 {
+		return []string{""}
+	}
+	return f.instances
+}
+
 func complete(cmd *cobra.Command, flag string, choices []string) {
 	// This fails only for a flag that does not exist.
 	_ = cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))

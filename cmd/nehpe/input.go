@@ -91,7 +91,7 @@ func cause(err error) string {
 	text := withoutPath(err).Error()
 	for {
 		switch prefix, rest, _ := strings.Cut(text, ": "); prefix {
-		case "qp", "regression", "game", "instances", "framework", "verify":
+		case "qp", "regression", "game", "instances", "framework", "verify", "trace", "plots":
 			text = rest
 		default:
 			return text

@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"strings"
-	"unicode/utf16"
 
 	"github.com/nehpe/nehpe/internal/visible"
 )
@@ -63,18 +61,7 @@ func (c *console) printJSON(members object) error {
 	if err != nil {
 		return err
 	}
-	// JSON leaves some characters unescaped that a terminal obeys, such as U+009B.
-	var safe strings.Builder
-	for _, r := range string(text) {
-		if !visible.Hidden(r) {
-			safe.WriteRune(r)
-			continue
-		}
-		for _, unit := range utf16.AppendRune(nil, r) {
-			fmt.Fprintf(&safe, `\u%04x`, unit)
-		}
-	}
-	return c.print(safe.String() + "\n")
+	return c.print(visible.JSON(text) + "\n")
 }
 
 // brief has the members that do not grow with the problem.

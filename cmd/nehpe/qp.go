@@ -59,7 +59,7 @@ func readProgram(r io.Reader) (problem, error) {
 
 func programAnswer(p qp.Problem, result qp.Result, err error) answer {
 	x := vector{"x", "names", "variables", p.Names, result.X}
-	others := []vector{{"y", "row_names", "", p.RowNames, result.Y}, {"bound_y", "", "", p.Names, result.BoundY}}
+	others := []vector{{"y", "y_names", "", p.RowNames, result.Y}, {"bound_y", "", "", p.Names, result.BoundY}}
 	switch result.Status {
 	case framework.Infeasible:
 		x.title = ""

@@ -10,12 +10,13 @@ import (
 
 // A report is what a solving command prints.
 type report struct {
-	flags    *solveFlags
-	title    string
-	answers  []answer
-	lead     *answer
-	compared bool
-	warnings []string
+	flags *solveFlags
+	// source and description together are the title.
+	source, description string
+	answers             []answer
+	lead                *answer
+	compared            bool
+	warnings            []string
 }
 
 // solve is the body of every solving command.
@@ -24,14 +25,14 @@ func (c *console) solve(ctx context.Context, from source, flags *solveFlags) err
 	if err != nil {
 		return err
 	}
-	r := &report{flags: flags, title: from.name(), compared: len(flags.instances) > 1}
+	r := &report{flags: flags, source: from.name(), compared: len(flags.instances) > 1}
 	switch p, err := c.load(ctx, from); {
 	case err != nil && ctx.Err() != nil:
 		r.answers, r.compared = []answer{unanswered("", framework.Interrupted, errNotRead)}, false
 	case err != nil:
 		return fmt.Errorf("%s: %s", from.name(), cause(err))
 	default:
-		r.title += ": " + p.title
+		r.description = ": " + p.title
 		r.answers = c.runInstances(ctx, p, flags, files)
 	}
 	if r.lead = leading(r.answers); r.lead.Status == "" {
@@ -47,7 +48,7 @@ func (c *console) solve(ctx context.Context, from source, flags *solveFlags) err
 	// An answer is worth printing even if a file could not be written.
 	kept, filesErr := files.finish(r)
 	r.warnings = append(r.warnings, kept...)
-	if err := c.printReport(r, from); err != nil {
+	if err := c.printReport(r); err != nil {
 		return err
 	}
 	c.exit = r.lead.exitCode()
@@ -56,10 +57,7 @@ func (c *console) solve(ctx context.Context, from source, flags *solveFlags) err
 
 // runInstances runs each instance in turn, until the context is done.
 func (c *console) runInstances(ctx context.Context, p problem, flags *solveFlags, files *recorder) []answer {
-	names := flags.instances
-	if len(names) == 0 {
-		names = []string{""}
-	}
+	names := flags.asked()
 	meter := c.startProgress()
 	defer meter.stop()
 	answers := make([]answer, len(names))
@@ -89,12 +87,12 @@ func observeAll(observers []func(framework.Record)) func(framework.Record) {
 	}
 }
 
-func (c *console) printReport(r *report, from source) error {
+func (c *console) printReport(r *report) error {
 	for _, warning := range r.warnings {
-		c.note("warning: %s: %s", from.name(), warning)
+		c.note("warning: %s: %s", r.source, warning)
 	}
 	if r.lead.Status == framework.Violated {
-		c.note("%s: %s: %s", from.name(), r.lead.instance, r.lead.detail())
+		c.note("%s: %s: %s", r.source, r.lead.instance, r.lead.detail())
 	}
 	if r.flags.json {
 		return c.printJSON(r.json())

@@ -25,7 +25,7 @@ const (
 // text is the report for people: the summary, the solution, the certificate.
 func (r *report) text() string {
 	a := r.lead
-	sections := []string{visible.String(r.title) + "\n"}
+	sections := []string{visible.String(r.source+r.description) + "\n"}
 	if r.compared {
 		sections = append(sections, r.comparison())
 	}
@@ -47,7 +47,7 @@ func (r *report) comparison() string {
 	for i := range r.answers {
 		a := &r.answers[i]
 		if detail := a.detail(); detail != "" && a != r.lead {
-			notes += visible.String(a.instance+": "+strings.TrimPrefix(detail, a.instance+": ")) + "\n"
+			notes += visible.String(a.instance+": "+withoutName(detail, a.instance)) + "\n"
 		}
 		if a.Status == "" {
 			rows = append(rows, []string{a.instance, "-", a.status()})
@@ -62,6 +62,14 @@ func (r *report) comparison() string {
 		notes = "\n" + notes
 	}
 	return columns("", rows) + notes
+}
+
+// withoutName drops the instance's name from the start of its own message.
+func withoutName(message, instance string) string {
+	if name, rest, ok := strings.Cut(message, ": "); ok && strings.EqualFold(strings.ReplaceAll(name, " ", "-"), instance) {
+		return rest
+	}
+	return message
 }
 
 var meanings = map[framework.Status]string{
@@ -83,6 +91,9 @@ func (a *answer) summary() string {
 		if !math.IsNaN(f.value) {
 			rows = append(rows, []string{f.label, digits(f.value, 10)})
 		}
+	}
+	if a.advice != "" {
+		rows = append(rows, []string{"note", a.advice})
 	}
 	if a.instance != "" && a.Schedule != "" {
 		rows = append(rows, []string{"instance", fmt.Sprintf("%s, %s schedule", a.instance, a.Schedule)})
