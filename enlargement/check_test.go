@@ -135,6 +135,25 @@ func TestProxThatContradictsItsFunction(t *testing.T) {
 	}
 }
 
+func TestProjectionOutsideItsSetProvesNothing(t *testing.T) {
+	interval := must(convex.Box(vector{0}, vector{1}))
+	interval.Project = must(convex.Box(vector{0}, vector{1.01})).Project
+	want(t, enlargement.Undecided, cone(interval, nil), claim{Point: vector{1.01}, Value: vector{1}})
+}
+
+func TestProxWithDistantDataIsProved(t *testing.T) {
+	random, s := rand.New(rand.NewPCG(5, 6)), space.Real[float64](8)
+	of := partial(convex.Translate(must(convex.Norm1[float64](8, 1)), gaussian[float64](random, 8, 1e4)))
+	for range 20 {
+		x, z, v := gaussian[float64](random, 8, 1), s.New(), s.New()
+		of.Resolve(z, 0.7, x)
+		s.Combine(v, 1/0.7, x, -1/0.7, z)
+		want(t, enlargement.Proved, of, claim{Point: z, Value: v})
+		v[0] *= 1.01
+		want(t, enlargement.Refuted, of, claim{Point: z, Value: v})
+	}
+}
+
 // A projection on a distant ball has an error far beyond that of its result.
 func TestDistantDataRefuteNoTrueClaim(t *testing.T) {
 	random, s := rand.New(rand.NewPCG(5, 6)), space.Real[float64](3)

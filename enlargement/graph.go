@@ -61,6 +61,20 @@ func (c checker) resolveTwice(n *node, t float64, z, v []float64) pair {
 	return x
 }
 
+// resolventError measures the error of a step t from the claim, and from beside
+// it in case the claim lies where the resolvent happens to be exact. It also
+// returns the size of what was resolved.
+func (c checker) resolventError(n *node, q query) (noise, t, size float64) {
+	const beside = 1.0 / 128
+	dz, dv := q.slacks()
+	t, aside := dz/dv, structure.Probe(n.Dim)
+	size = norm(q.z) + t*norm(q.v)
+	for _, z := range [...][]float64{q.z, combine(1, q.z, beside*size/norm(aside), aside)} {
+		noise = max(noise, c.step(n, t, z, q.v).dp)
+	}
+	return noise, t, size
+}
+
 // approach looks for a point p with v ∈ T(p), to serve as the hint that a claim
 // did not bring. It returns nil if it knows no step that converges.
 func (c checker) approach(n *node, q query) []float64 {

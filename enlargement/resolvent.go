@@ -1,6 +1,10 @@
 package enlargement
 
-import "math"
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/internal/structure"
+)
 
 const fenchelReason = "the Fenchel gap"
 
@@ -8,7 +12,22 @@ const fenchelReason = "the Fenchel gap"
 const extreme = 1e18
 
 // upperByResolvent applies the rules for an operator that does not evaluate.
+// A resolvent that works with data far larger than its argument has a larger
+// rounding error too, so the last resort is to measure that and allow for it.
 func (c checker) upperByResolvent(n *node, q query, budget float64) bound {
+	best := c.upperWithinSlacks(n, q, budget)
+	if best.within(budget) || !c.thorough || n.Resolve == nil || n.Kind != structure.Leaf {
+		return best
+	}
+	noise, t, size := c.resolventError(n, q)
+	if noise > 2*q.dz.over(q.z)+caution*c.unit*size && noise <= math.Sqrt(c.roundoff)*size {
+		q.dz, q.dv = q.dz.plus(uniform(noise)), q.dv.plus(uniform(noise/t))
+		best = best.or(c.upperWithinSlacks(n, q, budget))
+	}
+	return best
+}
+
+func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 	dz, dv := q.slacks()
 	best := unbounded("the operator has no rule for ε > 0")
 	if n.Resolve == nil {
@@ -88,7 +107,11 @@ func (c checker) inGraph(n *node, z, v []float64, dz, dv float64) bool {
 	}
 	for _, t := range steps {
 		x := c.resolve(n, t, z, v)
-		if x.p == nil || !atMost(distance(x.p, z), dz+t*dv) || !noZ && c.contradiction(n, x) > 0 {
+		if x.p == nil || !atMost(distance(x.p, z), dz+t*dv) {
+			return false
+		}
+		// A prox that its own function disowns proves nothing.
+		if !noZ && !noV && n.Value != nil && (!finite(n.Value(x.p)) || c.contradiction(n, x) > 0) {
 			return false
 		}
 	}

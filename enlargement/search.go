@@ -31,8 +31,14 @@ func (c checker) search(n *node, q query, target float64) evidence {
 	}
 	var byValues evidence
 	if !n.SingleValued() {
-		byValues = evidence{epsilon: s.wrongProx(), reason: "the function's values contradict its prox"}
-		s.allowForResolvent()
+		// Whoever made the claim could not know of the resolvent's own error.
+		const beyondRounding = 1e12
+		noise, t, size := s.resolventError(n, q)
+		if noise > beyondRounding*c.roundoff*size {
+			byValues.epsilon = s.wrongProx()
+		}
+		s.zSlack, s.vSlack = s.zSlack+noise, s.vSlack+noise/t
+		byValues = evidence{epsilon: max(byValues.epsilon, s.wrongProx()), reason: "the function's values contradict its prox"}
 		if n.Value != nil {
 			s.atZ = n.Value(q.z)
 		}
@@ -112,15 +118,6 @@ func (s *search) climb() {
 			move = times((norm(away)+s.bestStep*norm(toward))/norm(move), move)
 		}
 		s.consider(s.step(s.operator, t, combine(1, x.p, size, move), x.w))
-	}
-}
-
-// allowForResolvent widens the slacks by the error that the resolvent is seen to
-// make at the claim, which whoever made the claim could not know of.
-func (s *search) allowForResolvent() {
-	t := s.zSlack / s.vSlack
-	if x := s.step(s.operator, t, s.z, s.v); x.p != nil {
-		s.zSlack, s.vSlack = s.zSlack+x.dp, s.vSlack+x.dp/t
 	}
 }
 

@@ -32,12 +32,17 @@ func (c checker) upperByValue(n *node, q query, budget float64) bound {
 	}
 	switch {
 	case !c.thorough:
-	case n.Linear != nil && try(c.affineUpper(n, q, minus(q.v, value), dv), affineReason):
-	case n.Linear == nil && n.Conjugate != nil && try(c.fenchelGap(n, q, q.z, q.v), fenchelReason):
-	case n.Linear == nil:
-		if point := c.approach(n, q); point != nil {
-			best = best.or(c.movedValue(n, q, value, point))
+		return best
+	case n.Linear != nil: // never resolved, which would disturb a cached factorization
+		try(c.affineUpper(n, q, minus(q.v, value), dv), affineReason)
+		return best
+	case n.Conjugate != nil:
+		if best = best.or(c.upperWithinSlacks(n, q, budget)); best.within(budget) {
+			return best
 		}
+	}
+	if point := c.approach(n, q); point != nil {
+		best = best.or(c.movedValue(n, q, value, point))
 	}
 	return best
 }
