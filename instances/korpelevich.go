@@ -10,7 +10,7 @@ import (
 
 // Korpelevich returns the extragradient method (Korpelevich, 1976). F is the sum
 // of the evaluated terms, and L-Lipschitz. B is a normal cone or, more widely,
-// the subdifferential of a function g whose values are known:
+// the subdifferential of a function g:
 //
 //	z̃ = J(z₋ − λF(z₋)),  z₊ = (I + λB)⁻¹(z₋ − λ(F(z̃) + μ(z̃ − z₀))).
 //
@@ -20,7 +20,9 @@ import (
 //
 //	λε ≤ λ⟨F(z₋) − F(z̃), z₊ − z̃⟩ − ‖z₊ − z̃‖²,
 //
-// and then Young's inequality gives (17) with σ = (λL)².
+// and then Young's inequality gives (17) with σ = (λL)². Values of g cancel to
+// noise near a solution, so unless both are 0, as for a set, this bound is the ε
+// that the step states.
 func Korpelevich[V any](p operator.Inclusion[V], settings StepSettings) (_ framework.Instance[V], err error) {
 	defer named("Korpelevich", &err)
 	return newKorpelevich(p, settings)
@@ -38,7 +40,7 @@ func newKorpelevich[V any](p operator.Inclusion[V], settings StepSettings) (fram
 		return newProximalPoint(setting, ProximalSettings{Step: settings.Step})
 	}
 	s, lipschitz := f.Space, lipschitzOf(f)
-	m := &korpelevich[V]{backward: resolvent, forward: f.Apply, atPoint: s.New(), normal: s.New(), gap: s.New()}
+	m := &korpelevich[V]{backward: resolvent, forward: f.Apply, atPoint: s.New(), atTrial: s.New(), target: s.New(), gap: s.New()}
 	if present(p.Backward) {
 		m.value = p.Backward.Function.Value
 	}
@@ -54,8 +56,9 @@ type korpelevich[V any] struct {
 	forward  func(dst, z V)
 	value    func(V) float64 // g, or nil if B is absent
 
-	atPoint, normal, gap V       // F(z₋), λq and z₊ − z̃
-	force                float64 // ‖F(z₋)‖
+	atPoint, atTrial V       // F(z₋) and F(z̃)
+	target, gap      V       // z₊ + λq and z₊ − z̃
+	force            float64 // ‖F(z₋)‖
 }
 
 func (m *korpelevich[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
@@ -68,27 +71,34 @@ func (m *korpelevich[V]) attempt(out *framework.Step[V], in *framework.State[V])
 	s, lambda := m.backward.space, out.Lambda
 	out.Scale = lambda * m.force
 	m.backward.step(out.Trial, lambda, m.atPoint, in)
-	m.forward(m.normal, out.Trial)
+	m.forward(m.atTrial, out.Trial)
+	direction := m.atTrial
 	if in.Mu != 0 {
-		s.Combine(m.gap, 1, out.Trial, -1, in.Anchor)
-		s.Combine(m.normal, 1, m.normal, in.Mu, m.gap)
+		direction = m.target
+		s.Combine(direction, 1, out.Trial, -1, in.Anchor)
+		s.Combine(direction, 1, m.atTrial, in.Mu, direction)
 	}
 	if m.value == nil {
-		s.Combine(out.Next, 1, in.Point, -lambda, m.normal)
+		s.Combine(out.Next, 1, in.Point, -lambda, direction)
 		return
 	}
-	s.Combine(m.normal, 1, in.Point, -lambda, m.normal)
-	m.backward.resolve(out.Next, lambda, m.normal)
-	s.Combine(m.normal, 1, m.normal, -1, out.Next)
-	s.Combine(m.gap, 1, out.Next, -1, out.Trial)
+	s.Combine(m.target, 1, in.Point, -lambda, direction)
+	m.backward.resolve(out.Next, lambda, m.target)
+	out.Epsilon = m.epsilon(out)
+}
 
-	atTrial, atNext := m.value(out.Trial), m.value(out.Next)
-	out.Epsilon = max(atTrial-atNext+s.Dot(m.normal, m.gap)/lambda, 0)
-	if out.Epsilon > 0 {
-		size := space.Norm(s, out.Next) + space.Norm(s, m.gap) + out.Scale
-		terms := space.Norm(s, m.normal)/lambda*size + math.Abs(atTrial) + math.Abs(atNext)
-		out.Epsilon = lessRounding(out.Epsilon, s.Roundoff()*terms)
+func (m *korpelevich[V]) epsilon(step *framework.Step[V]) float64 {
+	s, lambda := m.backward.space, step.Lambda
+	s.Combine(m.gap, 1, step.Next, -1, step.Trial)
+	s.Combine(m.atTrial, 1, m.atPoint, -1, m.atTrial)
+	square := s.Dot(m.gap, m.gap)
+	bound := max(s.Dot(m.atTrial, m.gap)-square/lambda, 0)
+	if bound == 0 || m.value(step.Trial) != 0 || m.value(step.Next) != 0 {
+		return bound
 	}
+	s.Combine(m.target, 1/lambda, m.target, -1/lambda, step.Next) // q
+	size := space.Norm(s, step.Next) + math.Sqrt(square) + step.Scale
+	return min(bound, lessRounding(s.Dot(m.target, m.gap), s.Roundoff()*space.Norm(s, m.target)*size))
 }
 
 // lessRounding takes its rounding error off an ε such as ⟨q, z₊ − z̃⟩. That error

@@ -7,7 +7,7 @@ import (
 
 // MirrorDescent returns mirror descent (Nemirovski and Yudin, 1983) for a smooth
 // convex f: the forward-backward step in the problem's Geometry, whose set Z has
-// B as its normal cone. The evaluated terms must add up to ∇f, and L is the
+// B as its normal cone. The evaluated terms must be gradients, which add up to ∇f, and L is the
 // problem's Lipschitz:
 //
 //	z̃ = z₊ = argmin over Z of λ⟨∇f(z₋), z⟩ + λμ·d(z₀→z) + d(z₋→z).
@@ -19,15 +19,18 @@ import (
 // Without a Geometry it is [ForwardBackward].
 func MirrorDescent[V any](p operator.Inclusion[V], settings StepSettings) (_ framework.Instance[V], err error) {
 	defer named("mirror descent", &err)
+	if _, err := p.Operator(); err != nil {
+		return nil, err
+	}
+	if present(p.Forward) && !isGradient(p.Forward) || present(p.Smooth) && !isGradient(p.Smooth) {
+		return nil, inapplicable("the evaluated terms are not the gradient of a function; mirror-prox needs only monotonicity")
+	}
 	if p.Geometry.Space == nil {
 		return newForwardBackward(p, settings)
 	}
 	setting, f, mirror, err := splitBregman(p)
 	if err != nil {
 		return nil, err
-	}
-	if !isGradient(f) {
-		return nil, inapplicable("the evaluated terms are not the gradient of a function; mirror-prox needs only monotonicity")
 	}
 	m := &mirrorDescent[V]{mirror: mirror, smooth: newSmoothTerm(f, descentError(p))}
 	c := curvature{smooth: 2 * p.Lipschitz / p.Geometry.Convexity, unknown: p.Lipschitz == 0}

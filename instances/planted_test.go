@@ -163,6 +163,17 @@ func entropy[F constraints.Float](n int, delta float64) bregman.Geometry[[]F] {
 // simplex is an inclusion on the simplex, in the geometry of an entropy.
 func (p planter[F]) simplex(delta, skew float64, knownLipschitz bool) inclusionOf[F] {
 	p.length = 0.25
+	return p.onSimplex(delta, skew, knownLipschitz)
+}
+
+// insideSimplex has a solution near the center. The plain entropy's residual does
+// not vanish at one on the boundary.
+func (p planter[F]) insideSimplex() inclusionOf[F] {
+	p.length = 0.01
+	return p.onSimplex(0, 0, false)
+}
+
+func (p planter[F]) onSimplex(delta, skew float64, knownLipschitz bool) inclusionOf[F] {
 	c := p.inclusion(built(operator.NormalCone(built(convex.Simplex[F](p.n, 1)))), skew)
 	c.problem.Geometry = entropy[F](p.n, delta)
 	if knownLipschitz { // the Euclidean constant bounds that from the 1-norm to the max-norm

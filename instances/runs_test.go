@@ -98,6 +98,9 @@ func TestAndersonOnARankDeficientHistory(t *testing.T) {
 func repeats[Z any](t *testing.T, p operator.Problem[Z], start Z) {
 	eachApplicable(t, p, func(t *testing.T, method instances.Method, instance framework.Instance[Z]) {
 		for _, schedule := range method.Schedules {
+			if instance.Setting().Serves(schedule) != nil {
+				continue
+			}
 			settings := framework.Settings{Schedule: schedule, Tolerance: 1e-60, MaxSteps: 80}
 			fresh := iterates(t, built(instances.Instantiate(method, p)), start, settings)
 			if used := iterates(t, instance, start, settings); !reflect.DeepEqual(used, fresh) {

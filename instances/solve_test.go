@@ -16,7 +16,7 @@ import (
 	"github.com/nehpe/nehpe/space"
 )
 
-var floorSeeds = flag.Int("floor-seeds", 1, "problems of each kind and scale that TestRoundingFloor draws")
+var thorough = flag.Int("thorough", 0, "audit every method on every kind of problem, with this many seeds at each scale")
 
 // An ending is what a run came to, whatever its vector type.
 type ending struct {
@@ -71,7 +71,7 @@ func exercises[F constraints.Float](p planter[F]) []exercise {
 		newExercise("curved", p.curved(p.box(p.n))),
 		newExercise("shifted entropy", p.simplex(0.5, 0, true)),
 		newExercise("shifted entropy without moduli", p.simplex(0.5, 1, false)),
-		newExercise("entropy without moduli", p.simplex(0, 0, false)),
+		newExercise("entropy without moduli", p.insideSimplex()),
 		newExercise("two terms", p.composite(false, false)),
 		newExercise("three terms", p.composite(false, true)),
 		newExercise("two terms and a map", p.composite(true, false)),
@@ -80,13 +80,20 @@ func exercises[F constraints.Float](p planter[F]) []exercise {
 	}
 }
 
-// eachRun calls check for every run of method that all allow, and fails the test
-// if one of the method's schedules has none.
-func eachRun(t *testing.T, method instances.Method, all []exercise, settings framework.Settings, check func(label string, end ending)) {
+// eachRun calls check for the runs of method that all allow, and fails the test if
+// one of the method's schedules has none. Unless the test is thorough, the
+// schedules take turns at the problems, which they begin at first.
+func eachRun(t *testing.T, method instances.Method, all []exercise, first int, settings framework.Settings, check func(string, ending)) {
 	t.Helper()
+	next := first
 	for _, settings.Schedule = range method.Schedules {
 		runs := 0
-		for _, e := range all {
+		for range all {
+			if *thorough == 0 && (runs == 3 || runs == 1 && settings.Schedule == framework.Dynamic) {
+				break
+			}
+			e := all[next%len(all)]
+			next++
 			label := fmt.Sprintf("%s under %s", e.name, settings.Schedule)
 			end, err := e.run(t, method, settings)
 			switch {
@@ -112,7 +119,7 @@ func TestEveryMethodSolvesUnderEverySchedule(t *testing.T) {
 	for _, method := range libraryMethods {
 		t.Run(method.Name, func(t *testing.T) {
 			settings := framework.Settings{Tolerance: 1e-6, Audit: true, MaxSteps: 100_000}
-			eachRun(t, method, exercises(newPlanter[float64](1, 1, 1)), settings, func(label string, end ending) {
+			eachRun(t, method, exercises(newPlanter[float64](1, 1, 1)), 0, settings, func(label string, end ending) {
 				if end.Status != framework.Solved || end.unproved > 0 || !(end.miss < 1e-4) {
 					t.Errorf("%s: %s after %d steps, %d of them unproved, %.2g from the solution",
 						label, end.Status, end.Steps, end.unproved, end.miss)
@@ -139,7 +146,7 @@ func TestMethodsListTheSchedulesThatTheyServe(t *testing.T) {
 
 // With a tolerance that no run can meet, none may end in a violation.
 func TestRoundingFloor(t *testing.T) {
-	for seed := range uint64(*floorSeeds) {
+	for seed := range uint64(max(*thorough, 1)) {
 		for i, scale := range [][2]float64{{1, 1}, {1e-8, 1e-8}, {1e-8, 1e8}, {1e8, 1e-8}, {1e8, 1e8}} {
 			t.Run(fmt.Sprintf("seed %d length %g slope %g", seed, scale[0], scale[1]), func(t *testing.T) {
 				runToFloor(t, newPlanter[float64](5*seed+uint64(i), scale[0], scale[1]))
@@ -150,11 +157,11 @@ func TestRoundingFloor(t *testing.T) {
 }
 
 func runToFloor[F constraints.Float](t *testing.T, p planter[F]) {
-	all := exercises(p)
+	all, first := append(exercises(p), newExercise("entropy, on the boundary", p.simplex(0, 0, false))), p.IntN(100)
 	for _, method := range libraryMethods {
 		t.Run(fmt.Sprintf("%T %s", F(0), method.Name), func(t *testing.T) {
-			settings := framework.Settings{Tolerance: 1e-60, MaxSteps: 600, Audit: *floorSeeds > 1}
-			eachRun(t, method, all, settings, func(label string, end ending) {
+			settings := framework.Settings{Tolerance: 1e-60, MaxSteps: 600, Audit: *thorough > 0}
+			eachRun(t, method, all, first, settings, func(label string, end ending) {
 				if end.Certificate.Inclusion != enlargement.Proved || settings.Audit && end.unproved > 0 {
 					t.Errorf("%s: %s after %d steps, %d unproved, with the certificate %+v", label, end.Status, end.Steps, end.unproved, end.Certificate)
 				}

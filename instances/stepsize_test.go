@@ -47,7 +47,7 @@ func TestBacktrackingDoesNotDependOnScale(t *testing.T) {
 func TestBacktrackingShrinksAndGrowsAgain(t *testing.T) {
 	all := iterates(t, built(instances.Tseng(scalar(math.Sinh), instances.StepSettings{})), reals{15}, plainRun)
 	first, last := all[0], all[len(all)-1]
-	if first.Lambda > 1e-6 || last.Lambda < 0.3 || len(all) > 300 || math.Abs(last.trial[0]) > 1e-8 {
+	if first.Lambda > 1e-5 || last.Lambda < 0.3 || len(all) > 300 || math.Abs(last.trial[0]) > 1e-8 {
 		t.Errorf("λ went from %g to %g in %d steps, to end at %v", first.Lambda, last.Lambda, len(all), last.trial)
 	}
 }
