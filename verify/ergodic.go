@@ -90,7 +90,12 @@ func (m *monitor[V]) ergodicInclusion(w *window[V], now *framework.Iteration[V],
 	terms := float64(now.K - w.skip) // each can add a rounding error to a sum
 	claim.Rounding = m.rounding(terms*w.largest, terms*w.allowances/w.weight)
 	claim.Rounding.Epsilon = slack
-	if answer, err := enlargement.Check(m.operator, claim); err == nil && answer.Verdict == enlargement.Refuted {
+	switch answer, _ := enlargement.Check(m.operator, claim); answer.Verdict { // a malformed claim is undecided
+	case enlargement.Proved:
+		m.pass(ruleErgodicInclusion, 0)
+	case enlargement.Refuted:
 		m.fail(ruleErgodicInclusion, "εᵃ = %.6g for ℓ = %d, and the least that serves is %.6g or more: %s", epsilon, w.skip, answer.Lower, answer.Reason)
+	case enlargement.Undecided:
+		m.skip("no checker decides the inclusion of an average", ruleErgodicInclusion)
 	}
 }

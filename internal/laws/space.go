@@ -29,13 +29,14 @@ func Space[V any](s space.Space[V], seed uint64) error {
 		x, y := l.normal(n, scale), l.normal(n, scale)
 		l.same(x, p.stored(x), probeNorm(x), probeLaw{"coordinates", "Coordinates undoes SetCoordinates, to within Roundoff"}, probeSite{x})
 		l.same(make([]float64, n), p.read(s.New()), 0, fresh, probeSite{x})
-		probeArithmetic(l, p, p.stored(x), p.stored(y))
+		probeArithmetic(l, p, p.vector(x), p.vector(y))
 	}
 	return l.err()
 }
 
-func probeArithmetic[V any](l *probeLog, s probeSpace[V], x, y []float64) {
-	site, xv, yv := probeSite{x, y}, s.vector(x), s.vector(y)
+func probeArithmetic[V any](l *probeLog, s probeSpace[V], xv, yv V) {
+	x, y := s.read(xv), s.read(yv)
+	site := probeSite{x, y}
 	inner := probeLaw{"inner-product", "⟨x, y⟩ is the sum of the products of the coordinates"}
 	l.equal(s.Dot(xv, yv), floats.Dot(x, y), probeNorm(x)*probeNorm(y), inner, site)
 	l.equal(s.Dot(xv, xv), floats.Dot(x, x), floats.Dot(x, x), inner, site)

@@ -45,6 +45,9 @@ func (d Drawer) units() units {
 	return units{d.power(26), d.power(26)}
 }
 
+// Scale returns a size for the entries of a matrix.
+func (d Drawer) Scale() float64 { return d.units().value }
+
 func (d Drawer) entries(rows, cols int) *mat.Dense {
 	m := mat.NewDense(rows, cols, nil)
 	m.Apply(func(int, int, float64) float64 { return d.integer(2) / 2 }, m)

@@ -1,0 +1,37 @@
+// Package outside uses the library as a stranger would: from another module, with
+// a vector type and a method of its own.
+package outside
+
+import "errors"
+
+// A Holding is a vector that the library has never seen.
+type Holding struct{ Cash, Bonds, Shares float64 }
+
+// Holdings is the space of *Holding.
+type Holdings struct{}
+
+func (Holdings) Dim() int             { return 3 }
+func (Holdings) New() *Holding        { return new(Holding) }
+func (Holdings) Copy(dst, x *Holding) { *dst = *x }
+func (Holdings) Roundoff() float64    { return 0x1p-53 }
+
+func (Holdings) Check(x *Holding) error {
+	if x == nil {
+		return errors.New("the holding is nil")
+	}
+	return nil
+}
+
+func (Holdings) Combine(dst *Holding, a float64, x *Holding, b float64, y *Holding) {
+	*dst = Holding{a*x.Cash + b*y.Cash, a*x.Bonds + b*y.Bonds, a*x.Shares + b*y.Shares}
+}
+
+func (Holdings) Dot(x, y *Holding) float64 {
+	return x.Cash*y.Cash + x.Bonds*y.Bonds + x.Shares*y.Shares
+}
+
+func (Holdings) Coordinates(dst []float64, x *Holding) {
+	dst[0], dst[1], dst[2] = x.Cash, x.Bonds, x.Shares
+}
+
+func (Holdings) SetCoordinates(dst *Holding, c []float64) { *dst = Holding{c[0], c[1], c[2]} }
