@@ -27,6 +27,9 @@ type answer struct {
 	vectors         []vector
 	// extra is for the JSON alone.
 	extra object
+	// audited says that (16) was checked at every step, and proved counts its proofs.
+	audited bool
+	proved  int
 	// advice is for people alone.
 	advice   string
 	warnings []string

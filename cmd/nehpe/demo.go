@@ -16,7 +16,7 @@ func (c *console) demoCommand() *cobra.Command {
 	var common solveFlags
 	common.settings.Audit = true
 	m := lassoModel()
-	m.alpha = 0.05
+	m.alpha = 0.1
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Solve a small built-in lasso by DR-ADMM, and print its certificate",

@@ -75,6 +75,9 @@ func (a *answer) brief() object {
 			{"inclusion", a.Certificate.Inclusion.String()}, {"rounding", number(a.Certificate.Rounding)},
 		}},
 	}
+	if a.audited {
+		o = append(o, member{"proved_steps", a.proved})
+	}
 	if detail := a.detail(); detail != "" {
 		o = append(o, member{"detail", detail})
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
 )
 
@@ -51,7 +52,10 @@ func (c *console) solve(ctx context.Context, from source, flags *solveFlags) err
 	if err := c.printReport(r); err != nil {
 		return err
 	}
-	c.exit = r.lead.exitCode()
+	if c.exit = r.lead.exitCode(); filesErr != nil && c.exit == exitViolation {
+		c.note("%v", filesErr)
+		return nil
+	}
 	return filesErr
 }
 
@@ -66,13 +70,27 @@ func (c *console) runInstances(ctx context.Context, p problem, flags *solveFlags
 			answers[i] = unanswered(name, framework.Interrupted, nil)
 			continue
 		}
-		settings := flags.settings
-		settings.Observer = observeAll(append(files.observers(name), meter.begin(name, i, len(names))))
-		if answers[i] = p.solve(ctx, name, settings); answers[i].Status == "" {
-			answers[i] = unanswered(name, "", answers[i].err)
-		}
+		answers[i] = runInstance(ctx, p, name, flags.settings, append(files.observers(name), meter.begin(name, i, len(names))))
 	}
 	return answers
+}
+
+func runInstance(ctx context.Context, p problem, name string, settings framework.Settings, observers []func(framework.Record)) answer {
+	proved := 0
+	if settings.Audit {
+		observers = append(observers, func(record framework.Record) {
+			if record.Inclusion == enlargement.Proved {
+				proved++
+			}
+		})
+	}
+	settings.Observer = observeAll(observers)
+	a := p.solve(ctx, name, settings)
+	if a.Status == "" {
+		return unanswered(name, "", a.err)
+	}
+	a.audited, a.proved = settings.Audit, proved
+	return a
 }
 
 func observeAll(observers []func(framework.Record)) func(framework.Record) {

@@ -12,7 +12,6 @@ import (
 
 	"golang.org/x/text/width"
 
-	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/visible"
 )
@@ -36,7 +35,7 @@ func (r *report) text() string {
 		}
 	}
 	if a.Steps > 0 || a.Status == framework.Solved {
-		sections = append(sections, "certificate\n"+a.certificate(r.flags.settings.Audit))
+		sections = append(sections, "certificate\n"+a.certificate())
 	}
 	return strings.Join(sections, "\n")
 }
@@ -101,7 +100,7 @@ func (a *answer) summary() string {
 	return columns("", append(rows, []string{"steps", fmt.Sprintf("%d in %s", a.Steps, duration(a.Elapsed))}))
 }
 
-func (a *answer) certificate(audited bool) string {
+func (a *answer) certificate() string {
 	var rows [][]string
 	if a.rank() != noSolution {
 		for _, f := range append([]figure{{label: "duality gap", value: a.gap}}, a.checks...) {
@@ -109,15 +108,15 @@ func (a *answer) certificate(audited bool) string {
 		}
 	}
 	inclusion := a.Certificate.Inclusion.String()
-	if audited && a.Certificate.Inclusion != enlargement.Refuted && a.Status != framework.Violated {
-		inclusion += "; audited at every step"
+	if a.audited {
+		inclusion += fmt.Sprintf("; the audit proved it at %d of %s", a.proved, count(a.Steps, "step"))
 	}
 	condition := "held at every step"
 	if a.Status == framework.Violated {
 		condition = "held for " + count(a.Steps, "step")
 	}
 	if a.Verified < a.Steps {
-		condition += fmt.Sprintf(" (%d of them too short to test above rounding)", a.Steps-a.Verified)
+		condition += fmt.Sprintf(" (%d too short to test above rounding)", a.Steps-a.Verified)
 	}
 	rows = append(rows,
 		[]string{"residual", small(a.Certificate.Residual)},
