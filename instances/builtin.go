@@ -54,7 +54,7 @@ func inclusionMethods() []Method {
 		},
 	}, {
 		Name: "forward-backward", Summary: "forward-backward splitting, or proximal gradient",
-		Needs: "F + C cocoercive or a gradient; a resolvent of B", Reference: "Lions and Mercier (1979)",
+		Needs: "F and C cocoercive, or gradients; a resolvent of B", Reference: "Lions and Mercier (1979)",
 		Inclusion: preset(ForwardBackward[Vector], StepSettings{}),
 	}, {
 		Name: "tseng", Summary: "forward-backward-forward splitting",
@@ -74,7 +74,7 @@ func inclusionMethods() []Method {
 		Inclusion: preset(MirrorProx[Vector], StepSettings{}),
 	}, {
 		Name: "mirror-descent", Summary: "gradient method in a Bregman geometry",
-		Needs: "F + C a gradient; B the normal cone of the geometry's set", Reference: "Nemirovski and Yudin (1983)",
+		Needs: "F and C gradients; B the normal cone of the geometry's set", Reference: "Nemirovski and Yudin (1983)",
 		Inclusion: preset(MirrorDescent[Vector], StepSettings{}),
 	}}
 }

@@ -83,12 +83,20 @@ func (b *balance[V, W]) reset() { b.value, b.changes = b.initial, 0 }
 
 // follow moves the balance to the geometric mean of itself and ‖Δx‖/‖Δb‖.
 func (b *balance[V, W]) follow(from, to space.Pair[V, W]) (changed bool) {
-	const leastChange, mostChanges = 2, 30
+	const leastChange, greatestChange, mostChanges = 2, 16, 30
 	ratio := movement(b.primal, b.primalMove, from.First, to.First) / movement(b.dual, b.dualMove, from.Second, to.Second)
-	if !(ratio > 0 && ratio <= math.MaxFloat64) || b.changes == mostChanges {
+	if math.IsNaN(ratio) || b.changes == mostChanges {
 		return false
 	}
-	value := min(math.Sqrt(b.value*ratio), b.largest)
+	// A part that stands still gives a direction but no size, so it may only undo
+	// earlier changes, which could otherwise leave the other part crawling.
+	switch {
+	case ratio == 0:
+		ratio = min(b.value, b.initial)
+	case math.IsInf(ratio, 1):
+		ratio = max(b.value, b.initial)
+	}
+	value := min(max(math.Sqrt(b.value*ratio), b.value/greatestChange), b.value*greatestChange, b.largest)
 	if value < leastChange*b.value && b.value < leastChange*value {
 		return false
 	}

@@ -108,6 +108,8 @@ func (m *condatVu[V, W]) adapt(limits stepLimits) {
 	ratio := newBalance(m.metric.k.Domain, m.metric.k.Range, math.Sqrt(initial.primal/initial.dual), math.Inf(1))
 	if limits.smooth > 0 {
 		m.setting.Sigma = max(m.setting.Sigma, defaultSigma)
+		// Beyond this C limits s, and a larger ratio would only shorten t.
+		ratio.largest = max(ratio.initial, 4*limits.norm/limits.smooth)
 	}
 	m.setting.Reset = func() {
 		ratio.reset()

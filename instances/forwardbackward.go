@@ -8,7 +8,8 @@ import (
 
 // ForwardBackward returns the forward-backward method (Lions and Mercier, 1979;
 // Passty, 1979), which for a gradient is the proximal gradient method. With C
-// the sum of the evaluated terms, which must be (1/L)-cocoercive or a gradient,
+// the sum of the evaluated terms, which must all be cocoercive or all be gradients,
+// and 1/L its modulus of cocoercivity,
 //
 //	z̃ = z₊ = J(z₋ − λC(z₋)).
 //
@@ -30,10 +31,10 @@ func newForwardBackward[V any](p operator.Inclusion[V], settings StepSettings) (
 	if !present(c) {
 		return newProximalPoint(setting, ProximalSettings{Step: settings.Step})
 	}
-	smooth := smoothnessOf(c)
+	smooth := termwiseSmoothness(p.Forward, p.Smooth)
 	bound := cocoerciveError(c, smooth)
 	if bound == nil && !isGradient(c) {
-		return nil, inapplicable("the evaluated terms are not known to be cocoercive or a gradient, " +
+		return nil, inapplicable("the evaluated terms are not all known to be cocoercive, or all gradients, " +
 			"and on a rotation the method diverges; Tseng's needs only monotonicity")
 	}
 	m := &forwardBackward[V]{backward: resolvent, smooth: newSmoothTerm(c, bound)}
@@ -42,6 +43,19 @@ func newForwardBackward[V any](p operator.Inclusion[V], settings StepSettings) (
 	}
 	m.smooth.measured = isGradient(c) && (m.searches || bound == nil)
 	return m, nil
+}
+
+// termwiseSmoothness adds the terms' constants, and is 0 if one is unknown. The sum
+// may have a smaller one, but the check of (16) goes term by term.
+func termwiseSmoothness[V any](terms ...operator.Operator[V]) (sum float64) {
+	for _, t := range terms {
+		smooth := smoothnessOf(t)
+		if smooth == 0 && present(t) && !isConstant(t) {
+			return 0
+		}
+		sum += smooth
+	}
+	return sum
 }
 
 // splitEuclidean splits p into the part to evaluate and the part to resolve.

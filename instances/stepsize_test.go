@@ -200,3 +200,17 @@ func TestConstructorsSayWhatIsWrong(t *testing.T) {
 		}
 	}
 }
+
+// Here x comes to rest at the kink of A while the multiplier still has far to go.
+func TestAnAdaptiveBalanceDoesNotRunAway(t *testing.T) {
+	s := space.Real[float64](4)
+	hessian := byRows([]reals{{1.5, 0, 0, -1}, {0, 1, 0, 0}, {0, 0, 1, 0}, {-1, 0, 0, 3}})
+	p := operator.Composite[reals, reals]{
+		Smooth:   built(operator.Affine(hessian, reals{-1, -2.75, -2, 2})),
+		Backward: built(operator.Subdifferential(built(convex.Translate(built(convex.Norm2(s, 1.5)), reals{0, 0.25, 2, 0})))),
+		Map:      byRows([]reals{{0, -1, 0, 0.5}, {0.5, 0, -1, 1}, {0.5, 0, 0, -1}}),
+		Outer:    built(operator.NormalCone(built(convex.Box(reals{-2.25, -3, -1}, reals{-0.25, -1, 0})))),
+	}
+	solves(t, built(instances.CondatVu(p, instances.PrimalDualSettings{Adaptive: true})),
+		realPair{First: reals{-1.75, -1, 0, 0}, Second: reals{0, 0, 0}}, realPair{First: reals{0, 1.25, 2, 0}, Second: reals{0, 0, 2}})
+}
