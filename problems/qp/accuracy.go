@@ -44,6 +44,20 @@ func newGauge(g *program) *gauge {
 	return &gauge{g, unit, make([]float64, g.n), make([]float64, g.n)}
 }
 
+// neglectedRoom is 0 unless the residual of variable j is about its whole cost,
+// which the norm of the dual test can hide behind larger costs. It is then how
+// far the variable could move downhill, if its bound or curvature tells.
+func (g *gauge) neglectedRoom(j int, x, residual float64) float64 {
+	if q := g.q[j]; !(math.Abs(residual-q) < math.Abs(q)/2) {
+		return 0
+	}
+	room := min(math.Abs(g.limitFor(g.m+j, -residual)-x), math.Abs(residual/g.p.At(j, j)))
+	if room >= distantLimit {
+		return 0
+	}
+	return room
+}
+
 // measure first zeroes any multiplier of z that presses on an absent limit.
 func (g *gauge) measure(z pair) accuracy {
 	x, y := z.First, z.Second
@@ -63,9 +77,9 @@ func (g *gauge) measure(z pair) accuracy {
 	g.p.MulVec(g.px, x)
 	g.mulKTrans(g.kty, y)
 	for j, xj := range x {
-		residual := math.Abs(g.px[j] + g.q[j] + g.kty[j])
-		a.dual = max(a.dual, residual)
-		drift += residual * math.Abs(xj)
+		residual := g.px[j] + g.q[j] + g.kty[j]
+		a.dual = max(a.dual, math.Abs(residual))
+		drift += math.Abs(residual) * max(math.Abs(xj), g.neglectedRoom(j, xj, residual))
 	}
 	a.dual /= g.unit + max(kernel.MaxAbs(g.px), kernel.MaxAbs(g.q), kernel.MaxAbs(g.kty))
 

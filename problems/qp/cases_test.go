@@ -63,6 +63,15 @@ func TestKnownSolutions(t *testing.T) {
 	}
 }
 
+// The norm in the dual test would let the small cost go unnoticed.
+func TestASmallCostOverALongRange(t *testing.T) {
+	p := qp.Problem{Cost: vector{1e7, -1e-4}, Constraints: rows(vector{1, 0}), RowLower: vector{0}, Lower: vector{-1e-6, -1e5}, Upper: vector{1e-6, 1e5}}
+	result := solve(t, p, qp.Settings{})
+	if checkSolved(t, p, result, 1e-6); !near(result.Objective, -10, 1e-5) {
+		t.Errorf("the objective is %v, want -10", result.Objective)
+	}
+}
+
 func TestKnownInfeasibility(t *testing.T) {
 	for name, p := range map[string]qp.Problem{
 		"a narrow gap": {Constraints: rows(vector{1}, vector{1}), RowLower: vector{3.00005, -inf}, RowUpper: vector{inf, 3}},

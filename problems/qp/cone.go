@@ -8,7 +8,6 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/kernel"
-	"github.com/nehpe/nehpe/internal/sparse"
 )
 
 // plausibleReach is how many times farther out than the iterate a drift must
@@ -184,24 +183,4 @@ func (j *job) solveAuxiliary(g *program) ([]float64, error) {
 		end, err = j.polish(t, end)
 	}
 	return end.z.First, err
-}
-
-// stack returns a above b, with the columns of a.
-func stack(a, b *sparse.Matrix) *sparse.Matrix {
-	m := &sparse.Matrix{
-		Rows: a.Rows + b.Rows, Cols: a.Cols, Start: slices.Clone(a.Start),
-		Index: slices.Concat(a.Index, b.Index), Value: slices.Concat(a.Value, b.Value),
-	}
-	for _, end := range b.Start[1:] {
-		m.Start = append(m.Start, len(a.Index)+end)
-	}
-	return m
-}
-
-func identity(n int) *sparse.Matrix {
-	m := emptyMatrix(n, n)
-	for i := range n {
-		m.Start[i+1], m.Index, m.Value = i+1, append(m.Index, int32(i)), append(m.Value, 1)
-	}
-	return m
 }

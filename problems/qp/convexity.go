@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -69,15 +68,6 @@ func diagonalDominates(p *sparse.Matrix) bool {
 	return true
 }
 
-// rowNorm returns ‖A‖∞, which bounds ‖A‖ for a symmetric A.
-func rowNorm(a *sparse.Matrix) (norm float64) {
-	for i := range a.Rows {
-		_, value := a.Row(i)
-		norm = max(norm, kernel.SumAbs(value))
-	}
-	return norm
-}
-
 // spectralNorm estimates ‖P‖ from below, by the power method.
 func spectralNorm(p *sparse.Matrix, bound float64) float64 {
 	x, px := make([]float64, p.Rows), make([]float64, p.Rows)
@@ -108,35 +98,4 @@ func shifted(p *sparse.Matrix, shift float64) (*sparse.Matrix, error) {
 		}
 	}
 	return sparse.FromEntries(p.Rows, p.Cols, entries)
-}
-
-// upperTriangle returns the upper triangle of [P Aᵀ; A 0], or of P if at is
-// nil, with a place for every diagonal entry, and where those places are.
-func upperTriangle(p, at *sparse.Matrix) (upper *sparse.Matrix, diagonal []int) {
-	if at == nil {
-		at = emptyMatrix(p.Rows, 0)
-	}
-	size := p.Rows + at.Cols
-	entries := size + len(p.Index)/2 + len(at.Index)
-	upper = emptyMatrix(size, size)
-	upper.Index, upper.Value = make([]int32, 0, entries), make([]float64, 0, entries)
-	for i := range size {
-		upper.Index, upper.Value = append(upper.Index, int32(i)), append(upper.Value, 0)
-		if i < p.Rows {
-			index, value := p.Row(i)
-			from, found := slices.BinarySearch(index, int32(i))
-			if found {
-				upper.Value[upper.Start[i]] = value[from]
-				from++
-			}
-			upper.Index, upper.Value = append(upper.Index, index[from:]...), append(upper.Value, value[from:]...)
-			index, value = at.Row(i)
-			for _, j := range index {
-				upper.Index = append(upper.Index, int32(p.Rows)+j)
-			}
-			upper.Value = append(upper.Value, value...)
-		}
-		upper.Start[i+1] = len(upper.Index)
-	}
-	return upper, upper.Start[:size]
 }

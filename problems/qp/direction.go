@@ -79,7 +79,12 @@ func (t *newton) findDirection(d *direction, enough float64) {
 			t.rhs.Second[i] = -ip.pull[i] / theta
 		}
 	}
-	t.solve(d.z, t.rhs, ip.rounding.atLeast(enough))
+	// Each residual enters the gap times its own variable, which may dwarf the other.
+	const lopsided = 100
+	t.solve(d.z, t.rhs, allowed{
+		first:  max(ip.rounding.first, enough*min(1, lopsided*t.tilt)),
+		second: max(ip.rounding.second, enough*min(1, lopsided/t.tilt)),
+	})
 	ip.findChanges(d)
 	if len(t.p.Value) > 0 { // P ties x into the dual equation.
 		d.primal, d.dual = d.reach(), d.reach()

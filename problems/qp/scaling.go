@@ -127,6 +127,12 @@ func (s *scaling) balance(g *program) {
 	floats.Scale(size, s.column)
 	floats.Scale(1/size, s.row)
 	s.cost = 1 / s.gradientSize(g)
+	for j, q := range g.q {
+		// Only its cost tells the unit of a variable that is in neither matrix.
+		if q != 0 && g.at.Start[j] == g.at.Start[j+1] && g.p.Start[j] == g.p.Start[j+1] {
+			s.column[j] = 1 / (s.cost * math.Abs(q))
+		}
+	}
 }
 
 // distantLimit is the size from which a limit is more likely to stand for none

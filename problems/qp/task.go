@@ -100,7 +100,8 @@ func (t *task) beginRun() {
 // with short steps is only checked for drift at every tenth test.
 func (t *task) judge(residual float64, shortSteps bool) (float64, framework.Status) {
 	t.scaling.restore(t.restored, t.trial)
-	distance := t.distance(t.restored)
+	a := t.gauge.measure(t.restored)
+	distance := a.distance(t.tolerance)
 	if distance <= 1 {
 		return distance, framework.Solved
 	}
@@ -119,7 +120,7 @@ func (t *task) judge(residual float64, shortSteps bool) (float64, framework.Stat
 		}
 	}
 	if t.wary {
-		if t.suspected = t.suspect(residual); t.suspected != "" {
+		if t.suspected = t.suspect(residual, a); t.suspected != "" {
 			return distance, framework.Stalled
 		}
 	}
@@ -127,17 +128,18 @@ func (t *task) judge(residual float64, shortSteps bool) (float64, framework.Stat
 }
 
 // suspect says which certificate is worth looking for, if any: one that the
-// drift resembles, or that would explain a residual that has stopped falling.
-func (t *task) suspect(residual float64) framework.Status {
+// drift resembles, or that would explain a large residual that has stopped falling.
+func (t *task) suspect(residual float64, a accuracy) framework.Status {
 	if residual < t.leastResidual/2 {
 		t.leastResidual, t.fellAt = residual, t.tests
 	}
-	const steps, clearOfRounding = 4, 1e-8
+	const steps, large = 4, 1e-4
+	stagnant, inY := t.tests >= t.fellAt+steps, kernel.MaxAbs(t.moved.Second) > kernel.MaxAbs(t.moved.First)
 	switch {
-	case t.tests < t.fellAt+steps || t.leastResidual < clearOfRounding:
-		return t.scaled.resembles(t.moved, t.leastX, t.leastY)
-	case kernel.MaxAbs(t.moved.Second) > kernel.MaxAbs(t.moved.First):
+	case stagnant && inY && a.primal > large:
 		return framework.Infeasible
+	case stagnant && !inY && a.dual > large:
+		return framework.Unbounded
 	}
-	return framework.Unbounded
+	return t.scaled.resembles(t.moved, t.leastX, t.leastY)
 }
