@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
@@ -38,6 +39,8 @@ type known[V any] struct {
 	// slope is about the norm of the Jacobian of T's single-valued terms, and
 	// height the sum of their sizes at the solution.
 	slope, height float64
+	// steepest is the largest Lipschitz constant of a part of T, inside a product too.
+	steepest float64
 }
 
 func newKnown[V any](c Case[V]) (*known[V], error) {
@@ -56,6 +59,7 @@ func newKnown[V any](c Case[V]) (*known[V], error) {
 		return nil, err
 	}
 	k := &known[V]{Case: c, space: t.Space, operator: t, solvable: t.Space.Dim() <= newtonLimit}
+	k.steepest = steepest(structure.Of(t))
 	for _, term := range []operator.Operator[V]{split.Backward, split.Smooth, split.Forward} {
 		k.add(term)
 	}
@@ -94,9 +98,19 @@ func (k *known[V]) add(term operator.Operator[V]) {
 	k.slope += slope
 }
 
+func steepest(n *structure.Node) (largest float64) {
+	if n.Kind == structure.Leaf && !math.IsInf(n.Lipschitz, 1) {
+		return n.Lipschitz
+	}
+	for _, term := range n.Terms {
+		largest = max(largest, steepest(term))
+	}
+	return largest
+}
+
 // noise bounds the rounding error of a value of T at a point of the given size.
 func (k *known[V]) noise(size float64) float64 {
-	return roundings * k.space.Roundoff() * (k.height + k.slope*size)
+	return roundings * k.space.Roundoff() * (k.height + max(k.slope, k.steepest)*size)
 }
 
 // fingerprint changes if the data of the case do.

@@ -192,8 +192,10 @@ func (m *monitor[V]) regularization(now *framework.Iteration[V]) {
 	if !c.solved {
 		m.skip(noReference, ruleLemma31)
 	} else if now.K == 1 {
-		span := c.span + space.Norm(m.space, m.Solution)
-		m.atMost(ruleLemma31, m.setting.Geometry.Distance(now.Anchor, c.solution), c.whole.Distance, c.slack+(c.miss+m.noise(span))*span/now.Mu)
+		g, span := &m.setting.Geometry, c.span+space.Norm(m.space, m.Solution)
+		size := c.size + g.Size(now.Anchor) + g.Size(m.Solution)
+		slack := c.slack + (now.Allowance+roundings*m.space.Roundoff()*size)*size + (c.miss+m.noise(span))*span/now.Mu
+		m.atMost(ruleLemma31, g.Distance(now.Anchor, c.solution), c.whole.Distance, slack)
 	}
 	if c.fromAnchor {
 		m.atMost(ruleRadius, m.steepness(now.Anchor, now.Trial), c.whole.Radius(), c.rounded().Radius())

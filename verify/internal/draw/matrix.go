@@ -20,7 +20,7 @@ const (
 	Rotation
 	// Singular has matrices of low rank, and so many solutions.
 	Singular
-	// Scaled has points and values of sizes from 2⁻²⁶ to 2²⁶.
+	// Scaled has points, values and slopes of sizes from 2⁻²⁶ to 2²⁶.
 	Scaled
 	// IllConditioned has rows and columns of sizes down to 2⁻¹⁰.
 	IllConditioned
@@ -42,7 +42,9 @@ func (d Drawer) units() units {
 	if d.Corner != Scaled {
 		return units{1, 1}
 	}
-	return units{d.power(26), d.power(26)}
+	const widest = 1 << 26
+	point := d.power(26)
+	return units{point, min(max(d.power(26), point/widest), point*widest)}
 }
 
 // Scale returns a size for the entries of a matrix.
