@@ -154,6 +154,24 @@ func TestProxWithDistantDataIsProved(t *testing.T) {
 	}
 }
 
+// Near the origin only the operator's own data give rounding a scale.
+func TestSolutionsAtTheOrigin(t *testing.T) {
+	line, zero := space.Real[float64](1), vector{0}
+	kink := must(convex.Translate(must(convex.Norm2(line, 1)), vector{-0.25}))
+	want(t, enlargement.Proved, partial(convex.Tilt(kink, vector{-1})), claim{Point: zero, Value: zero})
+	want(t, enlargement.Refuted, partial(convex.Tilt(kink, vector{-0.99})), claim{Point: zero, Value: zero})
+	ball := partial(convex.Translate(convex.Indicator(must(convex.Ball2(line, 1))), vector{-1}))
+	want(t, enlargement.Proved, ball, claim{Point: vector{-0x1p-53}, Value: vector{1}})
+	want(t, enlargement.Refuted, ball, claim{Point: vector{-1e-9}, Value: vector{1}})
+}
+
+func TestSumThatIsCocoerciveOnlyAsAWhole(t *testing.T) {
+	turn, square := affine(vector{0, 0}, 0, 1, -1, 0), partial(convex.SquaredNorm(space.Real[float64](2), 1))
+	of := must(operator.Sum(turn, square, partial(convex.Norm1[float64](2, 1))))
+	// v = (F + C)(p) + (1, 1), with β = μ/L² = 1/4.
+	want(t, enlargement.Proved, of, claim{Point: vector{1, 1}, Value: vector{4, 0}, Epsilon: 1, Hint: hint{Points: []vector{{2, 1}}}})
+}
+
 // A projection on a distant ball has an error far beyond that of its result.
 func TestDistantDataRefuteNoTrueClaim(t *testing.T) {
 	random, s := rand.New(rand.NewPCG(5, 6)), space.Real[float64](3)

@@ -65,12 +65,13 @@ func (c checker) resolveTwice(n *node, t float64, z, v []float64) pair {
 // it in case the claim lies where the resolvent happens to be exact. It also
 // returns the size of what was resolved.
 func (c checker) resolventError(n *node, q query) (noise, t, size float64) {
-	const beside = 1.0 / 128
+	const beside = 0.15
 	dz, dv := q.slacks()
 	t, aside := dz/dv, structure.Probe(n.Dim)
 	size = norm(q.z) + t*norm(q.v)
-	for _, z := range [...][]float64{q.z, combine(1, q.z, beside*size/norm(aside), aside)} {
-		noise = max(noise, c.step(n, t, z, q.v).dp)
+	for _, side := range [...]float64{0, beside, -beside} {
+		z := combine(1, q.z, side*size/norm(aside), aside)
+		noise = max(noise, c.step(n, t, z, q.v).dp, c.step(n, t, z, times(-side, q.v)).dp)
 	}
 	return noise, t, size
 }

@@ -19,12 +19,48 @@ func (c checker) upperByResolvent(n *node, q query, budget float64) bound {
 	if best.within(budget) || !c.thorough || n.Resolve == nil || n.Kind != structure.Leaf {
 		return best
 	}
-	noise, t, size := c.resolventError(n, q)
-	if noise > 2*q.dz.over(q.z)+caution*c.unit*size && noise <= math.Sqrt(c.roundoff)*size {
-		q.dz, q.dv = q.dz.plus(uniform(noise)), q.dv.plus(uniform(noise/t))
-		best = best.or(c.upperWithinSlacks(n, q, budget))
+	if c.vanishingGap(n, q) {
+		return best.or(bound{allowance: best.allowance, reason: fenchelReason})
 	}
-	return best
+	const slight = 1.0 / 4096
+	noise, t, size := c.resolventError(n, q)
+	if !(noise > 2*q.dz.over(q.z)+caution*c.unit*size) || noise > math.Sqrt(c.roundoff)*size && !c.isFloor(n, noise, t) {
+		return best
+	}
+	if q.dz = q.dz.plus(uniform(noise)); noise <= slight*size {
+		q.dv = q.dv.plus(uniform(noise / t))
+	}
+	return best.or(c.upperWithinSlacks(n, q, budget))
+}
+
+// isFloor reports whether an error of the resolvent is the rounding of data of
+// some size: such an error does not grow with the argument, as a mistake does.
+func (c checker) isFloor(n *node, noise, t float64) bool {
+	const growth = 64
+	x := structure.Probe(n.Dim)
+	x = times(noise/math.Sqrt(c.roundoff)/norm(x), x)
+	again := c.resolveTwice(n, t, x, make([]float64, n.Dim))
+	return c.roundoff < 0x1p-40 && again.p != nil && again.dp <= growth*noise
+}
+
+// vanishingGap reports whether the Fenchel gap is 0 up to the rounding of its
+// terms, and the resolvent finds no breach of (4) but far below that rounding. It
+// serves where z or v is too near 0 to give rounding a scale.
+func (c checker) vanishingGap(n *node, q query) bool {
+	if n.Conjugate == nil {
+		return false
+	}
+	value, conjugate := n.Value(q.z), n.Conjugate(q.v)
+	noise := c.unit * (math.Abs(value) + math.Abs(conjugate))
+	if !atMost(math.Abs(value+conjugate-dot(q.v, q.z)), noise) {
+		return false
+	}
+	for _, t := range [...]float64{1e-2, 1, 1e2} {
+		if x := c.resolve(n, t, q.z, q.v); x.p == nil || !(q.breach(x) <= math.Sqrt(c.roundoff)*noise) {
+			return false
+		}
+	}
+	return true
 }
 
 func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {

@@ -124,6 +124,13 @@ func (c checker) upperOfSum(n *node, q query, budget float64) bound {
 	if len(rest) == 0 {
 		return best.or(c.upperByValue(n, q, budget))
 	}
+	if single, multiple := partition(append(skew, rest...)); c.thorough && len(single) > 1 && len(multiple) == 1 {
+		for _, point := range q.hints {
+			if best = best.or(c.jointlyMoved(single, multiple[0], q, point, budget)); best.within(budget) {
+				return best
+			}
+		}
+	}
 	q = c.lessTerms(q, skew)
 	if len(rest) == 1 {
 		return best.or(c.upper(rest[0], q, budget))
@@ -143,6 +150,22 @@ func (c checker) upperOfSum(n *node, q query, budget float64) bound {
 		}
 	}
 	return best
+}
+
+// jointlyMoved tries the split in which the single-valued terms all take their
+// values at point, as one term: a sum may be cocoercive where its terms are not.
+func (c checker) jointlyMoved(single []*node, taker *node, q query, point []float64, budget float64) bound {
+	joint := bare(structure.Sum, taker.Dim, single...)
+	for _, term := range single {
+		joint.Lipschitz += term.Lipschitz
+		joint.Monotonicity += term.Monotonicity
+	}
+	if joint.Cocoercivity = joint.Monotonicity / joint.Lipschitz / joint.Lipschitz; !(joint.Cocoercivity > 0) {
+		return unbounded("")
+	}
+	value, dv := c.evaluate(joint, point, q.dz)
+	moved := c.movedValue(joint, query{z: q.z, dz: q.dz, v: value, dv: dv}, nil, point)
+	return moved.add(c.upper(taker, q.less(value, dv), max(budget-moved.epsilon, 0)))
 }
 
 // splitAt tries the splits in which one term takes what is left of v, when each
