@@ -56,7 +56,8 @@ func (r *run[V]) check(record *Record, step *Step[V]) Condition {
 	record.Right = setting.Sigma*lengths.Before + carried
 
 	length, pull := math.Sqrt(2*(lengths.Before+carried)), step.Lambda*r.mu
-	scale := (1+pull)*(lengths.Size+math.Sqrt(2*lengths.Before)) + pull*r.anchorSize + step.Scale
+	size := lengths.Size + math.Sqrt(2*lengths.Before) + r.target.pointOffset
+	scale := (1+pull)*size + pull*r.anchorSize + step.Lambda*r.target.valueOffset + step.Scale
 	record.Allowance = r.rounding.perSize*scale + r.rounding.perLength*length + r.rounding.underflow
 	record.Verified = length > record.Allowance
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 )
@@ -16,7 +17,9 @@ type target[V any] struct {
 	strong    operator.Operator[V] // S, or absent
 	whole     operator.Operator[V] // S + T
 	stiffness []float64
-	scratch   V
+	// pointOffset and valueOffset are the sizes of the constants inside S + T.
+	pointOffset, valueOffset float64
+	scratch                  V
 }
 
 func newTarget[V any](setting Setting[V]) (*target[V], error) {
@@ -29,6 +32,9 @@ func newTarget[V any](setting Setting[V]) (*target[V], error) {
 	var err error
 	if t.strong.Space != nil {
 		t.whole, err = operator.Sum(t.strong, t.operator)
+	}
+	if err == nil {
+		t.pointOffset, t.valueOffset = structure.Of(t.whole).Offsets(t.stiffness)
 	}
 	return t, err
 }

@@ -30,6 +30,7 @@ func (t Operator[V]) node() *structure.Node {
 	}
 	if f := t.Function; f != nil {
 		n.Value, n.Conjugate, n.TightGap = view.scalar(f.Value), view.scalar(f.Conjugate), f.TightGap
+		n.PointOffset, n.SlopeOffset = f.PointOffset, f.SlopeOffset
 	}
 	if t.Linear != nil {
 		n.Linear, n.Adjoint = view.mapping(t.Linear.Apply), view.mapping(t.Linear.Adjoint)

@@ -52,7 +52,7 @@ func Function[V any](f convex.Function[V]) convex.Function[Vector] {
 	return convex.Function[Vector]{
 		Space: Space(f.Space), Value: Read(f.Value), Prox: Resolve(f.Prox), Conjugate: Read(f.Conjugate),
 		Gradient: Apply(f.Gradient), Lipschitz: f.Lipschitz, Convexity: f.Convexity, TightGap: f.TightGap,
-		Quadratic: f.Quadratic, Concurrent: f.Concurrent,
+		Quadratic: f.Quadratic, Concurrent: f.Concurrent, PointOffset: f.PointOffset, SlopeOffset: f.SlopeOffset,
 	}
 }
 

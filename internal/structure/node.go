@@ -20,6 +20,8 @@ type Node struct {
 
 	Value, Conjugate func(x []float64) float64
 	TightGap         bool
+	PointOffset      float64
+	SlopeOffset      float64
 	Linear, Adjoint  func(dst, x []float64)
 	Rule             func(z, v []float64, slack float64) (lower, upper float64)
 

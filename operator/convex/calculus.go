@@ -12,7 +12,7 @@ func Scale[V any](a float64, f Function[V]) (Function[V], error) {
 		return Function[V]{}, err
 	}
 	r, g := newRuler(f.Space), f.constants()
-	g.Lipschitz, g.Convexity = a*f.Lipschitz, a*f.Convexity
+	g.Lipschitz, g.Convexity, g.SlopeOffset = a*f.Lipschitz, a*f.Convexity, a*f.SlopeOffset
 	g.Value = func(x V) float64 { return a * f.Value(x) }
 	if f.Prox != nil {
 		g.Prox = func(dst V, gamma float64, x V) { f.Prox(dst, a*gamma, x) }
@@ -36,7 +36,10 @@ func Scale[V any](a float64, f Function[V]) (Function[V], error) {
 
 // constants returns f without its functions.
 func (f Function[V]) constants() Function[V] {
-	return Function[V]{Space: f.Space, Lipschitz: f.Lipschitz, Convexity: f.Convexity, TightGap: f.TightGap, Concurrent: f.Concurrent}
+	return Function[V]{
+		Space: f.Space, Lipschitz: f.Lipschitz, Convexity: f.Convexity, TightGap: f.TightGap, Concurrent: f.Concurrent,
+		PointOffset: f.PointOffset, SlopeOffset: f.SlopeOffset,
+	}
 }
 
 // Translate returns x ↦ f(x − c).
@@ -47,6 +50,7 @@ func Translate[V any](f Function[V], c V) (Function[V], error) {
 	s, g := f.Space, f.constants()
 	c = space.Clone(s, c)
 	g.Value = translatedValue(f, c)
+	g.PointOffset += newRuler(s).norm(c)
 	if f.Prox != nil {
 		g.Prox = func(dst V, gamma float64, x V) {
 			s.Combine(dst, 1, x, -1, c)
@@ -86,6 +90,7 @@ func Tilt[V any](f Function[V], c V) (Function[V], error) {
 	s, g := f.Space, f.constants()
 	c = space.Clone(s, c)
 	g.Value = func(x V) float64 { return f.Value(x) + s.Dot(c, x) }
+	g.SlopeOffset += newRuler(s).norm(c)
 	if f.Prox != nil {
 		g.Prox = func(dst V, gamma float64, x V) {
 			s.Combine(dst, 1, x, -gamma, c)
@@ -116,6 +121,7 @@ func AddSquaredNorm[V any](f Function[V], weight float64) (Function[V], error) {
 	s, r := f.Space, newRuler(f.Space)
 	value := func(x V) float64 { return f.Value(x) + halfSquare(weight, r.norm(x)) }
 	g := Function[V]{Space: s, Value: value, Convexity: f.Convexity + weight, Concurrent: f.Concurrent}
+	g.PointOffset, g.SlopeOffset = f.PointOffset, f.SlopeOffset
 	if f.Prox != nil {
 		g.Prox = func(dst V, gamma float64, x V) {
 			shrink := 1 / (1 + gamma*weight)

@@ -38,6 +38,7 @@ func Compose[V, W any](f Function[W], k linear.Map[V, W]) (Function[V], error) {
 	}
 	if k.CoGram > 0 {
 		g.Prox, g.Conjugate, g.TightGap = frameProx(f, k), frameConjugate(f, k), f.TightGap
+		g.PointOffset, g.SlopeOffset = f.PointOffset/norm, f.SlopeOffset*norm
 	}
 	return withHessianFrom(g, f, func(h matrix) mat.Matrix {
 		m, inner, outer := matrixFree(k), make([]float64, h.rows), make([]float64, h.rows)

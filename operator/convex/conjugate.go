@@ -35,6 +35,7 @@ func Conjugate[V any](f Function[V]) (Function[V], error) {
 
 func conjugate[V any](f Function[V]) Function[V] {
 	g := Function[V]{Space: f.Space, Value: f.Conjugate, Conjugate: f.Value, TightGap: f.TightGap}
+	g.PointOffset, g.SlopeOffset = f.SlopeOffset, f.PointOffset
 	d := dual[V]{f, newRuler(f.Space)}
 	// The Moreau identity cancels, and leaves an error of the input's size, which
 	// may put the result outside the domain of f*.

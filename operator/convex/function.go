@@ -39,6 +39,10 @@ type Function[V any] struct {
 	Lipschitz float64
 	// Convexity is a modulus of strong convexity, or 0.
 	Convexity float64
+	// PointOffset and SlopeOffset are the sizes of constants that f's formulas add
+	// to x and to a subgradient, as in [Translate] and [Tilt]. A prox has their
+	// rounding however small its result, and the engine allows for that.
+	PointOffset, SlopeOffset float64
 	// TightGap says that the Fenchel gap f(z) + f*(v) − ⟨v, z⟩ is the least ε
 	// with v in the ε-enlargement of ∂f at z, as for norms and indicators.
 	TightGap bool
@@ -65,7 +69,8 @@ func (f Function[V]) check() error {
 	case f.Lipschitz > 0 && f.Convexity > f.Lipschitz*(1+slack(f.Space)):
 		return fmt.Errorf("the function's Convexity %v exceeds its Lipschitz constant %v", f.Convexity, f.Lipschitz)
 	}
-	return first(nonNegative("the function's Lipschitz constant", f.Lipschitz), nonNegative("the function's Convexity", f.Convexity))
+	return first(nonNegative("the function's Lipschitz constant", f.Lipschitz), nonNegative("the function's Convexity", f.Convexity),
+		nonNegative("the function's PointOffset", f.PointOffset), nonNegative("the function's SlopeOffset", f.SlopeOffset))
 }
 
 // Coefficients give a quadratic ½xᵀPx + qᵀx + constant in the coordinates of

@@ -2,6 +2,7 @@ package convex
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
@@ -23,6 +24,8 @@ func SeparableSum[A, B any](f Function[A], g Function[B]) (Function[space.Pair[A
 		Convexity:  min(f.Convexity, g.Convexity),
 		TightGap:   f.TightGap && g.TightGap,
 		Concurrent: f.Concurrent && g.Concurrent,
+
+		PointOffset: f.PointOffset + g.PointOffset, SlopeOffset: f.SlopeOffset + g.SlopeOffset,
 	}
 	if f.Prox != nil && g.Prox != nil {
 		sum.Prox = func(dst pair, gamma float64, x pair) {
@@ -72,6 +75,9 @@ func BlockSum[V any](parts ...Function[V]) (Function[[]V], error) {
 		Concurrent: b.all(func(f Function[V]) bool { return f.Concurrent }),
 	}
 	sum.Lipschitz, sum.Convexity = b.moduli()
+	for _, f := range parts {
+		sum.PointOffset, sum.SlopeOffset = math.Hypot(sum.PointOffset, f.PointOffset), math.Hypot(sum.SlopeOffset, f.SlopeOffset)
+	}
 	if b.all(func(f Function[V]) bool { return f.Prox != nil }) {
 		sum.Prox = b.prox(sum.Space.Dim(), sum.Concurrent)
 	}

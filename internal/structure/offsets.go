@@ -1,0 +1,47 @@
+package structure
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Offsets returns the sizes of the constants that T's formulas add to a point and
+// to a value. A step of size λ has the rounding of point + λ·value however small
+// its own vectors are. They are in the units of a seminorm with the given
+// stiffness for each coordinate; nil stands for the norm of the space.
+func (n *Node) Offsets(stiffness []float64) (point, value float64) {
+	n.eachOffset(Span{0, n.Dim}, func(in Span, p, v float64) {
+		root := 1.0
+		if stiffness != nil && in.From < in.To {
+			root = math.Sqrt(slices.Max(stiffness[in.From:in.To]))
+		}
+		if root > 0 {
+			point, value = point+p*root, value+v/root
+		}
+	})
+	return point, value
+}
+
+func (n *Node) eachOffset(in Span, visit func(in Span, point, value float64)) {
+	switch n.Kind {
+	case Leaf:
+		visit(in, n.PointOffset, n.SlopeOffset)
+	case Product:
+		for i, block := range n.Spans() {
+			n.Terms[i].eachOffset(Span{in.From + block.From, in.From + block.To}, visit)
+		}
+	case Scaled:
+		n.Terms[0].eachOffset(in, func(in Span, p, v float64) { visit(in, p, n.Factor*v) })
+	case Inverse:
+		n.Terms[0].eachOffset(in, func(in Span, p, v float64) { visit(in, v, p) })
+	case Shifted:
+		visit(in, floats.Norm(n.PointShift, 2), floats.Norm(n.ValueShift, 2))
+		fallthrough
+	default:
+		for _, term := range n.Terms {
+			term.eachOffset(in, visit)
+		}
+	}
+}
