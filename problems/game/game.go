@@ -39,7 +39,8 @@ type Game struct {
 type Settings struct {
 	framework.Settings
 	// Instance is one of [Instances]. The default is Chambolle–Pock, or
-	// mirror-prox under a schedule that regularizes.
+	// Douglas–Rachford where the spectrum of the payoffs favours it; under a
+	// schedule that regularizes it is mirror-prox.
 	Instance string
 }
 
@@ -86,7 +87,7 @@ func solve(ctx context.Context, game Game, settings Settings) (Result, error) {
 		return Result{}, err
 	}
 	t := newTask(j, a)
-	summary, err := j.End(t.run())
+	summary, err := j.End(t.run(settings.Instance == ""))
 	if summary.Status == "" {
 		return Result{}, err
 	}

@@ -94,6 +94,9 @@ func TestAgainstSimplex(t *testing.T) {
 		if want := simplexValue(t, before); math.Abs(r.Value-want) > r.Gap+1e-12 {
 			t.Errorf("seed %d: the value is %v, want %v", seed, r.Value, want)
 		}
+		if other := solved(t, payoffs, game.Settings{Instance: "douglas-rachford"}); math.Abs(r.Value-other.Value) > r.Gap+other.Gap+1e-12 {
+			t.Errorf("seed %d: Douglas–Rachford gives the value %v, want %v", seed, other.Value, r.Value)
+		}
 		if !mat.Equal(payoffs, before) {
 			t.Errorf("seed %d: the payoffs changed", seed)
 		}
@@ -152,6 +155,18 @@ func TestTrivialGames(t *testing.T) {
 					t.Errorf("the value is %v, want %v", r.Value, c.want)
 				}
 			})
+		}
+	}
+}
+
+// Payoffs that vary smoothly have a few large singular values.
+func TestSmoothGamesAreFactored(t *testing.T) {
+	for _, shape := range [][2]int{{30, 45}, {45, 30}} {
+		a := uniform(1, shape[0], shape[1])
+		a.Apply(func(i, j int, v float64) float64 { return math.Sin(float64(i+2*j)/9) + v/100 }, a)
+		r := solved(t, a, game.Settings{Settings: framework.Settings{Audit: true}})
+		if want := simplexValue(t, a); r.Instance != "douglas-rachford" || math.Abs(r.Value-want) > r.Gap+1e-12 {
+			t.Errorf("%s gives the value %v, want %v", r.Instance, r.Value, want)
 		}
 	}
 }

@@ -3,11 +3,16 @@ package game
 import (
 	"cmp"
 	"errors"
+	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/job"
+	"github.com/nehpe/nehpe/internal/kernel"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -16,9 +21,10 @@ import (
 )
 
 const (
-	chambollePock = "chambolle-pock"
-	mirrorProx    = "mirror-prox"
-	dradmm        = "dradmm"
+	chambollePock   = "chambolle-pock"
+	douglasRachford = "douglas-rachford"
+	mirrorProx      = "mirror-prox"
+	dradmm          = "dradmm"
 )
 
 const (
@@ -33,18 +39,26 @@ func regularizes(schedule framework.Schedule) bool {
 	return schedule == framework.Static || schedule == framework.Dynamic || schedule == framework.Warm
 }
 
-// run poses the game in the form that the method takes, and runs it.
-func (t *task) run() (framework.Summary, error) {
-	if t.Method.Name == mirrorProx || t.Method.Constrained != nil {
-		t.Prefer(framework.Plain)
+// run poses the game in the form that the method takes, and runs it. mayChoose
+// says that the user named no method.
+func (t *task) run(mayChoose bool) (framework.Summary, error) {
+	switch {
+	case t.Method.Name == mirrorProx:
+		t.Prefer(framework.Warm)
+	case t.Method.Constrained == nil:
+		t.Prefer(framework.Halpern)
 	}
-	t.Prefer(framework.Halpern)
 	t.Prefer(framework.Plain)
 	norm, err := t.Norm(t.k)
 	if err != nil {
 		return framework.Summary{}, err
 	}
 	t.k.Bound = max(norm, leastNorm)
+	if mayChoose && t.Method.Name == chambollePock && t.repaysFactoring(norm) {
+		if t.Method, err = instances.Lookup(douglasRachford); err != nil {
+			return framework.Summary{}, err
+		}
+	}
 	switch {
 	case t.Method.Constrained != nil:
 		return t.runConstrained()
@@ -58,6 +72,23 @@ func (t *task) run() (framework.Summary, error) {
 	return summary, err
 }
 
+// repaysFactoring reports whether a few singular values of K stand out. They
+// shorten every explicit step, and leave a resolvent alone. The yardstick is the
+// norm of a matrix of independent entries of the same size.
+func (t *task) repaysFactoring(norm float64) bool {
+	const standsOut, largestFactor = 2, 3000
+	scaled, ok := t.scaled.Matrix.(*mat.Dense)
+	if !ok || min(t.rows, t.cols) > largestFactor {
+		return false
+	}
+	rows, cols, values := float64(t.rows), float64(t.cols), scaled.RawMatrix().Data
+	mean := kernel.Sum(values) / (rows * cols)
+	variance := kernel.Dot(values, values)/(rows*cols) - mean*mean -
+		kernel.Dot(t.means.First, t.means.First)/cols - kernel.Dot(t.means.Second, t.means.Second)/rows
+	edge := math.Sqrt(rows) + math.Sqrt(cols)
+	return norm*norm > standsOut*variance*edge*edge
+}
+
 // saddle returns 0 ∈ (Aᵀy, −Ax) + N(x, y), with N the normal cone of the simplices.
 func (t *task) saddle() (p operator.Inclusion[pair], err error) {
 	skew, errSkew := operator.Skew(t.k)
@@ -65,6 +96,10 @@ func (t *task) saddle() (p operator.Inclusion[pair], err error) {
 	second, errSecond := simplexCone(t.rows)
 	if err := cmp.Or(errSkew, errFirst, errSecond); err != nil {
 		return p, err
+	}
+	if scaled, ok := t.scaled.Matrix.(*mat.Dense); ok {
+		build := sync.OnceValue(func() *resolvent { return t.newResolvent(scaled) })
+		skew.Resolve = func(dst pair, gamma float64, v pair) { build().resolve(dst, gamma, v) }
 	}
 	offset := pair{First: t.means.First, Second: negated(t.means.Second)}
 	if p.Forward, err = operator.Shift(skew, t.newPair(), offset); err != nil {
@@ -119,6 +154,9 @@ func (t *task) entropy() (bregman.Geometry[pair], error) {
 // runSplitting is for a method that takes no map, and so resolves the skew term.
 func (t *task) runSplitting() (framework.Summary, error) {
 	type point = space.Pair[pair, pair]
+	if job.IsSparse(t.scaled.Matrix) { // centring would fill in its factor
+		t.k, t.means = t.scaled, t.newPair()
+	}
 	p, err := t.saddle()
 	if err != nil {
 		return framework.Summary{}, err

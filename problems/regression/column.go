@@ -47,19 +47,37 @@ func (s shaping) normalize(values []float64, n int) (c column, offset float64, o
 		offset = mean
 	}
 	scale := rootMeanSquare(values, offset, n)
-	c.scale, c.penaltyScale = scale*unit, scale*unit
-	switch {
-	case s.standardize && s.centre:
-		c.penaltyScale = 1
-	case s.standardize:
-		c.penaltyScale = scale / rootMeanSquare(values, mean, n)
+	deviation := scale
+	if s.standardize && !s.centre {
+		deviation = rootMeanSquare(values, mean, n)
 	}
-	if s.centre {
-		c.mean = mean * unit
-	}
+	c = s.column(mean*unit, scale*unit, deviation*unit)
 	factor := 1 / (scale * math.Sqrt(count))
 	kernel.Combine(values, factor, values, 0, values)
 	return c, offset * factor, true
+}
+
+// fromMoments returns the column of a feature with the given mean and mean
+// square. ok is false if they are out of range, or the mean is so far above the
+// spread that subtracting it after a product would cancel.
+func (s shaping) fromMoments(mean, square float64) (c column, ok bool) {
+	const mostDeviations = 4
+	deviation, scale := math.Sqrt(square-mean*mean), math.Sqrt(square)
+	if s.centre {
+		scale = deviation
+	}
+	return s.column(mean, scale, deviation), square > 1e-200 && square < 1e200 && math.Abs(mean) <= mostDeviations*deviation
+}
+
+func (s shaping) column(mean, scale, deviation float64) column {
+	c := column{scale: scale, penaltyScale: scale}
+	if s.centre {
+		c.mean = mean
+	}
+	if s.standardize {
+		c.penaltyScale /= deviation
+	}
+	return c
 }
 
 // centre subtracts the mean, of which it is given an estimate, and returns it.

@@ -3,6 +3,7 @@ package regression
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
@@ -12,12 +13,21 @@ import (
 	"github.com/nehpe/nehpe/internal/parallel"
 )
 
-// A denseDesign holds Z column after column, so that a product skips the columns
-// whose coefficient is 0.
-type denseDesign struct{ transposed blas64.General }
+// A denseDesign is Z = (X − 1·meansᵀ)·diag(factors), and then the intercept's
+// column if there is one. It reads the user's X in place, since a copy can cost
+// more than the fit, and stores only the columns that a working set has used.
+// Where that would lose digits, it stores them all from the start.
+type denseDesign struct {
+	source         blas64.General
+	means, factors []float64
+	stored         [][]float64    // the columns of Z, or nil
+	whole          blas64.General // the transpose of the features' columns, or empty
+	scaled         []float64
+	missing        []int
+}
 
-// band is the number of features that are copied together: two cache lines of a row.
-const band = 16
+// band is the number of columns that are copied together.
+const band = 64
 
 func newDenseDesign(x mat.Matrix, s shaping, intercept bool) (design, []column, error) {
 	n, p := x.Dims()
@@ -25,175 +35,181 @@ func newDenseDesign(x mat.Matrix, s shaping, intercept bool) (design, []column, 
 	if !ok {
 		source = mat.DenseCopyOf(x)
 	}
-	width := p
-	if intercept {
-		width++
+	d := &denseDesign{
+		source: source.RawMatrix(), means: make(vector, p), factors: make(vector, p), scaled: make(vector, p), stored: make([]vector, p, p+1),
 	}
-	d := &denseDesign{general(nil, width, n)}
-	columns, finite := make([]column, p), make([]bool, p)
+	if intercept {
+		d.stored = append(d.stored, slices.Repeat(vector{1 / math.Sqrt(float64(n))}, n))
+	}
+	columns := make([]column, p)
+	if p > band && d.describe(columns, s) {
+		return d, columns, nil
+	}
+	return d, columns, d.storeAll(columns, s)
+}
+
+// describe finds the columns from their moments, and reports whether those were accurate.
+func (d *denseDesign) describe(columns []column, s shaping) bool {
+	n := float64(d.source.Rows)
+	sums, squares := moments(d.source)
+	for j := range columns {
+		c, ok := s.fromMoments(sums[j]/n, squares[j]/n)
+		if !ok {
+			return false
+		}
+		c.feature = j
+		columns[j], d.means[j], d.factors[j] = c, c.mean, 1/(c.scale*math.Sqrt(n))
+	}
+	return true
+}
+
+// moments returns the sums of the columns of a, and of their squares.
+func moments(a blas64.General) (sums, squares []float64) {
+	p, chunks := a.Cols, chunksOf(a.Rows)
+	parts := general(nil, chunks, 3*p)
+	parallel.For(chunks, func(chunk int) {
+		part := row(parts, chunk)
+		sums, squares, scratch := part[:p], part[p:2*p], part[2*p:]
+		for i, end := parallel.Span(a.Rows, chunks, chunk); i < end; i++ {
+			kernel.Combine(sums, 1, sums, 1, row(a, i))
+			kernel.Multiply(scratch, row(a, i), row(a, i))
+			kernel.Combine(squares, 1, squares, 1, scratch)
+		}
+	})
+	total := row(parts, 0)
+	for chunk := 1; chunk < chunks; chunk++ {
+		kernel.Combine(total, 1, total, 1, row(parts, chunk))
+	}
+	return total[:p], total[p : 2*p]
+}
+
+func chunksOf(samples int) int { return min(1+samples/128, 16) }
+
+func (d *denseDesign) storeAll(columns []column, s shaping) error {
+	n, p := d.source.Rows, d.source.Cols
+	d.whole = general(nil, p, n)
+	all, finite := make([]int, p), make([]bool, p)
+	for j := range p {
+		all[j], d.stored[j], d.means[j], d.factors[j] = j, row(d.whole, j), 0, 1
+	}
 	parallel.For((p+band-1)/band, func(chunk int) {
-		from, to := chunk*band, min((chunk+1)*band, p)
-		transpose(d.transposed, source.RawMatrix(), from, to)
-		for j := from; j < to; j++ {
-			columns[j], _, finite[j] = s.normalize(row(d.transposed, j), n)
+		set := all[chunk*band : min((chunk+1)*band, p)]
+		d.copyColumns(set, 0, n)
+		for _, j := range set {
+			columns[j], _, finite[j] = s.normalize(d.stored[j], n)
 			columns[j].feature = j
 		}
 	})
-	for j := range p {
-		if !finite[j] {
-			i := firstNotFinite(row(d.transposed, j))
-			return nil, nil, fmt.Errorf("X: entry (%d, %d) is %v", i, j, source.At(i, j))
-		}
+	if j := slices.Index(finite, false); j >= 0 {
+		i := firstNotFinite(d.stored[j])
+		return fmt.Errorf("X: entry (%d, %d) is %v", i, j, row(d.source, i)[j])
 	}
-	if intercept {
-		subtract(row(d.transposed, p), -1/math.Sqrt(float64(n)))
-	}
-	return d, columns, nil
+	return nil
 }
 
-// transpose copies the columns from..to of a into the same rows of dst.
-func transpose(dst, a blas64.General, from, to int) {
-	const depth = 4
-	i := 0
-	for ; i+depth <= a.Rows; i += depth {
-		a0 := row(a, i)[from:to]
-		a1, a2, a3 := row(a, i+1)[from:][:len(a0)], row(a, i+2)[from:][:len(a0)], row(a, i+3)[from:][:len(a0)]
-		for k := range a0 {
-			out := dst.Data[(from+k)*dst.Stride+i:][:depth]
-			out[0], out[1], out[2], out[3] = a0[k], a1[k], a2[k], a3[k]
-		}
-	}
-	for ; i < a.Rows; i++ {
-		for j := from; j < to; j++ {
-			dst.Data[j*dst.Stride+i] = a.Data[i*a.Stride+j]
+// copyColumns fills in the samples from..to of a set of stored columns.
+func (d *denseDesign) copyColumns(set []int, from, to int) {
+	const depth = 8 // a cache line of a column
+	for top := from; top < to; top += depth {
+		rows, stride := d.source.Data[top*d.source.Stride:], d.source.Stride
+		for _, j := range set {
+			out, mean, factor := d.stored[j][top:min(top+depth, to)], d.means[j], d.factors[j]
+			for i := range out {
+				out[i] = (rows[i*stride+j] - mean) * factor
+			}
 		}
 	}
 }
 
-// general returns a matrix in the storage given, or in new storage if that is too small.
-func general(storage []float64, rows, cols int) blas64.General {
-	return blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: resized(storage, rows*cols)}
-}
-
-func row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride:][:a.Cols] }
-
-// resized returns a slice of length n, whose contents are arbitrary.
-func resized[T any](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n, max(n, cap(s)+cap(s)/2))
+func (d *denseDesign) focus(set []int) {
+	d.missing = d.missing[:0]
+	for _, j := range set {
+		if d.stored[j] == nil {
+			d.missing = append(d.missing, j)
+		}
 	}
-	return s[:n]
-}
-
-func (d *denseDesign) dims() (samples, variables int) { return d.transposed.Cols, d.transposed.Rows }
-
-func (d *denseDesign) multiply(dst, v []float64) {
-	if 3*countNonzero(v) > len(v) {
-		dense.MulVecTrans(dst, d.transposed, v)
+	if len(d.missing) == 0 {
 		return
 	}
-	clear(dst)
+	n := d.source.Rows
+	storage, chunks := general(nil, len(d.missing), n), chunksOf(n)
+	for k, j := range d.missing {
+		d.stored[j] = row(storage, k)
+	}
+	parallel.For(chunks, func(chunk int) {
+		from, to := parallel.Span(n, chunks, chunk)
+		d.copyColumns(d.missing, from, to)
+	})
+}
+
+func (d *denseDesign) dims() (samples, variables int) { return d.source.Rows, len(d.stored) }
+
+// isLight reports whether Zv is best summed from the stored columns.
+func (d *denseDesign) isLight(v []float64) bool {
+	count := 0
 	for j, vj := range v {
 		if vj != 0 {
-			kernel.Combine(dst, 1, dst, vj, row(d.transposed, j))
+			if count++; d.stored[j] == nil {
+				return false
+			}
+		}
+	}
+	return 3*count <= len(v)
+}
+
+func (d *denseDesign) multiply(dst, v []float64) {
+	done := d.source.Cols
+	switch {
+	case d.isLight(v):
+		clear(dst)
+		done = 0
+	case d.whole.Data != nil:
+		dense.MulVecTrans(dst, d.whole, v[:done])
+	default:
+		kernel.Multiply(d.scaled, v[:done], d.factors)
+		dense.MulVec(dst, d.source, d.scaled)
+		subtract(dst, kernel.Dot(d.means, d.scaled))
+	}
+	for j := done; j < len(v); j++ {
+		if v[j] != 0 {
+			kernel.Combine(dst, 1, dst, v[j], d.stored[j])
 		}
 	}
 }
 
-func (d *denseDesign) correlate(dst, r []float64) { dense.MulVec(dst, d.transposed, r) }
+func (d *denseDesign) correlate(dst, r []float64) {
+	p := d.source.Cols
+	if len(dst) > p {
+		dst[p], dst = kernel.Dot(d.stored[p], r), dst[:p]
+	}
+	if d.whole.Data != nil {
+		dense.MulVec(dst, d.whole, r)
+		return
+	}
+	dense.MulVecTrans(dst, d.source, r)
+	kernel.Combine(dst, 1, dst, -kernel.Sum(r), d.means)
+	kernel.Multiply(dst, dst, d.factors)
+}
 
 func (d *denseDesign) correlateSome(dst, r []float64, set []int) {
 	for k, j := range set {
-		dst[k] = kernel.Dot(row(d.transposed, j), r)
+		dst[k] = kernel.Dot(d.stored[j], r)
 	}
 }
 
 func (d *denseDesign) matrix() mat.Matrix {
-	var m mat.Dense
-	m.SetRawMatrix(d.transposed)
-	return mat.DenseCopyOf(m.T())
+	z := mat.NewDense(d.source.Rows, len(d.stored), nil)
+	for i := range d.source.Rows {
+		out := z.RawRowView(i)
+		for j, column := range d.stored {
+			if column != nil {
+				out[j] = column[i]
+			} else {
+				out[j] = (row(d.source, i)[j] - d.means[j]) * d.factors[j]
+			}
+		}
+	}
+	return z
 }
 
 func (d *denseDesign) newHessian() hessian { return &gramHessian{design: d} }
-
-// A gramHessian stores the Hessian, and factors it on a face.
-type gramHessian struct {
-	design              *denseDesign
-	gram, slab, part    blas64.General
-	cholesky            dense.Cholesky
-	product, root, onto []float64
-}
-
-func (h *gramHessian) reset(set []int, curvature []float64) {
-	k, n := len(set), h.design.transposed.Cols
-	h.gram, h.product = general(h.gram.Data, k, k), resized(h.product, k)
-	h.root = resized(h.root, len(curvature))
-	for i, c := range curvature {
-		h.root[i] = math.Sqrt(c)
-	}
-	// Slabs of samples stay in the cache, and spare a copy of the whole set.
-	slabs := (n + slabDepth - 1) / slabDepth
-	for s := range slabs {
-		from, to := parallel.Span(n, slabs, s)
-		h.gather(set, from, to)
-		if s == 0 {
-			dense.OuterGram(h.gram, h.slab)
-			continue
-		}
-		h.part = general(h.part.Data, k, k)
-		dense.OuterGram(h.part, h.slab)
-		kernel.Combine(h.gram.Data, 1, h.gram.Data, 1, h.part.Data)
-	}
-}
-
-const slabDepth = 1024
-
-func (h *gramHessian) gather(set []int, from, to int) {
-	h.slab = general(h.slab.Data, len(set), to-from)
-	for k, j := range set {
-		if values := row(h.design.transposed, j)[from:to]; len(h.root) == 0 {
-			copy(row(h.slab, k), values)
-		} else {
-			kernel.Multiply(row(h.slab, k), values, h.root[from:to])
-		}
-	}
-}
-
-func (h *gramHessian) diagonal(k int) float64 { return h.gram.Data[k*h.gram.Stride+k] }
-func (h *gramHessian) slope(k int) float64    { return h.product[k] }
-func (h *gramHessian) rewind()                { clear(h.product) }
-
-func (h *gramHessian) move(k int, delta float64) {
-	kernel.Combine(h.product, 1, h.product, delta, row(h.gram, k))
-}
-
-func (h *gramHessian) form(face []int, d []float64) float64 {
-	h.onto = resized(h.onto, h.gram.Rows)
-	clear(h.onto)
-	for i, k := range face {
-		h.onto[k] = d[i]
-	}
-	sum := 0.0
-	for i, k := range face {
-		sum += d[i] * kernel.Dot(row(h.gram, k), h.onto)
-	}
-	return sum
-}
-
-// patience is about what a factorization costs, in sweeps.
-func (h *gramHessian) patience() int { return 3 + h.gram.Rows/64 }
-
-func (h *gramHessian) solve(face []int, shift float64, b []float64, _ func() bool) bool {
-	h.part = general(h.part.Data, len(face), len(face))
-	for i, k := range face {
-		from, to := row(h.gram, k), row(h.part, i)
-		for at := i; at < len(face); at++ {
-			to[at] = from[face[at]]
-		}
-	}
-	if h.cholesky.Factor(h.part, shift) != nil {
-		return false
-	}
-	h.cholesky.Solve(b)
-	return true
-}

@@ -28,7 +28,9 @@ type design interface {
 	// multiply sets dst = Zv, and correlate sets dst = Zᵀr.
 	multiply(dst, v []float64)
 	correlate(dst, r []float64)
-	// correlateSome gives the entries of Zᵀr that are in the set.
+	// focus prepares for work on a set of columns, such as correlateSome, which
+	// gives their entries of Zᵀr.
+	focus(set []int)
 	correlateSome(dst, r []float64, set []int)
 	// matrix returns a copy of Z, or nil if that would fill in a sparse one.
 	matrix() mat.Matrix

@@ -15,7 +15,7 @@ import (
 const (
 	shortestStep = 1.0
 	firstStep    = 100.0
-	longestStep  = 1e13
+	longestStep  = 1e14 // beyond which 1/λ is lost in the rounding of the Hessian
 	stepGrowth   = 30
 	// strongestPull is the largest λμ worth taking: beyond it only rounding grows.
 	strongestPull = 64
@@ -26,6 +26,8 @@ const (
 	// accuracy is the relative error that a subproblem is solved to on its working
 	// set. It is below √σ, since the next step starts that far from this one's answer.
 	accuracy = 0.1
+	// slowProgress is the ratio of successive residuals that calls for a new Hessian.
+	slowProgress = 0.3
 	// leastEntering is the number of variables that may enter an empty working set.
 	leastEntering = 64
 	// mostRounds bounds the working sets of one subproblem, and mostNewtonSteps the
@@ -52,7 +54,7 @@ type newton struct {
 
 	set       []int
 	entering  []violation
-	current   bool // whether the Hessian of a quadratic loss is that of the set
+	current   bool // whether the Hessian is on the present set
 	quadratic quadratic
 }
 
@@ -103,6 +105,10 @@ func (n *newton) solve(out *instances.Approximation[vector], in *instances.Subpr
 		if in.Accepts(out) {
 			return true
 		}
+		// λ magnifies the gradient's rounding. Saying so weakens the checks, so it is a last resort.
+		if out.Scale = n.lambda * size(n.v); in.Accepts(out) {
+			return true
+		}
 		if !grew && !moved {
 			break
 		}
@@ -117,7 +123,7 @@ func (n *newton) state(out *instances.Approximation[vector]) {
 	for j, slope := range n.gradient() {
 		out.Value[j] = slope + subgradient(n.v[j], n.weights[j], slope+n.shift*(n.v[j]-n.center[j]))
 	}
-	out.Lambda, out.Scale = n.lambda, n.lambda*size(n.v)
+	out.Lambda, out.Scale = n.lambda, 0
 }
 
 // subgradient returns the element of weight·∂|x| that is nearest to −slope.
@@ -160,27 +166,30 @@ func (n *newton) chooseSet() bool {
 		n.set = append(n.set, entering.variable)
 	}
 	slices.Sort(n.set)
+	n.focus(n.set)
 	return true
 }
 
 // minimizeOnSet takes Newton steps, and reports whether v moved. A new set may be
 // incomplete, so it is solved only roughly.
 func (n *newton) minimizeOnSet(isNew bool) (moved bool) {
-	q, rough := &n.quadratic, 0.0
+	q, rough, last := &n.quadratic, 0.0, math.Inf(1)
 	for step := range mostNewtonSteps {
 		residual := n.linearize()
 		if step == 0 && isNew {
-			rough = residual * accuracy * accuracy
+			rough = residual * accuracy
 		}
 		enough := max(n.enough(), rough)
 		if residual == 0 || step > 0 && residual <= enough || n.ctx.Err() != nil {
 			break
 		}
-		curvature := n.loss.curvature(n.slopes)
-		if curvature != nil || !n.current {
+		// An old Hessian that is dear to replace serves while it gives progress.
+		outdated := !q.isDear() || residual > slowProgress*last
+		if curvature := n.loss.curvature(n.slopes); !n.current || curvature != nil && outdated {
 			q.reset(n.set, curvature)
 			n.current = true
 		}
+		last = residual
 		q.minimize(max(min(enough/2, residual*accuracy), residual*accuracy*accuracy))
 		if !n.search() {
 			break

@@ -176,7 +176,7 @@ func (p *posing) runOnGraph() (framework.Summary, error) {
 	}
 	start := point{
 		First:  pair{First: p.start, Second: slices.Clone(p.fitted)},
-		Second: pair{First: slices.Clone(p.pressure), Second: slices.Clone(p.theta)},
+		Second: pair{First: slices.Clone(p.pressure), Second: p.z.Range.New()},
 	}
 	kernel.Combine(start.Second.Second, -1, p.theta, 0, p.theta)
 	return runOn(p, problem, start, func(z point) vector { return z.First.First })

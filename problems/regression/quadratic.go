@@ -11,6 +11,8 @@ import (
 type hessian interface {
 	// reset takes a new set and the diagonal of C, which is nil for the identity.
 	reset(set []int, curvature []float64)
+	// isDear reports whether a reset costs many sweeps.
+	isDear() bool
 	diagonal(k int) float64
 	// rewind sets d = 0, move adds to dₖ, and slope returns (Hd)ₖ.
 	rewind()

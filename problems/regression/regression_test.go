@@ -223,6 +223,25 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	}
 }
 
+// A wide X is read in place, unless a column such as a constant one forbids it.
+func TestInPlaceAgreesWithCopy(t *testing.T) {
+	for _, k := range kinds {
+		data := k.draw(7, shape{n: 300, p: 70, active: 40, correlation: 0.3})
+		var padded mat.Dense
+		padded.Augment(data.X, mat.NewDense(300, 1, nil))
+		padded.Apply(func(_, j int, v float64) float64 { return (v + 2) * float64(70-j) }, &padded)
+		data.X = padded.Slice(0, 300, 0, 70)
+		for _, name := range []string{"", "forward-backward", "douglas-rachford"} {
+			settings := regression.Settings{Instance: name, Standardize: true}
+			want := k.solved(t, regression.Data{X: &padded, Y: data.Y}, 0.02, settings)
+			got := k.solved(t, data, 0.02, settings)
+			k.agree(t, data, weights(data, 0.02, settings), regression.Result{
+				Coefficients: got.Coefficients, Intercept: got.Intercept, Objective: got.Objective, Gap: got.Gap + want.Gap,
+			}, want.Objective-want.Gap)
+		}
+	}
+}
+
 func TestSeparableClasses(t *testing.T) {
 	data := regression.Data{X: mat.NewDense(4, 1, []float64{-2, -1, 1, 2}), Y: []float64{3, 3, 7, 7}}
 	for _, alpha := range []float64{0.1, 1e-8, 0} {
