@@ -55,9 +55,10 @@ const refusedStatus = "refused"
 
 // unanswered is the answer of a run that ended before it had a point.
 func unanswered(instance string, status framework.Status, err error) answer {
+	none := math.NaN()
 	return answer{
-		Summary:  framework.Summary{Status: status, Certificate: framework.Certificate{Residual: math.Inf(1)}},
-		instance: instance, objective: objective(math.NaN()), gap: math.NaN(), err: err,
+		Summary:  framework.Summary{Status: status, Certificate: framework.Certificate{Residual: none, Epsilon: none, Rounding: none}},
+		instance: instance, objective: objective(none), gap: none, err: err,
 		vectors: []vector{{key: "x", namesKey: "names"}},
 	}
 }

@@ -13,9 +13,9 @@ import (
 	"golang.org/x/term"
 )
 
-// echoTime is how long after an interrupt another is taken for the same one:
+// repeatTime is how long after an interrupt another is taken for the same one:
 // a parent may signal both the process and its group.
-const echoTime = 250 * time.Millisecond
+const repeatTime = 250 * time.Millisecond
 
 func main() {
 	c := &console{in: os.Stdin, out: os.Stdout, err: os.Stderr}
@@ -31,7 +31,7 @@ func main() {
 	go func() {
 		<-interrupts
 		cancel()
-		for first := time.Now(); time.Since(first) < echoTime; {
+		for first := time.Now(); time.Since(first) < repeatTime; {
 			<-interrupts
 		}
 		c.drafts.discard()

@@ -16,6 +16,7 @@ const (
 	progressDelay  = time.Second
 	progressPeriod = 100 * time.Millisecond
 	usualWidth     = 80
+	echo           = "^C" // what a terminal prints for an interrupt
 )
 
 // A progress keeps one line of a terminal up to date. It has its own goroutine,
@@ -38,6 +39,13 @@ func (c *console) startProgress() *progress {
 	p := &progress{out: c.err, width: c.width, quit: make(chan struct{}), done: make(chan struct{})}
 	go p.loop(time.Now())
 	return p
+}
+
+// eraseEcho keeps the answer from starting in the middle of a line.
+func (c *console) eraseEcho() {
+	if c.width != nil {
+		fmt.Fprint(c.err, "\r"+strings.Repeat(" ", len(echo))+"\r")
+	}
 }
 
 // begin names the task, which is the index-th of total, and returns its observer.
@@ -74,7 +82,7 @@ func (p *progress) loop(began time.Time) {
 			p.draw(p.line(time.Since(began)))
 		case <-p.quit:
 			if p.drawn > 0 {
-				p.drawn += len("^C") // the terminal's echo
+				p.drawn += len(echo)
 				p.draw("")
 				fmt.Fprint(p.out, "\r")
 			}

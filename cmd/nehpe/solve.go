@@ -36,6 +36,9 @@ func (c *console) solve(ctx context.Context, from source, flags *solveFlags) err
 		r.description = ": " + p.title
 		r.answers = c.runInstances(ctx, p, flags, files)
 	}
+	if ctx.Err() != nil {
+		c.eraseEcho()
+	}
 	if r.lead = leading(r.answers); r.lead.Status == "" {
 		return fmt.Errorf("%s: %s", from.name(), cause(r.lead.err))
 	}

@@ -48,7 +48,7 @@ func (r *report) comparison() string {
 		if detail := a.detail(); detail != "" && a != r.lead {
 			notes += visible.String(a.instance+": "+withoutName(detail, a.instance)) + "\n"
 		}
-		if a.Status == "" {
+		if a.Status == "" || a.Schedule == "" { // it never ran
 			rows = append(rows, []string{a.instance, "-", a.status()})
 			continue
 		}

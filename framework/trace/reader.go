@@ -13,6 +13,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
@@ -104,7 +105,7 @@ func plainText(r io.Reader) (io.Reader, error) {
 
 func (d *decoder) decode(line []byte) (isStep bool, err error) {
 	clear(d.members)
-	if line[0] != '{' || json.Unmarshal(line, &d.members) != nil {
+	if line[0] != '{' || !utf8.Valid(line) || json.Unmarshal(line, &d.members) != nil {
 		return false, notAnObject(line)
 	}
 	var named string
@@ -124,11 +125,17 @@ func (d *decoder) decode(line []byte) (isStep bool, err error) {
 }
 
 func notAnObject(line []byte) error {
-	err := json.NewDecoder(bytes.NewReader(line)).Decode(new(json.RawMessage))
-	if line[0] == '{' && errors.Is(err, io.ErrUnexpectedEOF) {
+	switch err := json.NewDecoder(bytes.NewReader(line)).Decode(new(json.RawMessage)); {
+	case line[0] != '{':
+		return fmt.Errorf("%s is not a JSON object", textfile.Quote(string(line)))
+	case errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("the line is cut off: %w", err)
+	case !utf8.Valid(line):
+		return errors.New("the text is not UTF-8; save the trace in that encoding")
+	case err != nil:
+		return fmt.Errorf("the JSON is damaged: %w", err)
 	}
-	return fmt.Errorf("%s is not a JSON object", textfile.Quote(string(line)))
+	return errors.New("more follows the JSON object; each needs a line of its own, ended by a line feed")
 }
 
 func (d *decoder) checkFormat() error {

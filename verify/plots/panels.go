@@ -168,8 +168,8 @@ func (p panel) keys(c color.Color) []line {
 	var keys []line
 	for _, l := range p.lines {
 		if !slices.ContainsFunc(keys, func(key line) bool { return key.label == l.label }) {
-			l.widening = 0
-			keys = append(keys, line{style: l.style, color: c})
+			l.widening, l.color = 0, c
+			keys = append(keys, l)
 		}
 	}
 	if len(keys) == 1 {

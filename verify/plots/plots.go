@@ -154,7 +154,7 @@ func (f *figure) drawLegend(c draw.Canvas, keys []line, at vg.Point) {
 	for _, key := range keys {
 		switch {
 		case key.label == "":
-		case key.width == 0:
+		case key.width == 0 || len(key.points) == 1:
 			c.DrawGlyph(key.glyph(key.color), vg.Point{X: at.X + keyWidth/2, Y: at.Y})
 		default:
 			c.StrokeLine2(key.stroke(key.color), at.X, at.Y, at.X+keyWidth, at.Y)
