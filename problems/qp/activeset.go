@@ -30,12 +30,30 @@ func (t *newton) solveByActiveSet() (accepted bool, err error) {
 		}
 		t.solve(t.move, t.rhs, t.rounding(t.z))
 		combinePairs(t.z, 1, t.z, 1, t.move)
-		t.evaluate()
-		if t.offer(true) {
+		if t.offerOnBounds() {
+			return true, nil
+		}
+		if t.evaluate(); t.offer(true) {
 			return true, nil
 		}
 	}
 	return false, nil
+}
+
+// offerOnBounds offers the iterate with its variables exactly on the bounds that
+// bind, which the proximal term would leave them a hair away from.
+func (t *newton) offerOnBounds() bool {
+	x, saved := t.z.First, t.move.First
+	copy(saved, x)
+	for j, side := range t.binding[t.m:] {
+		if side != 0 {
+			x[j] = t.limitFor(t.m+j, float64(side))
+		}
+	}
+	t.evaluate()
+	accepted := t.offer(true)
+	copy(x, saved)
+	return accepted
 }
 
 // guess takes a limit to bind if its multiplier exceeds its slack.

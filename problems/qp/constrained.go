@@ -87,7 +87,11 @@ func (j *job) runConstrained(t *task, name string, start pair, settings framewor
 	}
 	var instance framework.Instance[triple]
 	if name == dradmm {
-		instance, err = instances.DRADMM(problem, instances.DRADMMSettings[[]float64, []float64, []float64]{Adaptive: true})
+		admm := instances.DRADMMSettings[[]float64, []float64, []float64]{Adaptive: true}
+		if settings.Schedule == framework.Halpern || settings.Schedule == framework.Anderson {
+			admm.Relaxation = 0.99 // These need η = 0, which Lemma 4.5 gives for θ < 1.
+		}
+		instance, err = instances.DRADMM(problem, admm)
 	} else {
 		instance, err = instances.Build(name, problem)
 	}

@@ -70,6 +70,13 @@ func TestPolishingIsKeptOnlyWhereBetter(t *testing.T) {
 	}
 }
 
+func TestPolishingLandsOnTheBounds(t *testing.T) {
+	p := qp.Problem{Cost: vector{-2, -1, 3}, Constraints: rows(vector{1, 1, 1}), RowUpper: vector{5}, Lower: vector{0, 0, 0.1}}
+	if result := solve(t, p, qp.Settings{}); !result.Polished || result.X[1] != 0 || result.X[2] != 0.1 {
+		t.Errorf("x = %v", result.X)
+	}
+}
+
 func newSolver(t *testing.T, p qp.Problem) *qp.Solver {
 	t.Helper()
 	solver, err := qp.NewSolver(t.Context(), p)
