@@ -1,10 +1,17 @@
 package framework
 
 import (
+	"errors"
+
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space/bregman"
 )
+
+// ErrRetune, returned by Step, asks the engine to call the setting's Retune and
+// try the step again from the same point, as a new cycle. It lets a method
+// backtrack on a parameter that is part of its geometry.
+var ErrRetune = errors.New("the instance asks to be retuned, but its Retune changes nothing or never settles")
 
 // An Instance is step (1) of Framework 1 and nothing else. It may hold scratch
 // space, so it serves one run at a time.
@@ -39,9 +46,10 @@ type Setting[V any] struct {
 
 	// Retune, if not nil, is called between cycles of the warm, Halpern and
 	// Anderson schedules, with the point that the last cycle started from and
-	// the one that the next will start from. It reports whether it changed the
-	// setting, as the remark after (37) allows, and may then also change to. The
-	// engine reads the Setting again; the old Operator must stay usable.
+	// the one that the next will start from; after [ErrRetune] the two are equal.
+	// It reports whether it changed the setting, as the remark after (37) allows,
+	// and may then also change to. The engine reads the Setting again; the old
+	// Operator must stay usable.
 	Retune func(from, to V) (changed bool, err error)
 	// Reset, if not nil, undoes what Retune changed. The engine calls it before a
 	// run, and then reads the Setting.

@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -14,6 +15,9 @@ import (
 // stallSteps is how many steps in a row may lie within the rounding allowance
 // before a run is given up.
 const stallSteps = 100
+
+// mostRetries is how often in a row a step may return ErrRetune.
+const mostRetries = 200
 
 // A run is the state of one call of Solve or Steps.
 type run[V any] struct {
@@ -59,7 +63,7 @@ func (r *run[V]) advance(ctx context.Context) error {
 			return r.finish(Failed, err)
 		}
 	}
-	if err := r.takeStep(); err != nil {
+	if err := r.takeStepRetuning(); err != nil {
 		if _, broken := errors.AsType[*Violation](err); broken {
 			return r.finish(Violated, err)
 		}
@@ -75,6 +79,20 @@ func (r *run[V]) advance(ctx context.Context) error {
 		return r.finish(status, nil)
 	}
 	return nil
+}
+
+// takeStepRetuning repeats a step for as long as the instance asks to be retuned, and changes.
+func (r *run[V]) takeStepRetuning() error {
+	err := r.takeStep()
+	for retries := 0; errors.Is(err, ErrRetune) && retries < mostRetries; retries++ {
+		changed, failure := r.retune(space.Clone(r.space, r.current.Point))
+		if failure != nil || !changed {
+			return cmp.Or(failure, err)
+		}
+		r.cycle++
+		err = r.takeStep()
+	}
+	return err
 }
 
 // takeStep is step (1) of Framework 1: the instance proposes, the engine checks.

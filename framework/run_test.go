@@ -207,3 +207,14 @@ func TestAStepAllocatesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestAskingToRetuneForEverIsAnError(t *testing.T) {
+	a := newAffine(9, 2, 1, 1)
+	m := method{proximal(a.operator).setting, func(*step, *state) error { return framework.ErrRetune }}
+	for _, retune := range []func(_, _ vector) (bool, error){nil, func(_, _ vector) (bool, error) { return true, nil }} {
+		m.setting.Retune = retune
+		if result, err := framework.Solve(t.Context(), m, a.origin(), framework.Settings{}); result.Status != framework.Failed || !errors.Is(err, framework.ErrRetune) {
+			t.Errorf("%s, error %v", result.Status, err)
+		}
+	}
+}

@@ -86,7 +86,7 @@ func compositeMethods() []Method {
 		Composite: preset(DouglasRachford[Vector], SplittingSettings{Adaptive: true}),
 	}, {
 		Name: "davis-yin", Summary: "three-operator splitting",
-		Needs: "a composite problem with K = I; C's constant; resolvents of A and of B", Reference: "Davis and Yin (2017)",
+		Needs: "a composite problem with K = I; C cocoercive, or a gradient; resolvents of A and of B", Reference: "Davis and Yin (2017)",
 		Composite: preset(DavisYin[Vector], SplittingSettings{Adaptive: true}),
 	}, {
 		Name: "chambolle-pock", Summary: "primal-dual hybrid gradient",
@@ -94,7 +94,7 @@ func compositeMethods() []Method {
 		Composite: preset(ChambollePock[Vector, Vector], PrimalDualSettings{Adaptive: true}),
 	}, {
 		Name: "condat-vu", Summary: "primal-dual method with a gradient step",
-		Needs: "a composite problem; C's constant; resolvents of A and of B", Reference: "Condat (2013); Vũ (2013)",
+		Needs: "a composite problem; C cocoercive, or a gradient; resolvents of A and of B", Reference: "Condat (2013); Vũ (2013)",
 		Composite: preset(CondatVu[Vector, Vector], PrimalDualSettings{Adaptive: true}),
 	}}
 }

@@ -14,9 +14,8 @@ type compositeTerms[V any] struct {
 	constant float64        // L_C; 0 if C is absent or constant, or L_C is unknown
 }
 
-// splitComposite checks what the methods for a Composite all need. s is the space
-// of x, and stepGiven says that the caller has chosen the primal step.
-func splitComposite[V, W any](p operator.Composite[V, W], s space.Space[V], stepGiven bool) (terms compositeTerms[V], err error) {
+// splitComposite checks what the methods for a Composite all need. s is the space of x.
+func splitComposite[V, W any](p operator.Composite[V, W], s space.Space[V]) (terms compositeTerms[V], err error) {
 	if p.Outer.Resolve == nil {
 		return terms, inapplicable("the Outer term has no resolvent")
 	}
@@ -28,9 +27,9 @@ func splitComposite[V, W any](p operator.Composite[V, W], s space.Space[V], step
 	switch {
 	case p.Smooth.Apply == nil:
 		return terms, inapplicable("the Smooth term needs Apply")
-	case bound == nil && !(stepGiven && isGradient(p.Smooth)):
-		return terms, inapplicable("the Smooth term needs a known constant, or to be a gradient with a given Step: " +
-			"the step is part of this method's geometry, so it cannot backtrack, as the half-forward method can")
+	case bound == nil && !isGradient(p.Smooth):
+		return terms, inapplicable("the Smooth term needs a known constant or to be a gradient, or nothing bounds its ε; " +
+			"the half-forward method takes any Lipschitz term")
 	}
 	terms.smooth = newSmoothTerm(p.Smooth, bound)
 	terms.smooth.measured = bound == nil

@@ -15,7 +15,8 @@ import (
 type PrimalDualSettings struct {
 	// Step is the primal step s, and DualStep is t. They must satisfy
 	// 1/s − t‖K‖² > L/2, or ≥ 0 without C. One that is 0 is made nearly as long as
-	// the other allows; if both are, the moduli set their ratio too.
+	// the other allows; if both are, the moduli set their ratio too. With neither
+	// L nor a Step, the method backtracks.
 	Step, DualStep float64
 	// Adaptive lets √(s/t) follow the ratio of the point's movement to the
 	// multiplier's, between the cycles of the Halpern and Anderson schedules and
@@ -66,7 +67,7 @@ func newCondatVu[V, W any](t operator.Operator[space.Pair[V, W]], p operator.Com
 		return nil, err
 	}
 	k := whole.Map
-	terms, err := splitComposite(p, k.Domain, settings.Step > 0)
+	terms, err := splitComposite(p, k.Domain)
 	if err != nil {
 		return nil, err
 	}
@@ -75,7 +76,7 @@ func newCondatVu[V, W any](t operator.Operator[space.Pair[V, W]], p operator.Com
 		return nil, err
 	}
 	limits := stepLimits{norm: norm, smooth: terms.constant}
-	if terms.constantUnknown() { // K then takes half of 1/s, and leaves C the rest
+	if terms.constantUnknown() && settings.Step > 0 { // K then takes half of 1/s, and leaves C the rest
 		limits.smooth = defaultSigma / settings.Step
 		if settings.DualStep > 0 {
 			limits.smooth = 0
@@ -88,6 +89,10 @@ func newCondatVu[V, W any](t operator.Operator[space.Pair[V, W]], p operator.Com
 	m := &condatVu[V, W]{compositeTerms: terms, metric: newPrimalDualMetric(t.Space, k, steps), outer: p.Outer.Resolve}
 	m.setting = framework.Setting[space.Pair[V, W]]{Operator: t, Geometry: m.metric.geometry(), Sigma: sigma, Lambda: 1}
 	switch {
+	case terms.constantUnknown() && settings.Step == 0:
+		return newConstantSearch(m, p.Smooth, func(constant float64) {
+			m.metric.steps, _, _ = stepLimits{norm, constant}.choose(settings) // only a given Step can be refused
+		}), nil
 	case terms.constantUnknown(): // so there is no range to adapt in
 		m.setting.Sigma = unknownSigma
 	case settings.Adaptive:

@@ -12,7 +12,8 @@ import (
 
 // SplittingSettings are the parameters of [DouglasRachford] and [DavisYin].
 type SplittingSettings struct {
-	// Step is γ. The default comes from the terms' moduli, and is 1 if there are none.
+	// Step is γ. The default comes from the terms' moduli, by backtracking if C
+	// has none, and is otherwise 1.
 	Step float64
 	// Adaptive lets γ follow the ratio of the point's movement to the multiplier's,
 	// between the cycles of the Halpern and Anderson schedules and boundedly often.
@@ -62,7 +63,7 @@ func newDavisYin[V any](t operator.Operator[space.Pair[V, V]], p operator.Compos
 		return nil, inapplicable("the Map is not the identity; the Chambolle–Pock and Condat–Vũ methods take any")
 	}
 	s := p.Outer.Space
-	terms, err := splitComposite(p, s, settings.Step > 0)
+	terms, err := splitComposite(p, s)
 	if err != nil {
 		return nil, err
 	}
@@ -84,6 +85,9 @@ func newDavisYin[V any](t operator.Operator[space.Pair[V, V]], p operator.Compos
 	m := &davisYin[V]{compositeTerms: terms, outer: p.Outer.Resolve, gamma: newBalance(s, s, gamma, longest), y: s.New()}
 	m.setting = framework.Setting[space.Pair[V, V]]{
 		Operator: t, Geometry: splittingGeometry(t.Space, s, &m.gamma.value), Sigma: sigma, Lambda: 1,
+	}
+	if terms.constantUnknown() && settings.Step == 0 {
+		return newConstantSearch(m, p.Smooth, func(constant float64) { m.gamma.value = splittingStep[V](constant) }), nil
 	}
 	if settings.Adaptive {
 		m.setting.Retune = func(from, to space.Pair[V, V]) (bool, error) { return m.gamma.follow(from, to), nil }

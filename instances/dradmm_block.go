@@ -94,7 +94,7 @@ func newADMMBlock[V, X any](h convex.Function[V], k linear.Map[V, X], settings A
 	case noProximal:
 		err = b.linearize(0)
 	default:
-		err = errors.New("with this map and proximal term it is neither a prox nor a linear system: give a Solve, or drop the term")
+		err = inapplicable("with this map and proximal term it is neither a prox nor a linear system: give a Solve, or drop the term")
 	}
 	return b, err
 }
@@ -142,7 +142,7 @@ func (b *admmBlock[V, X]) byProx(dst V, p *ADMMSubproblem[V, X]) error {
 
 func (b *admmBlock[V, X]) linearize(alpha float64) error {
 	if b.h.Prox == nil {
-		return fmt.Errorf("%w: its function has no prox", ErrNotApplicable)
+		return inapplicable("its function has no prox")
 	}
 	least := b.norm * b.norm
 	b.linearized, b.curvature = true, alpha/b.beta
