@@ -64,7 +64,7 @@ func agree(stations []station) (*season, framework.Summary, error) {
 		First: total, FirstMap: linear.Identity(copies),
 		Second: convex.Zero(models), SecondMap: minusY,
 		Target: copies.New(),
-	}, instances.DRADMMSettings[[]*season, *season, []*season]{})
+	}, instances.DRADMMSettings[[]*season, *season, []*season]{Adaptive: true})
 	if err := cmp.Or(err1, err2, err3); err != nil {
 		return nil, framework.Summary{}, err
 	}
