@@ -157,6 +157,7 @@ func TestConstructorsSayWhatIsWrong(t *testing.T) {
 	rotation := operator.Inclusion[realPair]{Forward: built(operator.Skew(linear.Identity(space.Real[float64](1))))}
 	wrongSet, noSet, unknown, noResolvent := entropic, entropic, plain, box
 	wrongSet.Backward, noSet.Backward, unknown.Smooth = box.Backward, operator.Operator[reals]{}, p.curved(box.Backward).problem.Smooth
+	unknown.Smooth.Function = nil
 	noResolvent.Backward.Resolve = nil
 	type (
 		step    = instances.StepSettings
