@@ -102,7 +102,7 @@ func (d *denseDesign) storeAll(columns []column, s shaping) error {
 	})
 	if j := slices.Index(finite, false); j >= 0 {
 		i := firstNotFinite(d.stored[j])
-		return fmt.Errorf("X: entry (%d, %d) is %v", i, j, row(d.source, i)[j])
+		return fmt.Errorf("the matrix X: entry (%d, %d) is %v", i, j, row(d.source, i)[j])
 	}
 	return nil
 }

@@ -96,12 +96,12 @@ func newModel(data Data, settings Settings, intercept bool) (*model, error) {
 	n, p := job.Dims(data.X)
 	switch {
 	case n <= 0 || p <= 0:
-		return nil, errors.New("X has no samples or no features")
+		return nil, errors.New("the matrix X has no samples or no features")
 	case len(data.Y) != n:
-		return nil, fmt.Errorf("X has %d rows, and Y has %d entries", n, len(data.Y))
+		return nil, fmt.Errorf("the matrix X has %d rows, and Y has %d entries", n, len(data.Y))
 	}
 	if i := firstNotFinite(data.Y); i >= 0 {
-		return nil, fmt.Errorf("Y: entry %d is %v", i, data.Y[i])
+		return nil, fmt.Errorf("the target Y: entry %d is %v", i, data.Y[i])
 	}
 	build := newDenseDesign
 	if job.IsSparse(data.X) {
@@ -122,15 +122,6 @@ func newModel(data Data, settings Settings, intercept bool) (*model, error) {
 
 func firstNotFinite(values []float64) int {
 	return slices.IndexFunc(values, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) })
-}
-
-func countNonzero(v []float64) (count int) {
-	for _, vj := range v {
-		if vj != 0 {
-			count++
-		}
-	}
-	return count
 }
 
 func (m *model) hasIntercept() bool { return len(m.weights) > len(m.columns) }

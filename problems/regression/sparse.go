@@ -22,11 +22,11 @@ func newSparseDesign(x mat.Matrix, s shaping, intercept bool) (design, []column,
 	if !ok {
 		var err error
 		if given, err = sparse.FromMatrix(x); err != nil {
-			return nil, nil, fmt.Errorf("X: %w", err)
+			return nil, nil, fmt.Errorf("the matrix X: %w", err)
 		}
 	}
 	if err := given.CheckFinite(); err != nil {
-		return nil, nil, fmt.Errorf("X: %w", err)
+		return nil, nil, fmt.Errorf("the matrix X: %w", err)
 	}
 	features, n := given.Transpose(), given.Rows
 	t := &sparse.Matrix{Cols: n, Start: []int{0}, Index: make([]int32, 0, len(given.Index)), Value: make([]float64, 0, len(given.Value))}
