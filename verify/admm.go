@@ -152,7 +152,7 @@ func subgradient[V any](l *ledger, r rule, row string, f convex.Function[V], x, 
 		f.Gradient(image, x)
 		s.Combine(image, gamma, image, -gamma, v)
 	}
-	size := space.Norm(s, x) + gamma*space.Norm(s, v)
+	size := space.Norm(s, x) + f.PointOffset + gamma*(space.Norm(s, v)+f.SlopeOffset)
 	l.vanishes(r, row, space.Norm(s, image), size, 4*(allowance/math.Sqrt(h)+roundings*s.Roundoff()*size))
 }
 

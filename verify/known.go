@@ -39,8 +39,9 @@ type known[V any] struct {
 	// slope is about the norm of the Jacobian of T's single-valued terms, and
 	// height the sum of their sizes at the solution.
 	slope, height float64
-	// steepest is the largest Lipschitz constant of a part of T, inside a product too.
-	steepest float64
+	// steepest is the largest Lipschitz constant of a part of T, inside a product
+	// too, and inverted that of a part whose inverse T holds.
+	steepest, inverted float64
 }
 
 func newKnown[V any](c Case[V]) (*known[V], error) {
@@ -59,7 +60,7 @@ func newKnown[V any](c Case[V]) (*known[V], error) {
 		return nil, err
 	}
 	k := &known[V]{Case: c, space: t.Space, operator: t, solvable: t.Space.Dim() <= newtonLimit}
-	k.steepest = steepest(structure.Of(t))
+	k.survey(structure.Of(t), false)
 	for _, term := range []operator.Operator[V]{split.Backward, split.Smooth, split.Forward} {
 		k.add(term)
 	}
@@ -98,14 +99,15 @@ func (k *known[V]) add(term operator.Operator[V]) {
 	k.slope += slope
 }
 
-func steepest(n *structure.Node) (largest float64) {
+func (k *known[V]) survey(n *structure.Node, inverted bool) {
 	if n.Kind == structure.Leaf && !math.IsInf(n.Lipschitz, 1) {
-		return n.Lipschitz
+		if k.steepest = max(k.steepest, n.Lipschitz); inverted {
+			k.inverted = max(k.inverted, n.Lipschitz)
+		}
 	}
 	for _, term := range n.Terms {
-		largest = max(largest, steepest(term))
+		k.survey(term, inverted != (n.Kind == structure.Inverse))
 	}
-	return largest
 }
 
 // noise bounds the rounding error of a value of T at a point of the given size.

@@ -97,12 +97,15 @@ type distances struct{ before, after, from, to float64 }
 // The allowance a is an error in the points, so it moves each by a times the
 // lengths involved; ε may be a difference of values, which adds their sizes. The
 // values of T and the residual of z* are errors in r, which count λ‖z̃ − z*‖ times.
+// Under an inverse, points and values change places.
 func (m *monitor[V]) slack(now *framework.Iteration[V], d distances) float64 {
 	c := &m.cycle
 	a := now.Allowance + roundings*m.space.Roundoff()*c.size // z* is rounded too
 	lengths := math.Sqrt(2*max(d.before+d.after+d.from+d.to+now.PreviousEta, 0)) + now.Lambda*now.Regularized
 	span := c.span + space.Norm(m.space, now.Trial)
-	return 4*a*(a+lengths+c.size+m.setting.Geometry.Size(now.Trial)) + now.Lambda*(m.noise(span)+c.miss)*span
+	values := space.Norm(m.space, m.r) + now.Residual
+	inverse := roundings * m.space.Roundoff() * m.inverted * values * values
+	return 4*a*(a+lengths+c.size+m.setting.Geometry.Size(now.Trial)) + now.Lambda*((m.noise(span)+c.miss)*span+inverse)
 }
 
 // errorCondition works (17) out again from the geometry's Distance, where the
