@@ -40,13 +40,13 @@ func (t *newton) solveByActiveSet() (accepted bool, err error) {
 	return false, nil
 }
 
-// offerOnBounds offers the iterate with its variables exactly on the bounds that
-// bind, which the proximal term would leave them a hair away from.
+// offerOnBounds offers the iterate with its variables within their bounds, and
+// exactly on those that bind: the proximal term leaves them a hair away.
 func (t *newton) offerOnBounds() bool {
 	x, saved := t.z.First, t.move.First
 	copy(saved, x)
 	for j, side := range t.binding[t.m:] {
-		if side != 0 {
+		if x[j] = t.clamp(t.m+j, x[j]); side != 0 {
 			x[j] = t.limitFor(t.m+j, float64(side))
 		}
 	}
