@@ -111,7 +111,14 @@ func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 // fenchelGap returns f(z) + f*(v) − ⟨v, z⟩, for a pair within the slacks of q.
 func (c checker) fenchelGap(n *node, q query, z, v []float64) float64 {
 	value, conjugate := n.Value(z), n.Conjugate(v)
-	return q.settle(value+conjugate-dot(v, z), c.unit*(math.Abs(value)+math.Abs(conjugate)))
+	return q.settle(value+conjugate-dot(v, z), c.unit*(math.Abs(value)+math.Abs(conjugate))+c.cancelled(n, q))
+}
+
+// cancelled returns the rounding of terms that cancel inside f or f*, as a tilt
+// does against a norm, as far as the slacks account for it.
+func (c checker) cancelled(n *node, q query) float64 {
+	dz, dv := q.slacks()
+	return min(c.unit*n.SlopeOffset, dv)*norm(q.z) + min(c.unit*n.PointOffset, dz)*norm(q.v)
 }
 
 // resolve returns the pair of the graph with p + t·w = z + t·v. Its point is nil
@@ -189,6 +196,7 @@ func (c checker) contradiction(n *node, x pair) (worst float64) {
 	for _, s := range [...]float64{-0.25, 0.25, 1.0 / 256} {
 		near, far, length := n.Value(times(1+s, x.p)), n.Value(times(1+2*s, x.p)), math.Abs(s)*norm(x.p)
 		noise := caution*(x.dw*length+x.dp*norm(x.w)) + math.Sqrt(c.roundoff)*(math.Abs(near)+math.Abs(far)+norm(x.w)*length)
+		noise += caution * c.unit * (n.PointOffset + norm(x.p)) * (n.SlopeOffset + norm(x.w))
 		if gain := s*dot(x.w, x.p) - (far - near) - noise; gain > worst && finite(gain) && length > x.dp {
 			worst = gain
 		}

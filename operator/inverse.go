@@ -44,6 +44,19 @@ func invert[V any](t Operator[V]) Operator[V] {
 	if t.Function != nil && t.Function.Conjugate != nil {
 		inverse.Function = optional(convex.Conjugate(*t.Function))
 	}
+	if f, g := t.Function, inverse.Function; g != nil && g.Prox != nil && t.Resolve != nil && f.Quadratic != nil && f.Convexity == 0 {
+		// Along the null space of the Hessian, Moreau's identity has the error uL/γ.
+		// The conjugate's prox projects that away, at the price of a factorization.
+		const shortStep = 1e-6
+		moreau := inverse.Resolve
+		inverse.Resolve = func(dst V, gamma float64, v V) {
+			if gamma < shortStep*f.Lipschitz {
+				g.Prox(dst, gamma, v)
+			} else {
+				moreau(dst, gamma, v)
+			}
+		}
+	}
 	inverse.setModuli(math.Inf(1), t.Monotonicity, finiteOrZero(t.cocoercivity()))
 	return inverse
 }
