@@ -102,6 +102,7 @@ func (m *monitor[V]) slack(now *framework.Iteration[V], d distances) float64 {
 	c := &m.cycle
 	a := now.Allowance + roundings*m.space.Roundoff()*c.size // z* is rounded too
 	lengths := math.Sqrt(2*max(d.before+d.after+d.from+d.to+now.PreviousEta, 0)) + now.Lambda*now.Regularized
+	lengths += now.Allowance / (roundings * m.space.Roundoff()) // the step's scale, which λ‖F‖ is part of
 	span := c.span + space.Norm(m.space, now.Trial)
 	values := space.Norm(m.space, m.r) + now.Residual
 	inverse := roundings * m.space.Roundoff() * m.inverted * values * values
