@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"fmt"
 	"time"
 
 	"github.com/nehpe/nehpe/enlargement"
@@ -31,6 +32,15 @@ type Summary struct {
 	Elapsed time.Duration
 }
 
+// Err returns nil if the run ended [Solved], and otherwise an error that says
+// how it ended. It is for callers to whom a limit is a failure.
+func (s Summary) Err() error {
+	if s.Status == Solved {
+		return nil
+	}
+	return fmt.Errorf("framework: the run ended as %q after %d steps, with %v", s.Status, s.Steps, s.Certificate)
+}
+
 // A Certificate measures the statement r̃ ∈ T^[ε](z̃).
 type Certificate struct {
 	Residual float64 // ‖r̃‖*
@@ -41,6 +51,11 @@ type Certificate struct {
 	Inclusion enlargement.Verdict
 	// Ergodic says that the triple is the average (24), and not one step's.
 	Ergodic bool
+}
+
+// String gives the residual, ε and the verdict.
+func (c Certificate) String() string {
+	return fmt.Sprintf("residual %.2g, ε %.2g, inclusion %s", c.Residual, c.Epsilon, c.Inclusion)
 }
 
 // A Record holds the numbers of one step.

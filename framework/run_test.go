@@ -218,3 +218,23 @@ func TestAskingToRetuneForEverIsAnError(t *testing.T) {
 		}
 	}
 }
+
+func TestANilStartIsTheCenter(t *testing.T) {
+	m := proximal(newAffine(10, 2, 1, 1).operator)
+	for want, geometry := range map[float64]bregman.Geometry[vector]{0: m.setting.Geometry, 0.5: must(bregman.Entropy[float64](2))} {
+		m.setting.Geometry = geometry
+		for it := range framework.Steps(t.Context(), m, nil, framework.Settings{MaxSteps: 1}) {
+			near(t, "z₀", it.Anchor, vector{want, want}, 0)
+		}
+	}
+}
+
+func TestErrIsNilOnlyForSolved(t *testing.T) {
+	m := proximal(newAffine(11, 2, 1, 1).operator)
+	if err := solve(t, m, nil, framework.Settings{}, framework.Solved).Err(); err != nil {
+		t.Error(err)
+	}
+	if err := solve(t, m, nil, framework.Settings{MaxSteps: 2}, framework.StepLimit).Err(); err == nil || !strings.Contains(err.Error(), `"step_limit" after 2 steps`) {
+		t.Error(err)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"time"
 
 	"github.com/nehpe/nehpe/space"
@@ -36,6 +37,11 @@ func newRun[V any](instance Instance[V], start V, settings Settings) (*run[V], e
 	r.settings.Schedule = settings.Schedule
 	if err := r.readSetting(); err != nil {
 		return nil, err
+	}
+	if reflect.ValueOf(&start).Elem().IsZero() {
+		if start = r.space.New(); r.setting.Geometry.Center != nil {
+			r.setting.Geometry.Center(start)
+		}
 	}
 	if err := space.CheckFinite(r.space, start); err != nil {
 		return nil, fmt.Errorf("framework: the starting point: %w", err)

@@ -18,7 +18,9 @@ import (
 	"iter"
 )
 
-// Solve runs the instance from z₀ = start, which it does not change.
+// Solve runs the instance from z₀ = start, which it does not change. The zero
+// value of V, such as nil, stands for the center of the geometry, which is
+// usually the origin.
 //
 // A limit or a done context is no error: the Status says so, and the Result has
 // the best certificate so far. The error is a [*Violation] if the instance broke

@@ -41,16 +41,16 @@ func BenchmarkStep(b *testing.B) {
 		p := operator.Composite[reals, reals]{Backward: box, Map: k, Outer: norm}
 		start, split := realPair{First: x, Second: make(reals, n)}, built(p.AsInclusion())
 		tseng := instances.Method{Name: "tseng", Inclusion: func(p hiddenInclusion) (framework.Instance[hidden], error) {
-			return instances.Tseng(p, instances.StepSettings{Step: short})
+			return instances.Tseng(p, instances.StepSettings{StepSize: short})
 		}}
 		run := func(name string, f func(*testing.B)) { b.Run(fmt.Sprintf("n=%d/%s", n, name), f) }
 
 		run("tseng/bare", func(b *testing.B) { bareTseng(b, split, short, start) })
-		typed, named := built(instances.Tseng(split, instances.StepSettings{Step: short})), built(instances.Instantiate(tseng, split))
+		typed, named := built(instances.Tseng(split, instances.StepSettings{StepSize: short})), built(instances.Instantiate(tseng, split))
 		run("tseng/checked", func(b *testing.B) { perStep(b, typed, start) })
 		run("tseng/registry", func(b *testing.B) { perStep(b, named, start) })
 		run("chambolle-pock/bare", func(b *testing.B) { bareChambollePock(b, p, short, start) })
-		primalDual := built(instances.ChambollePock(p, instances.PrimalDualSettings{Step: short, DualStep: short}))
+		primalDual := built(instances.ChambollePock(p, instances.PrimalDualSettings{StepSize: short, DualStepSize: short}))
 		run("chambolle-pock/checked", func(b *testing.B) { perStep(b, primalDual, start) })
 	}
 }

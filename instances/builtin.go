@@ -29,7 +29,7 @@ func builtIn() map[string]Method {
 		Reference: "Gonçalves, Melo and Monteiro (2016)",
 		Schedules: []framework.Schedule{framework.Plain, framework.Static, framework.Dynamic, framework.Warm},
 		Constrained: func(p operator.Constrained[Vector, Vector, Vector]) (framework.Instance[space.Triple[Vector, Vector, Vector]], error) {
-			m, err := DRADMM(p, DRADMMSettings[Vector, Vector, Vector]{})
+			m, err := DRADMM(p, ADMMSettings[Vector, Vector, Vector]{})
 			if err != nil {
 				return nil, err
 			}

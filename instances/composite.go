@@ -26,7 +26,7 @@ func splitComposite[V, W any](p operator.Composite[V, W], s space.Space[V]) (ter
 	bound := cocoerciveError(p.Smooth, terms.constant)
 	switch {
 	case p.Smooth.Apply == nil:
-		return terms, inapplicable("the Smooth term needs Apply")
+		return terms, inapplicable("the Smooth term needs Apply, which for a function means a gradient")
 	case bound == nil && !isGradient(p.Smooth):
 		return terms, inapplicable("the Smooth term needs a known constant or to be a gradient, or nothing bounds its ε; " +
 			"the half-forward method takes any Lipschitz term")

@@ -61,7 +61,7 @@ func (s *constantSearch[Z]) Step(out *framework.Step[Z], in *framework.State[Z])
 		}
 		if s.wanted = 2 * s.constant; s.wanted > s.first*searchRange {
 			return fmt.Errorf("instances: backtracking found no step for constants from %g up to %g: "+
-				"the gradient is not Lipschitz here, or a Step must be given", s.first, s.constant)
+				"the gradient is not Lipschitz here, or a StepSize must be given", s.first, s.constant)
 		}
 		return framework.ErrRetune
 	}

@@ -13,11 +13,11 @@ import (
 
 // PrimalDualSettings are the parameters of [ChambollePock] and [CondatVu].
 type PrimalDualSettings struct {
-	// Step is the primal step s, and DualStep is t. They must satisfy
+	// StepSize is the primal step s, and DualStepSize is t. They must satisfy
 	// 1/s − t‖K‖² > L/2, or ≥ 0 without C. One that is 0 is made nearly as long as
 	// the other allows; if both are, the moduli set their ratio too. With neither
-	// L nor a Step, the method backtracks.
-	Step, DualStep float64
+	// L nor a StepSize, the method backtracks.
+	StepSize, DualStepSize float64
 	// Adaptive lets √(s/t) follow the ratio of the point's movement to the
 	// multiplier's, between the cycles of the Halpern and Anderson schedules and
 	// boundedly often. After a change, both steps are nearly as long as is allowed.
@@ -59,7 +59,7 @@ func ChambollePock[V, W any](p operator.Composite[V, W], settings PrimalDualSett
 }
 
 func newCondatVu[V, W any](t operator.Operator[space.Pair[V, W]], p operator.Composite[V, W], settings PrimalDualSettings) (framework.Instance[space.Pair[V, W]], error) {
-	if err := cmp.Or(checkSetting("Step", settings.Step), checkSetting("DualStep", settings.DualStep)); err != nil {
+	if err := cmp.Or(checkSetting("StepSize", settings.StepSize), checkSetting("DualStepSize", settings.DualStepSize)); err != nil {
 		return nil, err
 	}
 	whole, err := p.Completed()
@@ -76,9 +76,9 @@ func newCondatVu[V, W any](t operator.Operator[space.Pair[V, W]], p operator.Com
 		return nil, err
 	}
 	limits := stepLimits{norm: norm, smooth: terms.constant}
-	if terms.constantUnknown() && settings.Step > 0 { // K then takes half of 1/s, and leaves C the rest
-		limits.smooth = defaultSigma / settings.Step
-		if settings.DualStep > 0 {
+	if terms.constantUnknown() && settings.StepSize > 0 { // K then takes half of 1/s, and leaves C the rest
+		limits.smooth = defaultSigma / settings.StepSize
+		if settings.DualStepSize > 0 {
 			limits.smooth = 0
 		}
 	}
@@ -89,9 +89,9 @@ func newCondatVu[V, W any](t operator.Operator[space.Pair[V, W]], p operator.Com
 	m := &condatVu[V, W]{compositeTerms: terms, metric: newPrimalDualMetric(t.Space, k, steps), outer: p.Outer.Resolve}
 	m.setting = framework.Setting[space.Pair[V, W]]{Operator: t, Geometry: m.metric.geometry(), Sigma: sigma, Lambda: 1}
 	switch {
-	case terms.constantUnknown() && settings.Step == 0:
+	case terms.constantUnknown() && settings.StepSize == 0:
 		return newConstantSearch(m, p.Smooth, func(constant float64) {
-			m.metric.steps, _, _ = stepLimits{norm, constant}.choose(settings) // only a given Step can be refused
+			m.metric.steps, _, _ = stepLimits{norm, constant}.choose(settings) // only a given StepSize can be refused
 		}), nil
 	case terms.constantUnknown(): // so there is no range to adapt in
 		m.setting.Sigma = unknownSigma
@@ -165,7 +165,7 @@ type stepLimits struct{ norm, smooth float64 }
 const coupling = 0.95
 
 func (l stepLimits) choose(settings PrimalDualSettings) (steps stepPair, sigma float64, err error) {
-	s, t := settings.Step, settings.DualStep
+	s, t := settings.StepSize, settings.DualStepSize
 	square, reserve := l.norm*l.norm, l.smooth/(2*defaultSigma)
 	switch {
 	case s == 0 && t == 0:
@@ -187,7 +187,7 @@ func (l stepLimits) choose(settings PrimalDualSettings) (steps stepPair, sigma f
 		sigma = l.smooth / (2 * room)
 	}
 	if !(steps.dual > 0 && room*steps.primal >= -0x1p-50 && sigma >= 0 && sigma < 1) {
-		return steps, 0, fmt.Errorf("the Step s = %g and the DualStep t = %g do not satisfy 1/s − t‖K‖² > L/2, with ‖K‖ ≤ %g and L = %g",
+		return steps, 0, fmt.Errorf("the StepSize s = %g and the DualStepSize t = %g do not satisfy 1/s − t‖K‖² > L/2, with ‖K‖ ≤ %g and L = %g",
 			s, t, l.norm, l.smooth)
 	}
 	return steps, sigma, nil

@@ -12,9 +12,9 @@ import (
 
 // SplittingSettings are the parameters of [DouglasRachford] and [DavisYin].
 type SplittingSettings struct {
-	// Step is γ. The default comes from the terms' moduli, by backtracking if C
+	// StepSize is γ. The default comes from the terms' moduli, by backtracking if C
 	// has none, and is otherwise 1.
-	Step float64
+	StepSize float64
 	// Adaptive lets γ follow the ratio of the point's movement to the multiplier's,
 	// between the cycles of the Halpern and Anderson schedules and boundedly often.
 	Adaptive bool
@@ -56,7 +56,7 @@ func DouglasRachford[V any](p operator.Composite[V, V], settings SplittingSettin
 }
 
 func newDavisYin[V any](t operator.Operator[space.Pair[V, V]], p operator.Composite[V, V], settings SplittingSettings) (framework.Instance[space.Pair[V, V]], error) {
-	if err := checkSetting("Step", settings.Step); err != nil {
+	if err := checkSetting("StepSize", settings.StepSize); err != nil {
 		return nil, err
 	}
 	if p.Map.Apply != nil && !isIdentity(p.Map) {
@@ -67,7 +67,7 @@ func newDavisYin[V any](t operator.Operator[space.Pair[V, V]], p operator.Compos
 	if err != nil {
 		return nil, err
 	}
-	gamma, longest, sigma := settings.Step, math.Inf(1), 0.0
+	gamma, longest, sigma := settings.StepSize, math.Inf(1), 0.0
 	if gamma == 0 {
 		gamma = splittingStep(terms.constant, p.Backward, p.Outer)
 	}
@@ -77,7 +77,7 @@ func newDavisYin[V any](t operator.Operator[space.Pair[V, V]], p operator.Compos
 			longest = max(gamma, 2*defaultSigma/terms.constant)
 		}
 		if sigma = longest * terms.constant / 2; sigma >= 1 {
-			return nil, fmt.Errorf("the Step %g gives σ = %g; for σ < 1 it must be below %g", gamma, sigma, 2/terms.constant)
+			return nil, fmt.Errorf("the StepSize %g gives σ = %g; for σ < 1 it must be below %g", gamma, sigma, 2/terms.constant)
 		}
 	case terms.constantUnknown():
 		longest, sigma = gamma, unknownSigma
@@ -86,7 +86,7 @@ func newDavisYin[V any](t operator.Operator[space.Pair[V, V]], p operator.Compos
 	m.setting = framework.Setting[space.Pair[V, V]]{
 		Operator: t, Geometry: splittingGeometry(t.Space, s, &m.gamma.value), Sigma: sigma, Lambda: 1,
 	}
-	if terms.constantUnknown() && settings.Step == 0 {
+	if terms.constantUnknown() && settings.StepSize == 0 {
 		return newConstantSearch(m, p.Smooth, func(constant float64) { m.gamma.value = splittingStep[V](constant) }), nil
 	}
 	if settings.Adaptive {

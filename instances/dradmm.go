@@ -11,11 +11,11 @@ import (
 	"github.com/nehpe/nehpe/space"
 )
 
-// DRADMMSettings are the parameters of [DRADMM]. The zero value is the standard
+// ADMMSettings are the parameters of [DRADMM]. The zero value is the standard
 // ADMM, with each subproblem solved in the first of these ways that applies: by a
 // prox if its map K has K*K = αI, by a factorization if its function is
 // quadratic, or by linearizing.
-type DRADMMSettings[S, Y, X any] struct {
+type ADMMSettings[S, Y, X any] struct {
 	// Penalty is β. The default is 1.
 	Penalty float64
 	// Relaxation is θ, in (0, (1+√5)/2). The default is 1.
@@ -58,8 +58,9 @@ type ADMM[S, Y, X any] struct {
 // which is known after a cycle's first step.
 //
 // For θ < 1, (17) is an identity in the updates: only the inclusion tests the
-// subproblems' solutions.
-func DRADMM[S, Y, X any](p operator.Constrained[S, Y, X], settings DRADMMSettings[S, Y, X]) (*ADMM[S, Y, X], error) {
+// subproblems' solutions. Only then, with no η, does it take the Halpern and
+// Anderson schedules.
+func DRADMM[S, Y, X any](p operator.Constrained[S, Y, X], settings ADMMSettings[S, Y, X]) (*ADMM[S, Y, X], error) {
 	m := &ADMM[S, Y, X]{beta: cmp.Or(settings.Penalty, 1), theta: cmp.Or(settings.Relaxation, 1)}
 	if !(m.beta > 0 && m.beta <= math.MaxFloat64) {
 		return nil, fmt.Errorf("instances: dradmm: the penalty β = %v is not positive and finite", m.beta)

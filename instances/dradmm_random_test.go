@@ -94,7 +94,7 @@ func (d admmDraw[F]) block(x []F) (h convex.Function[[]F], k linear.Map[[]F, []F
 
 func drawADMM[F constraints.Float](seed uint64, scale float64) (*instances.ADMM[[]F, []F, []F], space.Triple[[]F, []F, []F]) {
 	d := admmDraw[F]{rand.New(rand.NewPCG(seed, 40)), scale}
-	settings := instances.DRADMMSettings[[]F, []F, []F]{Penalty: math.Pow(10, 2*d.Float64()-1), Relaxation: 0.05 + 1.567*d.Float64()}
+	settings := instances.ADMMSettings[[]F, []F, []F]{Penalty: math.Pow(10, 2*d.Float64()-1), Relaxation: 0.05 + 1.567*d.Float64()}
 	if d.IntN(8) == 0 {
 		settings.Relaxation = 1
 	}

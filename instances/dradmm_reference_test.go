@@ -20,7 +20,7 @@ import (
 
 type (
 	admmProblem  = operator.Constrained[[]float64, []float64, []float64]
-	admmSettings = instances.DRADMMSettings[[]float64, []float64, []float64]
+	admmSettings = instances.ADMMSettings[[]float64, []float64, []float64]
 	admmBlock    = instances.ADMMBlock[[]float64, []float64]
 	admmPoint    = space.Triple[[]float64, []float64, []float64]
 )

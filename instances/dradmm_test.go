@@ -162,7 +162,7 @@ func TestDRADMMDenoisesAStepInMixedTypes(t *testing.T) {
 	method := built(instances.DRADMM(operator.Constrained[[]float64, []float32, []float64]{
 		First: built(convex.LeastSquares(linear.Identity(space.Real[float64](n)), signal)), FirstMap: built(linear.Difference[float64](n)),
 		Second: built(convex.Norm1[float32](n-1, 100)), SecondMap: widen, Target: differences.New(),
-	}, instances.DRADMMSettings[[]float64, []float32, []float64]{Penalty: 20}))
+	}, instances.ADMMSettings[[]float64, []float32, []float64]{Penalty: 20}))
 	result, err := framework.Solve(t.Context(), method, method.Setting().Operator.Space.New(), framework.Settings{Tolerance: 1e-2, Audit: true})
 	if err != nil || result.Status != framework.Solved {
 		t.Fatalf("%+v, error %v", result.Summary, err)

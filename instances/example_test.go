@@ -85,7 +85,7 @@ func ExampleBuild() {
 
 // cautious is a generic constructor, as a researcher's would be.
 func cautious[V any](p operator.Inclusion[V]) (framework.Instance[V], error) {
-	return instances.Tseng(p, instances.StepSettings{Step: 1e-3, Backtrack: true})
+	return instances.Tseng(p, instances.StepSettings{StepSize: 1e-3, Backtrack: true})
 }
 
 func ExampleRegister() {

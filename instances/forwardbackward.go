@@ -29,7 +29,7 @@ func newForwardBackward[V any](p operator.Inclusion[V], settings StepSettings) (
 		return nil, err
 	}
 	if !present(c) {
-		return newProximalPoint(setting, ProximalSettings{Step: settings.Step})
+		return newProximalPoint(setting, ProximalSettings{StepSize: settings.StepSize})
 	}
 	smooth := termwiseSmoothness(p.Forward, p.Smooth)
 	bound := cocoerciveError(c, smooth)

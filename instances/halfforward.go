@@ -43,7 +43,7 @@ func newHalfForward[V any](p operator.Inclusion[V], settings StepSettings, smoot
 		return nil, err
 	}
 	if !present(sum) {
-		return newProximalPoint(setting, ProximalSettings{Step: settings.Step})
+		return newProximalPoint(setting, ProximalSettings{StepSize: settings.StepSize})
 	}
 	s, f := sum.Space, sum
 	m := &halfForward[V]{backward: resolvent, atPoint: s.New()}

@@ -12,9 +12,9 @@ import (
 
 // InexactSettings are the parameters of [InexactProximalPoint].
 type InexactSettings[V any] struct {
-	// Step is λ, the least step size. The default is 100/L for an L-Lipschitz T,
+	// StepSize is λ, the least step size. The default is 100/L for an L-Lipschitz T,
 	// and otherwise 1.
-	Step float64
+	StepSize float64
 	// Sigma is σ, in (0, 1), the relative error allowed. The default is 0.25.
 	Sigma float64
 	// Eta is η₀, a budget of absolute error, in units of ‖z‖²/2, that each cycle
@@ -49,7 +49,7 @@ type Approximation[V any] struct {
 	Trial   V       // z̃
 	Value   V       // v, without the regularizer
 	Epsilon float64 // ε
-	// Lambda is λₖ. It starts as the Step of the settings, and may be raised.
+	// Lambda is λₖ. It starts as the StepSize of the settings, and may be raised.
 	Lambda float64
 	// Scale and Hint are those of [framework.Step].
 	Scale float64
@@ -73,7 +73,7 @@ func InexactProximalPoint[V any](p operator.Problem[V], settings InexactSettings
 		return nil, err
 	}
 	t, solver := setting.Operator, settings.Solver
-	setting.Sigma, setting.Lambda = cmp.Or(settings.Sigma, 0.25), settings.Step
+	setting.Sigma, setting.Lambda = cmp.Or(settings.Sigma, 0.25), settings.StepSize
 	if settings.Eta > 0 {
 		setting.Tau = cmp.Or(settings.Tau, 0.1)
 	}
@@ -104,7 +104,7 @@ func (s InexactSettings[V]) check() error {
 	case s.Tau != 0 && s.Eta == 0:
 		return errors.New("a Tau has no effect without an Eta")
 	}
-	return cmp.Or(checkSetting("Step", s.Step), checkSetting("Eta", s.Eta))
+	return cmp.Or(checkSetting("StepSize", s.StepSize), checkSetting("Eta", s.Eta))
 }
 
 type inexact[V any] struct {

@@ -37,7 +37,7 @@ func newKorpelevich[V any](p operator.Inclusion[V], settings StepSettings) (fram
 		return nil, inapplicable("the Backward term is not a normal cone or a subdifferential; Tseng's method takes any")
 	}
 	if !present(f) {
-		return newProximalPoint(setting, ProximalSettings{Step: settings.Step})
+		return newProximalPoint(setting, ProximalSettings{StepSize: settings.StepSize})
 	}
 	s, lipschitz := f.Space, lipschitzOf(f)
 	m := &korpelevich[V]{backward: resolvent, forward: f.Apply, atPoint: s.New(), atTrial: s.New(), target: s.New(), gap: s.New()}

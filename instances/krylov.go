@@ -44,7 +44,7 @@ func (k *krylov[V]) solve(out *Approximation[V], in *Subproblem[V]) error {
 		}
 	}
 	return fmt.Errorf("conjugate gradients did not converge with λ‖M‖ = %g: "+
-		"the Step is too long, M is not monotone, or its adjoint is wrong", out.Lambda*k.lipschitz)
+		"the StepSize is too long, M is not monotone, or its adjoint is wrong", out.Lambda*k.lipschitz)
 }
 
 func (k *krylov[V]) evaluate(out *Approximation[V]) {

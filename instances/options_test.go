@@ -36,7 +36,7 @@ func solves[Z any](t *testing.T, instance framework.Instance[Z], start, solution
 func TestRelaxedProximalPoint(t *testing.T) {
 	c := newPlanter[float64](1, 1, 1).affine(1)
 	for _, alpha := range []float64{0.3, 1.8} {
-		instance, z := built(instances.ProximalPoint(c.problem, instances.ProximalSettings{Step: 2, Relaxation: alpha})), c.start
+		instance, z := built(instances.ProximalPoint(c.problem, instances.ProximalSettings{StepSize: 2, Relaxation: alpha})), c.start
 		solves(t, instance, c.start, c.solution)
 		follows(t, instance, c.start, func() reals {
 			z = plus(z, alpha, plus(resolved(c.problem.Forward, 2, z), -1, z))
@@ -74,7 +74,7 @@ func TestInnerIterationsFallAsMoreErrorIsAllowed(t *testing.T) {
 
 func TestInexactProximalPointSpendsEta(t *testing.T) {
 	c := newPlanter[float64](2, 1, 1).affine(1)
-	instance := built(instances.InexactProximalPoint(c.problem, instances.InexactSettings[reals]{Step: 1, Sigma: 0.01, Eta: 5, Tau: 0.3}))
+	instance := built(instances.InexactProximalPoint(c.problem, instances.InexactSettings[reals]{StepSize: 1, Sigma: 0.01, Eta: 5, Tau: 0.3}))
 	solves(t, instance, c.start, c.solution)
 	spent := 0
 	for _, step := range iterates(t, instance, c.start, firstSteps(framework.Plain)) {
@@ -100,7 +100,7 @@ func TestAUsersInnerSolverChoosesItsSteps(t *testing.T) {
 		}
 		return errors.ErrUnsupported
 	}
-	instance := built(instances.InexactProximalPoint(scalar(cubic), instances.InexactSettings[reals]{Step: 0.5, Solver: newton}))
+	instance := built(instances.InexactProximalPoint(scalar(cubic), instances.InexactSettings[reals]{StepSize: 0.5, Solver: newton}))
 	solves(t, instance, reals{9}, reals{2})
 	if third := iterates(t, instance, reals{9}, plainRun)[2]; third.Lambda != 1.5 {
 		t.Errorf("the third λ is %v", third.Lambda)
@@ -116,8 +116,8 @@ func TestAGivenStepServesAGradientWithNoConstant(t *testing.T) {
 	problem := operator.Composite[reals, reals]{Smooth: c.problem.Smooth, Outer: c.problem.Backward}
 	start := realPair{First: c.start, Second: make(reals, p.n)}
 	solution := realPair{First: c.solution, Second: negated(applied(problem.Smooth.Apply, p.n, c.solution))}
-	solves(t, built(instances.DavisYin(problem, instances.SplittingSettings{Step: 0.15})), start, solution)
-	solves(t, built(instances.CondatVu(problem, instances.PrimalDualSettings{Step: 0.15})), start, solution)
+	solves(t, built(instances.DavisYin(problem, instances.SplittingSettings{StepSize: 0.15})), start, solution)
+	solves(t, built(instances.CondatVu(problem, instances.PrimalDualSettings{StepSize: 0.15})), start, solution)
 }
 
 // A linear function's Lipschitz constant is 0, which elsewhere means unknown.

@@ -106,7 +106,7 @@ func evaluatedPart[V any](p operator.Inclusion[V]) (operator.Operator[V], error)
 		}
 	}
 	if present(sum) && sum.Apply == nil {
-		return sum, inapplicable("the Forward and Smooth terms need Apply")
+		return sum, inapplicable("the Forward and Smooth terms need Apply, which for a function means a gradient")
 	}
 	if p.Geometry.Space == nil && p.Lipschitz > 0 && (sum.Lipschitz == 0 || p.Lipschitz < sum.Lipschitz) {
 		sum.Lipschitz = p.Lipschitz

@@ -10,8 +10,8 @@ import (
 
 // ProximalSettings are the parameters of [ProximalPoint].
 type ProximalSettings struct {
-	// Step is λ. The default is 100/L for an L-Lipschitz T, and otherwise 1.
-	Step float64
+	// StepSize is λ. The default is 100/L for an L-Lipschitz T, and otherwise 1.
+	StepSize float64
 	// Relaxation is α, in (0, 2). The default is 1.
 	Relaxation float64
 }
@@ -35,7 +35,7 @@ func ProximalPoint[V any](p operator.Problem[V], settings ProximalSettings) (_ f
 }
 
 func newProximalPoint[V any](setting framework.Setting[V], settings ProximalSettings) (framework.Instance[V], error) {
-	if err := checkSetting("Step", settings.Step); err != nil {
+	if err := checkSetting("StepSize", settings.StepSize); err != nil {
 		return nil, err
 	}
 	alpha := cmp.Or(settings.Relaxation, 1)
@@ -45,7 +45,7 @@ func newProximalPoint[V any](setting framework.Setting[V], settings ProximalSett
 	if setting.Operator.Resolve == nil {
 		return nil, inapplicable("T has no resolvent as a whole; a splitting method takes its terms one at a time")
 	}
-	lambda := settings.Step
+	lambda := settings.StepSize
 	if lambda == 0 {
 		lambda = implicitStep(lipschitzOf(setting.Operator))
 	}

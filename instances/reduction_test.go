@@ -118,7 +118,7 @@ func TestEuclideanMirrorMethods(t *testing.T) {
 			instances.MirrorDescent[reals], instances.ForwardBackward[reals], instances.HalfForward[reals],
 		} {
 			clear(z)
-			follows(t, built(construct(restrict(problem), instances.StepSettings{Step: lambda})), z, func() reals {
+			follows(t, built(construct(restrict(problem), instances.StepSettings{StepSize: lambda})), z, func() reals {
 				z = resolved(problem.Backward, lambda, plus(z, -lambda, applied(problem.Smooth.Apply, p.n, z)))
 				return z
 			})
@@ -128,7 +128,7 @@ func TestEuclideanMirrorMethods(t *testing.T) {
 
 func TestDavisYinWithoutCIsDouglasRachford(t *testing.T) {
 	c := newPlanter[float64](4, 1, 1).composite(false, false)
-	p, settings := operator.Composite[reals, reals]{Backward: c.problem.Smooth, Outer: c.problem.Outer}, instances.SplittingSettings{Step: 0.7}
+	p, settings := operator.Composite[reals, reals]{Backward: c.problem.Smooth, Outer: c.problem.Outer}, instances.SplittingSettings{StepSize: 0.7}
 	sameIterates(t, built(instances.DavisYin(p, settings)), built(instances.DouglasRachford(p, settings)), c.start, framework.Plain)
 
 	v := c.start.First // the governing sequence of Lions and Mercier
@@ -145,7 +145,7 @@ func TestCondatVuWithoutCIsChambollePock(t *testing.T) {
 	const s, dual = 0.2, 0.9
 	c := newPlanter[float64](5, 1, 1).composite(true, false)
 	p := operator.Composite[reals, reals]{Backward: c.problem.Smooth, Map: c.problem.Map, Outer: c.problem.Outer}
-	settings := instances.PrimalDualSettings{Step: s, DualStep: dual}
+	settings := instances.PrimalDualSettings{StepSize: s, DualStepSize: dual}
 	sameIterates(t, built(instances.CondatVu(p, settings)), built(instances.ChambollePock(p, settings)), c.start, framework.Plain)
 
 	x, b := c.start.First, c.start.Second
@@ -199,7 +199,7 @@ func TestMirrorProxMatchesIndependentTrajectories(t *testing.T) {
 	}
 	a := mat.NewDense(len(file.A), len(file.A[0]), slices.Concat(file.A...))
 	for i, c := range file.Cases {
-		instance := built(instances.MirrorProx(entropicGame(a, c.Delta), instances.StepSettings{Step: c.Lambda}))
+		instance := built(instances.MirrorProx(entropicGame(a, c.Delta), instances.StepSettings{StepSize: c.Lambda}))
 		settings := framework.Settings{Schedule: framework.Plain, MaxSteps: len(c.Steps), Audit: true}
 		if c.Mu > 0 {
 			settings.Schedule, settings.Tolerance, settings.Bound = framework.Static, 0x1p-20, 0x1p-20/c.Mu

@@ -84,7 +84,7 @@ func TestANaNAtTheThirdCallIsAnErrorThatNamesTheStep(t *testing.T) {
 func TestAndersonOnARankDeficientHistory(t *testing.T) {
 	half := built(linear.Diagonal(reals{0.5, 0.5}))
 	p := operator.Inclusion[reals]{Smooth: built(operator.Affine(half, reals{-1, -1}))}
-	instance := built(instances.ForwardBackward(p, instances.StepSettings{Step: 1}))
+	instance := built(instances.ForwardBackward(p, instances.StepSettings{StepSize: 1}))
 	for _, start := range []reals{{0, 0}, {7, -3}, {2, 2}} {
 		for _, tolerance := range []float64{1e-12, 1e-60} {
 			result, err := framework.Solve(t.Context(), instance, start, framework.Settings{Schedule: framework.Anderson, Tolerance: tolerance})

@@ -13,9 +13,9 @@ import (
 // The zero value takes λ from the problem's moduli, and backtracks if there are
 // none.
 type StepSettings struct {
-	// Step is a fixed λ, or with Backtrack the first one to try. If no moduli
+	// StepSize is a fixed λ, or with Backtrack the first one to try. If no moduli
 	// are known, the engine's test is all that says whether it is too long.
-	Step float64
+	StepSize float64
 	// Backtrack halves λ until the engine's test accepts the step, and lets it
 	// grow again, even if the moduli are known. That pays where they overstate
 	// the curvature that a run meets.
@@ -57,11 +57,11 @@ type stepper[V any] struct {
 
 // newStepper completes setting with σ and λ. forward is the evaluated operator.
 func newStepper[V any](setting framework.Setting[V], settings StepSettings, c curvature, forward func(dst, z V)) (stepper[V], error) {
-	if err := checkSetting("Step", settings.Step); err != nil {
+	if err := checkSetting("StepSize", settings.StepSize); err != nil {
 		return stepper[V]{}, err
 	}
 	setting.Geometry = setting.Geometry.Completed()
-	lambda, searches := settings.Step, settings.Backtrack || c.unknown && settings.Step == 0
+	lambda, searches := settings.StepSize, settings.Backtrack || c.unknown && settings.StepSize == 0
 	switch {
 	case lambda > 0:
 	case c.unknown:
@@ -80,7 +80,7 @@ func newStepper[V any](setting framework.Setting[V], settings StepSettings, c cu
 		setting.Sigma, setting.Lambda = c.sigma(lambda), lambda
 	}
 	if !(setting.Sigma < 1) {
-		return stepper[V]{}, fmt.Errorf("the Step %g gives σ = %g; for σ < 1 it must be below %g", lambda, setting.Sigma, c.step(1))
+		return stepper[V]{}, fmt.Errorf("the StepSize %g gives σ = %g; for σ < 1 it must be below %g", lambda, setting.Sigma, c.step(1))
 	}
 	return stepper[V]{promise: promise[V]{setting}, searches: searches, first: lambda, lambda: lambda}, nil
 }
@@ -138,7 +138,7 @@ func (s *stepper[V]) take(method attempter[V], out *framework.Step[V], in *frame
 		}
 		if out.Lambda <= s.setting.Lambda {
 			return fmt.Errorf("instances: backtracking from λ = %g found no step down to %g: "+
-				"the operator is not Lipschitz here, or the first Step to try must be smaller", s.first, out.Lambda)
+				"the operator is not Lipschitz here, or the first StepSize to try must be smaller", s.first, out.Lambda)
 		}
 		out.Lambda = max(out.Lambda/2, s.setting.Lambda)
 		s.lambda, s.changedAt = out.Lambda, in.Step

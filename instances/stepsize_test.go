@@ -83,7 +83,7 @@ func TestForcedBacktrackingBeatsAnOverstatedModulus(t *testing.T) {
 }
 
 func TestTheEngineCatchesAStepThatNoModulusVouchesFor(t *testing.T) {
-	instance := built(instances.Tseng(scalar(func(z float64) float64 { return z }), instances.StepSettings{Step: 1.01}))
+	instance := built(instances.Tseng(scalar(func(z float64) float64 { return z }), instances.StepSettings{StepSize: 1.01}))
 	_, err := framework.Solve(t.Context(), instance, reals{1}, plainRun)
 	if violation, ok := errors.AsType[*framework.Violation](err); !ok || violation.Condition != framework.RelativeError {
 		t.Error(err)
@@ -95,16 +95,16 @@ func TestAdaptiveStepsRecoverFromABadBalance(t *testing.T) {
 	plain, mapped := p.composite(false, false), p.composite(true, false)
 	for name, run := range map[string]func(adaptive bool) (framework.Instance[realPair], realPair){
 		"Douglas–Rachford": func(adaptive bool) (framework.Instance[realPair], realPair) {
-			return built(instances.DouglasRachford(plain.problem, instances.SplittingSettings{Step: 1e-4, Adaptive: adaptive})), plain.start
+			return built(instances.DouglasRachford(plain.problem, instances.SplittingSettings{StepSize: 1e-4, Adaptive: adaptive})), plain.start
 		},
 		"Davis–Yin": func(adaptive bool) (framework.Instance[realPair], realPair) {
-			return built(instances.DavisYin(plain.problem, instances.SplittingSettings{Step: 1e-4, Adaptive: adaptive})), plain.start
+			return built(instances.DavisYin(plain.problem, instances.SplittingSettings{StepSize: 1e-4, Adaptive: adaptive})), plain.start
 		},
 		"Chambolle–Pock": func(adaptive bool) (framework.Instance[realPair], realPair) {
-			return built(instances.ChambollePock(mapped.problem, instances.PrimalDualSettings{Step: 1e4, Adaptive: adaptive})), mapped.start
+			return built(instances.ChambollePock(mapped.problem, instances.PrimalDualSettings{StepSize: 1e4, Adaptive: adaptive})), mapped.start
 		},
 		"Condat–Vũ": func(adaptive bool) (framework.Instance[realPair], realPair) {
-			return built(instances.CondatVu(mapped.problem, instances.PrimalDualSettings{DualStep: 1e-4, Adaptive: adaptive})), mapped.start
+			return built(instances.CondatVu(mapped.problem, instances.PrimalDualSettings{DualStepSize: 1e-4, Adaptive: adaptive})), mapped.start
 		},
 	} {
 		steps := func(adaptive bool) int {
@@ -184,16 +184,16 @@ func TestConstructorsSayWhatIsWrong(t *testing.T) {
 		{errorOf(instances.DavisYin(unknown, split{})), "known constant", true},
 		{errorOf(instances.Tseng(operator.Inclusion[reals]{}, step{})), "none of the terms", false},
 		{errorOf(instances.ProximalPoint[reals](nil, instances.ProximalSettings{})), "no problem", false},
-		{errorOf(instances.Tseng(box, step{Step: math.NaN()})), "Step is NaN", false},
-		{errorOf(instances.Tseng(box, step{Step: 10})), "must be below", false},
+		{errorOf(instances.Tseng(box, step{StepSize: math.NaN()})), "StepSize is NaN", false},
+		{errorOf(instances.Tseng(box, step{StepSize: 10})), "must be below", false},
 		{errorOf(instances.ProximalPoint(affine, instances.ProximalSettings{Relaxation: 2})), "(0, 2)", false},
 		{errorOf(instances.InexactProximalPoint(affine, inexact{Sigma: 1})), "σ = 1", false},
 		{errorOf(instances.InexactProximalPoint(affine, inexact{Eta: -1})), "Eta is -1", false},
 		{errorOf(instances.InexactProximalPoint(affine, inexact{Tau: 0.5})), "without an Eta", false},
-		{errorOf(instances.DavisYin(plain, split{Step: 10})), "must be below", false},
-		{errorOf(instances.DouglasRachford(plain, split{Step: math.Inf(1)})), "finite", false},
-		{errorOf(instances.ChambollePock(mapped, dual{Step: 3, DualStep: 3})), "do not satisfy", false},
-		{errorOf(instances.CondatVu(mapped, dual{Step: 10})), "do not satisfy", false},
+		{errorOf(instances.DavisYin(plain, split{StepSize: 10})), "must be below", false},
+		{errorOf(instances.DouglasRachford(plain, split{StepSize: math.Inf(1)})), "finite", false},
+		{errorOf(instances.ChambollePock(mapped, dual{StepSize: 3, DualStepSize: 3})), "do not satisfy", false},
+		{errorOf(instances.CondatVu(mapped, dual{StepSize: 10})), "do not satisfy", false},
 	} {
 		if c.err == nil || !strings.HasPrefix(c.err.Error(), "instances: ") || !strings.Contains(c.err.Error(), c.says) ||
 			errors.Is(c.err, instances.ErrNotApplicable) != c.inapplicable {

@@ -35,7 +35,7 @@ func ExampleMethod() {
 func ExampleRun() {
 	turn := must(linear.Dense[float64](mat.NewDense(2, 2, []float64{0, -1, 1, 0})))
 	problem := operator.Inclusion[[]float64]{Forward: must(operator.Affine(turn, nil))}
-	instance := must(instances.Tseng(problem, instances.StepSettings{Step: 0.5}))
+	instance := must(instances.Tseng(problem, instances.StepSettings{StepSize: 0.5}))
 
 	c := verify.Case[[]float64]{Problem: problem, Start: []float64{1, 0}, Solution: []float64{0, 0}}
 	report, err := verify.Run(context.Background(), instance, c, framework.Settings{Schedule: framework.Plain})

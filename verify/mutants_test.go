@@ -131,7 +131,7 @@ func forwardBackward(change func(out *step)) instances.Method {
 
 func admm(theta float64, m mutation[boxes]) instances.Method {
 	return instances.Method{Name: "mutant", Constrained: func(p operator.Constrained[box, box, box]) (framework.Instance[boxes], error) {
-		return m.of(instances.DRADMM(p, instances.DRADMMSettings[box, box, box]{Relaxation: theta}))
+		return m.of(instances.DRADMM(p, instances.ADMMSettings[box, box, box]{Relaxation: theta}))
 	}}
 }
 
@@ -209,7 +209,7 @@ func wrongSteps() []wrongMethod {
 			}
 			declared := right.Setting()
 			return mutation[box]{setting: func(s *setting) { s.Sigma = declared.Sigma }}.
-				of(instances.Tseng(p, instances.StepSettings{Step: 1.05 * declared.Lambda}))
+				of(instances.Tseng(p, instances.StepSettings{StepSize: 1.05 * declared.Lambda}))
 		})},
 		{"σ declared 1% too small", "error-condition", declaring(func(s *setting) { s.Sigma *= 0.99 })},
 		{"λ declared too large", "step-size", declaring(func(s *setting) { s.Lambda *= 2 })},
@@ -332,7 +332,7 @@ func wrongManners() []wrongMethod {
 			Name: "mutant",
 			Constrained: func(p operator.Constrained[box, box, box]) (framework.Instance[boxes], error) {
 				defer p.FirstMap.Range.Combine(p.Target, 2, p.Target, 0, p.Target)
-				return mutation[boxes]{}.of(instances.DRADMM(p, instances.DRADMMSettings[box, box, box]{}))
+				return mutation[boxes]{}.of(instances.DRADMM(p, instances.ADMMSettings[box, box, box]{}))
 			},
 		}},
 		{"differs from one instance to the next", "deterministic", onInclusion(func(p inclusion) (framework.Instance[box], error) {
@@ -340,7 +340,7 @@ func wrongManners() []wrongMethod {
 				return nil, err
 			}
 			built++
-			return instances.Tseng(p, instances.StepSettings{Step: (0.8 + 1e-9*float64(built)) / p.Forward.Lipschitz})
+			return instances.Tseng(p, instances.StepSettings{StepSize: (0.8 + 1e-9*float64(built)) / p.Forward.Lipschitz})
 		})},
 		{"remembers its last run", "deterministic", onInclusion(func(p inclusion) (framework.Instance[box], error) {
 			if err := euclidean(p, p.Forward, p.Smooth); err != nil {

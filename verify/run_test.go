@@ -23,7 +23,7 @@ import (
 func rotation() (verify.Case[vector], framework.Instance[vector]) {
 	turn := must(linear.Dense[float64](mat.NewDense(2, 2, []float64{0, -1, 1, 0})))
 	p := operator.Inclusion[vector]{Forward: must(operator.Affine(turn, nil))}
-	return verify.Case[vector]{Problem: p, Start: vector{1, 0}, Solution: vector{0, 0}}, must(instances.Tseng(p, instances.StepSettings{Step: 0.5}))
+	return verify.Case[vector]{Problem: p, Start: vector{1, 0}, Solution: vector{0, 0}}, must(instances.Tseng(p, instances.StepSettings{StepSize: 0.5}))
 }
 
 func outcome(r verify.Report, rule string) verify.Outcome {
@@ -88,7 +88,7 @@ func TestOverstatedModulusOfS(t *testing.T) {
 		strong := mutation[vector]{setting: func(setting *framework.Setting[vector]) {
 			setting.Strong, setting.StrongModulus, setting.Operator = setting.Operator, modulus, operator.Zero(s)
 		}}
-		instance := must(strong.of(instances.ProximalPoint(c.Problem, instances.ProximalSettings{Step: 1})))
+		instance := must(strong.of(instances.ProximalPoint(c.Problem, instances.ProximalSettings{StepSize: 1})))
 		return verify.Run(t.Context(), instance, c, framework.Settings{Schedule: framework.Plain})
 	}
 	if report := must(run(1)); !outcome(report, "rate").Passed() {
@@ -104,7 +104,7 @@ func TestADMMLemmas(t *testing.T) {
 	for seed := range 60 + 10**seeds {
 		c := generate.Constrained(4).Example(seed)
 		p := c.Problem.(operator.Constrained[vector, vector, vector])
-		settings := instances.DRADMMSettings[vector, vector, vector]{
+		settings := instances.ADMMSettings[vector, vector, vector]{
 			Relaxation: []float64{0.1, 0.7, 1, 1.3, 1.5, 1.6, 1.617}[seed%7], Penalty: []float64{1, 0.03, 20}[seed%3], Adaptive: seed%5 == 0,
 			Second: block{Linearize: seed%11 < 3},
 		}

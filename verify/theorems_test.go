@@ -26,7 +26,7 @@ func TestEveryTheoremCanFail(t *testing.T) {
 	var tape draw.Tape
 	planted := draw.Drawer{Source: tape.Record(random)}.Constrained(draw.Shape{Backward: draw.Quadratic, Outer: draw.Quadratic}, 2)
 	p := planted.Problem.(operator.Constrained[[]float64, []float64, []float64])
-	instance, err := instances.DRADMM(p, instances.DRADMMSettings[[]float64, []float64, []float64]{})
+	instance, err := instances.DRADMM(p, instances.ADMMSettings[[]float64, []float64, []float64]{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -74,8 +74,8 @@ func equilibrium(routes []route, demand float64) (shares []float64, minutes floa
 	if err != nil {
 		return nil, 0, err
 	}
-	if result.Status != framework.Solved {
-		return nil, 0, fmt.Errorf("the run ended as %s", result.Status)
+	if err := result.Err(); err != nil {
+		return nil, 0, err
 	}
 	byRoute := make([]float64, n)
 	times.Apply(byRoute, result.Point)

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -26,7 +27,7 @@ var (
 )
 
 func (p problem) admm(theta float64) (*instances.ADMM[vector, vector, vector], error) {
-	return instances.DRADMM(p.Constrained, instances.DRADMMSettings[vector, vector, vector]{Relaxation: theta})
+	return instances.DRADMM(p.Constrained, instances.ADMMSettings[vector, vector, vector]{Relaxation: theta})
 }
 
 // steps counts the steps to a proved certificate with tolerance ρ, for β = 1.
@@ -37,10 +38,7 @@ func (m method) steps(p problem, rho, theta float64) (float64, error) {
 	}
 	m.settings.Tolerance = rho
 	result, err := framework.Solve(context.Background(), admm, p.start, m.settings)
-	if err == nil && result.Status != framework.Solved {
-		err = fmt.Errorf("the run ended as %s", result.Status)
-	}
-	return float64(result.Steps), err
+	return float64(result.Steps), cmp.Or(err, result.Err())
 }
 
 // boundOnTwoLines returns the bound (36) of Theorem 3.3 on the steps of Framework 3.

@@ -64,17 +64,14 @@ func agree(stations []station) (*season, framework.Summary, error) {
 		First: total, FirstMap: linear.Identity(copies),
 		Second: convex.Zero(models), SecondMap: minusY,
 		Target: copies.New(),
-	}, instances.DRADMMSettings[[]*season, *season, []*season]{Adaptive: true})
+	}, instances.ADMMSettings[[]*season, *season, []*season]{Adaptive: true})
 	if err := cmp.Or(err1, err2, err3); err != nil {
 		return nil, framework.Summary{}, err
 	}
 
 	start := method.Setting().Operator.Space.New()
 	result, err := framework.Solve(context.Background(), method, start, framework.Settings{})
-	if err == nil && result.Status != framework.Solved {
-		err = fmt.Errorf("the run ended as %s", result.Status)
-	}
-	return result.Point.Second, result.Summary, err
+	return result.Point.Second, result.Summary, cmp.Or(err, result.Err())
 }
 
 // broadcast returns the map y ↦ (y, …, y).

@@ -86,8 +86,5 @@ func denoise(f picture, weight, tolerance float64) (picture, framework.Summary, 
 	copy(start.First, f.levels)
 	settings := framework.Settings{Schedule: framework.Halpern, Tolerance: tolerance * math.Sqrt(float64(n))}
 	result, err := framework.Solve(context.Background(), method, start, settings)
-	if err == nil && result.Status != framework.Solved {
-		err = fmt.Errorf("the run ended as %s", result.Status)
-	}
-	return picture{f.rows, f.cols, result.Point.First}, result.Summary, err
+	return picture{f.rows, f.cols, result.Point.First}, result.Summary, cmp.Or(err, result.Err())
 }

@@ -14,7 +14,6 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/problems/qp"
 )
 
@@ -89,8 +88,8 @@ func frontier(warm bool) ([]qp.Result, error) {
 		if err != nil {
 			return nil, err
 		}
-		if result.Status != framework.Solved {
-			return nil, fmt.Errorf("a return of %v%%: the run ended as %s", target, result.Status)
+		if err := result.Err(); err != nil {
+			return nil, fmt.Errorf("a return of %v%%: %w", target, err)
 		}
 		if warm {
 			settings.Start = result.Point

@@ -26,11 +26,9 @@ func main() {
 
 	// The instance proposes each step, and the engine checks it.
 	method := must(instances.ForwardBackward(problem, instances.StepSettings{}))
-	result := must(framework.Solve(context.Background(), method, a.Domain.New(), framework.Settings{}))
+	result := must(framework.Solve(context.Background(), method, nil, framework.Settings{}))
 
-	c := result.Certificate
-	fmt.Printf("%s: x = %.4f\n", result.Status, result.Point)
-	fmt.Printf("r ∈ T^[ε](x) is %s, with ‖r‖ = %.0e and ε = %.0e\n", c.Inclusion, c.Residual, c.Epsilon)
+	fmt.Printf("%s: x = %.4f\n%v\n", result.Status, result.Point, result.Certificate)
 }
 
 func must[T any](value T, err error) T {

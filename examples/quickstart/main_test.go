@@ -17,7 +17,7 @@ func TestItPrintsTheSolutionAndAProvedCertificate(t *testing.T) {
 	main()
 	os.Stdout = stdout
 
-	const want = "solved: x = [-2.0000 0.0000 -1.0000]\nr ∈ T^[ε](x) is proved, with ‖r‖ = %g and ε = %g\n"
+	const want = "solved: x = [-2.0000 0.0000 -1.0000]\nresidual %g, ε %g, inclusion proved\n"
 	got := string(must(os.ReadFile(file.Name())))
 	var residual, epsilon float64
 	if _, err := fmt.Sscanf(got, want, &residual, &epsilon); err != nil || !(residual <= 1e-6 && epsilon <= 1e-6) {

@@ -43,27 +43,21 @@ func separate(observed *mat.Dense) (*mat.Dense, framework.Summary, error) {
 	rows, cols := observed.Dims()
 	matrices := space.Matrices(rows, cols)
 	// The blocks need not share a type: S is a slice, and this isometry reshapes it.
-	reshape := linear.Map[[]float64, *mat.Dense]{
-		Domain: space.Real[float64](rows * cols), Range: matrices,
-		Apply: matrices.SetCoordinates, Adjoint: matrices.Coordinates, Gram: 1,
-	}
+	reshape := linear.Adjoint(linear.Coordinates(matrices))
 	nuclear, err1 := convex.NuclearNorm(rows, cols, 1)
 	sparse, err2 := convex.Norm1[float64](rows*cols, 1/math.Sqrt(float64(max(rows, cols))))
 	method, err3 := instances.DRADMM(operator.Constrained[*mat.Dense, []float64, *mat.Dense]{
 		First: nuclear, FirstMap: linear.Identity(matrices),
 		Second: sparse, SecondMap: reshape,
 		Target: observed,
-	}, instances.DRADMMSettings[*mat.Dense, []float64, *mat.Dense]{Adaptive: true})
+	}, instances.ADMMSettings[*mat.Dense, []float64, *mat.Dense]{Adaptive: true})
 	if err := cmp.Or(err1, err2, err3); err != nil {
 		return nil, framework.Summary{}, err
 	}
 
 	start := method.Setting().Operator.Space.New()
 	result, err := framework.Solve(context.Background(), method, start, framework.Settings{})
-	if err == nil && result.Status != framework.Solved {
-		err = fmt.Errorf("the run ended as %s", result.Status)
-	}
-	return result.Point.First, result.Summary, err
+	return result.Point.First, result.Summary, cmp.Or(err, result.Err())
 }
 
 // plant returns a random matrix of the given rank, and a copy with gross errors

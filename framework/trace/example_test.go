@@ -20,7 +20,7 @@ func Example() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	instance, err := instances.ProximalPoint(operator.Inclusion[[]float64]{Backward: identity}, instances.ProximalSettings{Step: 1})
+	instance, err := instances.ProximalPoint(operator.Inclusion[[]float64]{Backward: identity}, instances.ProximalSettings{StepSize: 1})
 	if err != nil {
 		log.Fatal(err)
 	}

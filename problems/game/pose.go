@@ -209,7 +209,7 @@ func (t *task) runConstrained() (framework.Summary, error) {
 	var instance framework.Instance[triple]
 	if t.Method.Name == dradmm {
 		// This β gives the two players steps of the same length.
-		instance, err = instances.DRADMM(p, instances.DRADMMSettings[vector, vector, vector]{Penalty: 1 / t.k.Bound})
+		instance, err = instances.DRADMM(p, instances.ADMMSettings[vector, vector, vector]{Penalty: 1 / t.k.Bound})
 	} else {
 		instance, err = instances.Instantiate(t.Method, p)
 	}

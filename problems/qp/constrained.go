@@ -87,7 +87,7 @@ func (j *job) runConstrained(t *task, name string, start pair, settings framewor
 	}
 	var instance framework.Instance[triple]
 	if name == dradmm {
-		admm := instances.DRADMMSettings[[]float64, []float64, []float64]{Adaptive: true}
+		admm := instances.ADMMSettings[[]float64, []float64, []float64]{Adaptive: true}
 		if settings.Schedule == framework.Halpern || settings.Schedule == framework.Anderson {
 			admm.Relaxation = 0.99 // These need η = 0, which Lemma 4.5 gives for θ < 1.
 		}

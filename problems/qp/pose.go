@@ -102,7 +102,7 @@ func (j *job) runNewton(t *task, start pair, settings framework.Settings, mode n
 		return outcome{}, fmt.Errorf("qp: %w", err)
 	}
 	instance, err := instances.InexactProximalPoint(problem,
-		instances.InexactSettings[pair]{Step: shortestStep, Sigma: newtonSigma, Solver: t.newton.step})
+		instances.InexactSettings[pair]{StepSize: shortestStep, Sigma: newtonSigma, Solver: t.newton.step})
 	if err != nil {
 		return outcome{}, fmt.Errorf("qp: %w", err)
 	}

@@ -151,7 +151,7 @@ func (j *job) runSplitting(t *task, name string, start pair, settings framework.
 	instance, err := construct(operator.Composite[[]float64, []float64]{
 		Backward: operator.Operator[[]float64]{Space: s, Apply: p.applyLinear, Resolve: p.resolveLinear, Lipschitz: p.lipschitz()},
 		Outer:    operator.Operator[[]float64]{Space: s, Resolve: p.resolveLimits},
-	}, instances.SplittingSettings{Step: gamma, Adaptive: true})
+	}, instances.SplittingSettings{StepSize: gamma, Adaptive: true})
 	if err != nil {
 		return outcome{}, fmt.Errorf("qp: %w", err)
 	}

@@ -112,7 +112,7 @@ func (p *posing) runNewton() (framework.Summary, error) {
 		return framework.Summary{}, err
 	}
 	instance, err := instances.InexactProximalPoint(problem, instances.InexactSettings[vector]{
-		Step: shortestStep, Sigma: newtonSigma, Solver: newNewton(p.Context, p.model).step,
+		StepSize: shortestStep, Sigma: newtonSigma, Solver: newNewton(p.Context, p.model).step,
 	})
 	if err != nil {
 		return framework.Summary{}, err
@@ -208,7 +208,7 @@ func (p *posing) runConstrained() (framework.Summary, error) {
 	if p.Method.Name != dradmm {
 		return runOn(p, problem, start, func(z triple) vector { return z.Second })
 	}
-	instance, err := instances.DRADMM(problem, instances.DRADMMSettings[vector, vector, vector]{Penalty: p.firstPenalty(), Adaptive: true})
+	instance, err := instances.DRADMM(problem, instances.ADMMSettings[vector, vector, vector]{Penalty: p.firstPenalty(), Adaptive: true})
 	if err != nil {
 		return framework.Summary{}, err
 	}

@@ -199,7 +199,7 @@ func testLaws[F constraints.Float](t *testing.T) {
 	checkLaws(t, "two simplices", built(bregman.Product(shifted, plain)))
 	checkLaws(t, "mixed", built(bregman.Product(bregman.Euclidean(space.Matrices(2, 2)), shifted)))
 	checkLaws(t, "quadratic", built(bregman.Product(euclidean, aboveOne[F](2))))
-	checkLaws(t, "power", built(bregman.Power(shifted, built(bregman.ShiftedEntropy[F](3, 0.1)), shifted, euclidean)))
+	checkLaws(t, "power", built(bregman.Blocks(shifted, built(bregman.ShiftedEntropy[F](3, 0.1)), shifted, euclidean)))
 }
 
 func TestGeometryLaws(t *testing.T) {
@@ -209,7 +209,7 @@ func TestGeometryLaws(t *testing.T) {
 
 func TestProductCarriesItsParts(t *testing.T) {
 	flat, shifted := bregman.Euclidean(space.Real[float64](1)), built(bregman.ShiftedEntropy[float64](2, 0.25))
-	g, stiffness := built(bregman.Power(flat, shifted)), make([]float64, 3)
+	g, stiffness := built(bregman.Blocks(flat, shifted)), make([]float64, 3)
 	g.Stiffness(stiffness)
 	x := [][]float64{{12}, {-4, 5}}
 	got := append([]float64{g.Convexity, g.Smoothness, g.Norm(x), g.DualNorm(x)}, stiffness...)
@@ -220,7 +220,7 @@ func TestProductCarriesItsParts(t *testing.T) {
 		t.Error("the product is quadratic, or contains a point off the simplex")
 	}
 	flat.MirrorStep = nil
-	if g := built(bregman.Power(flat, flat)); !g.Quadratic || g.MirrorStep != nil || g.Contains != nil || g.Center != nil {
+	if g := built(bregman.Blocks(flat, flat)); !g.Quadratic || g.MirrorStep != nil || g.Contains != nil || g.Center != nil {
 		t.Errorf("the product of two flat parts without mirror steps is %+v", g)
 	}
 }
@@ -237,8 +237,8 @@ func TestConstructorsRefuse(t *testing.T) {
 		"use Entropy":    refusal(bregman.ShiftedEntropy[float32](2, 1e-30)),
 		"first part":     refusal(bregman.Product(bregman.Geometry[int]{}, plain)),
 		"second part":    refusal(bregman.Product(plain, bregman.Geometry[int]{})),
-		"part 1":         refusal(bregman.Power(plain, bregman.Geometry[[]float64]{})),
-		"at least one":   refusal(bregman.Power[int]()),
+		"part 1":         refusal(bregman.Blocks(plain, bregman.Geometry[[]float64]{})),
+		"at least one":   refusal(bregman.Blocks[int]()),
 		"are all needed": refusal(bregman.Restricted(s, s.Copy, nil)),
 		"not in the set": refusal(bregman.Restricted(s, s.Copy, plain.Contains)),
 	} {

@@ -25,9 +25,9 @@ func Product[A, B any](a Geometry[A], b Geometry[B]) (Geometry[space.Pair[A, B]]
 	}.join(space.Product(a.Space, b.Space)), nil
 }
 
-// Power returns the [Product] of any number of geometries over one vector type,
+// Blocks returns the [Product] of any number of geometries over one vector type,
 // such as entropies on simplices of different sizes, on [space.Blocks].
-func Power[V any](geometries ...Geometry[V]) (Geometry[[]V], error) {
+func Blocks[V any](geometries ...Geometry[V]) (Geometry[[]V], error) {
 	if len(geometries) == 0 {
 		return Geometry[[]V]{}, errors.New("bregman: a product needs at least one part")
 	}

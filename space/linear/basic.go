@@ -23,6 +23,18 @@ func Identity[V any](s space.Space[V]) Map[V, V] {
 	}
 }
 
+// Coordinates returns the isometry that takes a vector of s to its coordinates.
+// Composed with it, a function of slices serves on any space.
+func Coordinates[V any](s space.Space[V]) Map[V, []float64] {
+	if s == nil {
+		return Map[V, []float64]{}
+	}
+	return Map[V, []float64]{
+		Domain: s, Range: space.Real[float64](s.Dim()), Apply: s.Coordinates, Adjoint: s.SetCoordinates,
+		Bound: 1, Gram: 1, CoGram: 1, Matrix: Identity(s).Matrix,
+	}
+}
+
 // Zero returns the zero map between two spaces. It has IsZero set.
 func Zero[V, W any](from space.Space[V], to space.Space[W]) Map[V, W] {
 	if from == nil || to == nil {

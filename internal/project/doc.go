@@ -1,0 +1,2 @@
+// Package project has only tests, of the module as a whole: its import order and its manual.
+package project
