@@ -15,6 +15,8 @@ import (
 // warmUp steps come before the timed ones.
 const warmUp = 5
 
+var stepSizes = []struct{ n, steps int }{{10_000, 200}, {10, 20_000}}
+
 // A race is one update, through the engine and as a bare loop on the same kernels.
 type race[V any] struct {
 	name     string
@@ -25,7 +27,7 @@ type race[V any] struct {
 }
 
 func compareSteps() error {
-	for _, size := range []struct{ n, steps int }{{10_000, 200}, {10, 20_000}} {
+	for _, size := range stepSizes {
 		if err := tsengRace(size.n).compare(size.n, size.steps); err != nil {
 			return err
 		}
