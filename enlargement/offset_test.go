@@ -6,6 +6,7 @@ import (
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
+	"github.com/nehpe/nehpe/space"
 )
 
 // On z₁ > 0 > z₂ the tilt cancels the norm, so f is 0 up to the rounding of terms
@@ -27,5 +28,34 @@ func TestGapOfATiltThatCancels(t *testing.T) {
 				t.Errorf("at %v: %+v, %v", claim.Point, answer, err)
 			}
 		}
+	}
+}
+
+// Near 0, f(z) = ‖z − c‖ has values of about 1, whose rounding is far above the gap
+// h²/2 of the gradient at (0, h). The change of the subgradient is h².
+func TestGapBelowTheRoundingOfValues(t *testing.T) {
+	const h = 1e-10
+	f := partial(convex.Translate(must(convex.Norm2(space.Real[float64](2), 1)), vector{-1, 0}))
+	tilted := partial(convex.Tilt(*f.Function, vector{-1, 0}))
+	for epsilon, proved := range map[float64]bool{1.01 * h * h: true, h * h / 8: false} {
+		answer := must(enlargement.Check(tilted, claim{
+			Point: vector{0, 0}, Value: vector{0, h}, Epsilon: epsilon, Hint: hint{Points: []vector{{0, h}}},
+			Rounding: enlargement.Rounding{Point: 4e-15, Value: 4e-15},
+		}))
+		if (answer.Verdict == enlargement.Proved) != proved {
+			t.Errorf("ε = %g: %+v", epsilon, answer)
+		}
+	}
+}
+
+// The normal cone of [−1, 1] has the least ε v(1 − z), so an error of z counts v
+// times, whether the cone is given as such or as the inverse of ∂|·|.
+func TestAllowanceOfAnInverse(t *testing.T) {
+	const z, v, dz = 0.5, 1e3, 1e-9
+	for _, normals := range []op{cone(convex.BallInf[float64](1, 1)), must(operator.Inverse(partial(convex.Norm1[float64](1, 1))))} {
+		c := claim{Point: vector{z}, Value: vector{v}, Epsilon: v * (1 - z - 1.5*dz), Rounding: enlargement.Rounding{Point: dz}}
+		want(t, enlargement.Proved, normals, c)
+		c.Epsilon = v * (1 - z - 100*dz)
+		want(t, enlargement.Refuted, normals, c)
 	}
 }

@@ -89,7 +89,9 @@ func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 	}
 	tryAt := func(p []float64) bool {
 		if p != nil && c.inGraph(n, p, q.v, dz+c.unit*norm(p), dv) {
-			best = best.or(c.bregmanGap(n, q, p, q.v, dv))
+			if best = best.or(c.bregmanGap(n, q, p, q.v, dv)); c.thorough && !best.within(budget) {
+				try(c.subgradientChange(n, q, p), "the change of the subgradient")
+			}
 		}
 		return best.within(budget)
 	}
@@ -106,6 +108,29 @@ func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 		tryAt(c.approach(n, q))
 	}
 	return best
+}
+
+// subgradientChange bounds the Bregman gap from a p with v ∈ ∂f(p) by
+// ⟨w − v, z − p⟩, for a w in ∂f(z). That needs no values of f, whose rounding
+// drowns a gap of the second order. The proximal point method on f* − ⟨z, ·⟩
+// finds w; a shorter t speeds it, and loses digits of w.
+func (c checker) subgradientChange(n *node, q query, p []float64) float64 {
+	const halvings = 40
+	dz, dv := q.slacks()
+	w, t := q.v, dz/dv
+	for range halvings {
+		x := c.resolve(n, t, q.z, w)
+		if x.p == nil {
+			break
+		}
+		if distance(x.p, q.z) <= dz {
+			change, move := minus(x.w, q.v), minus(x.p, p)
+			dw := x.dw + c.unit*(n.PointOffset/t+n.SlopeOffset)
+			return q.settle(dot(change, move), (dw+dv)*norm(move)+2*dz*norm(change))
+		}
+		w, t = x.w, t/2
+	}
+	return math.Inf(1)
 }
 
 // fenchelGap returns f(z) + f*(v) − ⟨v, z⟩, for a pair within the slacks of q.
@@ -209,18 +234,19 @@ func (c checker) contradiction(n *node, x pair) (worst float64) {
 // of f*. The pair at a step t minimizes the gap plus t‖w − v‖²/2.
 func (c checker) bestValue(n *node, q query) []float64 {
 	dv := q.dv.over(q.v)
-	return withinSlack(q.v, dv, scaleOf(q.z, q.hints)/dv, func(t float64) []float64 { return c.resolve(n, t, q.z, q.v).w })
+	return withinSlack(n.Conjugate, q.v, dv, scaleOf(q.z, q.hints)/dv, func(t float64) []float64 { return c.resolve(n, t, q.z, q.v).w })
 }
 
 // bestPoint does for z what bestValue does for v.
 func (c checker) bestPoint(n *node, q query) []float64 {
 	dz := q.dz.over(q.z)
-	return withinSlack(q.z, dz, scaleOf(q.v, nil)/dz, func(t float64) []float64 { return c.resolve(n, 1/t, q.z, q.v).p })
+	return withinSlack(n.Value, q.z, dz, scaleOf(q.v, nil)/dz, func(t float64) []float64 { return c.resolve(n, 1/t, q.z, q.v).p })
 }
 
 // withinSlack tunes a penalty until the vector that it gives uses most of the
-// slack around x. It returns x if none is within it.
-func withinSlack(x []float64, slack, penalty float64, at func(penalty float64) []float64) []float64 {
+// slack around x. A weak penalty loses digits, so it passes over a vector that has
+// left the domain of f. It returns x if none serves.
+func withinSlack(f func([]float64) float64, x []float64, slack, penalty float64, at func(penalty float64) []float64) []float64 {
 	const attempts, aim = 5, 0.9
 	best, used := x, -1.0
 	for range attempts {
@@ -229,7 +255,7 @@ func withinSlack(x []float64, slack, penalty float64, at func(penalty float64) [
 			break
 		}
 		share := distance(x, y) / slack
-		if share <= 1 && share > used {
+		if share <= 1 && share > used && finite(f(y)) {
 			best, used = y, share
 		}
 		if used > aim*aim || share == 0 {

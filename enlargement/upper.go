@@ -68,6 +68,9 @@ func (c checker) upper(n *node, q query, budget float64) bound {
 	default:
 		inner, factor := c.enter(n, q)
 		b := c.upper(n.Terms[0], inner, budget/factor)
+		if n.Kind == structure.Inverse { // the inner allowance is δv·‖z‖, since the two change places
+			b.allowance = max(b.allowance, q.dz.over(q.z)*norm(q.v))
+		}
 		best = best.or(bound{factor * b.epsilon, factor * b.allowance, factor * b.doubt, b.reason})
 	}
 	asWhole := n.Kind == structure.Yosida || c.thorough && !hasBlocks(n) && (n.Kind == structure.Sum || n.SingleValued())
