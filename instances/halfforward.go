@@ -48,11 +48,12 @@ func newHalfForward[V any](p operator.Inclusion[V], settings StepSettings, smoot
 	s, f := sum.Space, sum
 	m := &halfForward[V]{backward: resolvent, atPoint: s.New()}
 	m.direction = m.atPoint
+	inside := p.Smooth
 	if smooth > 0 {
-		f = p.Forward
+		f, inside = p.Forward, operator.Operator[V]{}
 		m.smooth, m.epsilon, m.direction = p.Smooth.Apply, cocoerciveError(p.Smooth, smooth), s.New()
 	}
-	m.forward = f.Apply
+	m.forward, m.measured = f.Apply, measuredSum(s, p.Forward, inside)
 	lipschitz := lipschitzOf(f)
 	if m.stepper, err = newStepper(setting, settings, curvature{lipschitz, smooth, lipschitz == 0}, sum.Apply); err != nil {
 		return nil, err
@@ -64,6 +65,7 @@ type halfForward[V any] struct {
 	stepper[V]
 	backward        backward[V]
 	forward, smooth func(dst, z V) // smooth is nil if C is absent or inside F
+	measured        func(dst, z V) float64
 	epsilon         func(point, trial V) float64
 
 	atPoint, direction V       // F(z₋) and (F + C)(z₋)
@@ -72,8 +74,7 @@ type halfForward[V any] struct {
 
 func (m *halfForward[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
 	s := m.backward.space
-	m.forward(m.atPoint, in.Point)
-	m.force = space.Norm(s, m.atPoint)
+	m.force = m.measured(m.atPoint, in.Point)
 	if m.smooth != nil {
 		m.smooth(m.direction, in.Point)
 		m.force += space.Norm(s, m.direction)

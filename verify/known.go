@@ -60,7 +60,8 @@ func newKnown[V any](c Case[V]) (*known[V], error) {
 		return nil, err
 	}
 	k := &known[V]{Case: c, space: t.Space, operator: t, solvable: t.Space.Dim() <= newtonLimit}
-	k.survey(structure.Of(t), false)
+	k.steepest, k.inverted = structure.Of(t).Steepness()
+	k.steepest = max(k.steepest, k.inverted)
 	for _, term := range []operator.Operator[V]{split.Backward, split.Smooth, split.Forward} {
 		k.add(term)
 	}
@@ -97,17 +98,6 @@ func (k *known[V]) add(term operator.Operator[V]) {
 		k.height += space.Norm(s, atSolution)
 	}
 	k.slope += slope
-}
-
-func (k *known[V]) survey(n *structure.Node, inverted bool) {
-	if n.Kind == structure.Leaf && !math.IsInf(n.Lipschitz, 1) {
-		if k.steepest = max(k.steepest, n.Lipschitz); inverted {
-			k.inverted = max(k.inverted, n.Lipschitz)
-		}
-	}
-	for _, term := range n.Terms {
-		k.survey(term, inverted != (n.Kind == structure.Inverse))
-	}
 }
 
 // noise bounds the rounding error of a value of T at a point of the given size.

@@ -24,6 +24,27 @@ func (n *Node) Offsets(stiffness []float64) (point, value float64) {
 	return point, value
 }
 
+// Steepness returns the largest Lipschitz constant that is known of a leaf of T,
+// and apart from it that of a leaf whose inverse T holds. A resolvent with the step
+// γ solves equations whose condition is up to γ·direct or inverted/γ.
+func (n *Node) Steepness() (direct, inverted float64) {
+	if n.Kind == Leaf && !math.IsInf(n.Lipschitz, 1) {
+		return n.Lipschitz, 0
+	}
+	for _, term := range n.Terms {
+		d, i := term.Steepness()
+		direct, inverted = max(direct, d), max(inverted, i)
+	}
+	switch n.Kind {
+	case Inverse:
+		return inverted, direct
+	case Scaled:
+		return direct * n.Factor, inverted / n.Factor
+	default:
+		return direct, inverted
+	}
+}
+
 func (n *Node) eachOffset(in Span, visit func(in Span, point, value float64)) {
 	switch n.Kind {
 	case Leaf:
