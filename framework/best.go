@@ -15,7 +15,7 @@ type best[V any] struct {
 	record      Record
 	certificate Certificate
 
-	point, trial, next V // of the step, in the pool
+	point, trial, next slot // of the step
 	hint               enlargement.Hint[V]
 
 	// pinned says that the fields below are filled, and the pool is not needed.
@@ -36,15 +36,18 @@ func (b *best[V]) beatenBy(distance float64) bool { return !b.found || distance 
 // keep makes the current step, or the current average, the best.
 func (r *run[V]) keep(distance float64, seen *reading) {
 	b, now := &r.best, &r.current
-	b.found, b.distance, b.record, b.certificate = true, distance, now.Record, seen.Certificate
+	b.found, b.distance = true, distance
+	b.record = now.Record
+	b.certificate = seen.Certificate
 	if seen.Ergodic {
 		r.keepAverage()
 		return
 	}
 	r.pool.hold()
-	b.point, b.trial, b.next, b.pinned = now.Point, now.Trial, now.Next, false
-	b.hint.Points = r.copyAll(b.hint.Points, r.step.Hint.Points)
-	b.hint.Parts = r.copyAll(b.hint.Parts, r.step.Hint.Parts)
+	b.point, b.trial, b.next, b.pinned = r.pool.point, r.pool.trial, r.pool.next, false
+	if hint := &r.step.Hint; len(hint.Points)+len(hint.Parts)+len(b.hint.Points)+len(b.hint.Parts) > 0 {
+		b.hint.Points, b.hint.Parts = r.copyAll(b.hint.Points, hint.Points), r.copyAll(b.hint.Parts, hint.Parts)
+	}
 }
 
 // copyAll copies vectors into those that dst has room for, and new ones beyond.
@@ -86,11 +89,11 @@ func (r *run[V]) pinBest() {
 	if !b.found || b.pinned {
 		return
 	}
-	r.space.Copy(b.claim.Point, b.trial)
-	r.space.Copy(b.ends[0], b.point)
-	r.space.Copy(b.ends[1], b.next)
+	r.space.Copy(b.claim.Point, r.pool.vectors[b.trial])
+	r.space.Copy(b.ends[0], r.pool.vectors[b.point])
+	r.space.Copy(b.ends[1], r.pool.vectors[b.next])
 	r.stepClaim(&b.claim, b.displacement, &b.record, b.ends[0], b.ends[1], b.hint)
-	r.displace(b.displacement, b.point, b.trial, b.next, b.record.Lambda, b.record.Mu)
+	r.displace(b.displacement, b.ends[0], b.claim.Point, b.ends[1], b.record.Lambda, b.record.Mu)
 	b.pinned, b.target, b.transported = true, r.target, false
 	r.pool.held = 0
 }

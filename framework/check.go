@@ -47,7 +47,10 @@ func (r *run[V]) check(record *Record, step *Step[V]) Condition {
 		return broken
 	}
 
-	m.Anchor, m.Point, m.Trial, m.Next, m.Lambda, m.Mu = r.anchor, r.current.Point, step.Trial, step.Next, step.Lambda, r.mu
+	m.Point = r.current.Point
+	m.Trial = step.Trial
+	m.Next = step.Next
+	m.Lambda, m.Mu = step.Lambda, r.mu
 	lengths := setting.Geometry.Measure(m)
 	record.Before, record.After = lengths.Before, lengths.After
 	record.Regularized, record.Residual = lengths.Regularized, lengths.Residual

@@ -61,7 +61,7 @@ func (r *run[V]) ergodicReading() reading {
 	if geometry.Quadratic {
 		// By (68) the average is one step of size Λ from z_ℓ to zₖ.
 		m := &r.move
-		m.Anchor, m.Point, m.Trial, m.Next, m.Lambda, m.Mu = r.anchor, e.first, claim.Point, r.current.Next, weight, r.mu
+		m.Point, m.Trial, m.Next, m.Lambda, m.Mu = e.first, claim.Point, r.current.Next, weight, r.mu
 		lengths := geometry.Measure(m)
 		seen.regularized, seen.Residual = lengths.Regularized, lengths.Residual
 		return seen

@@ -55,7 +55,7 @@ type run[V any] struct {
 // advance takes one step, and sets current.Result if the run ends with it.
 func (r *run[V]) advance(ctx context.Context) error {
 	if r.steps == 0 && ctx.Err() != nil {
-		r.current.Anchor, r.current.Point, r.current.Trial, r.current.Next = r.anchor, r.anchor, r.anchor, r.anchor
+		r.current.Point, r.current.Trial, r.current.Next = r.anchor, r.anchor, r.anchor
 		return r.finish(Interrupted, nil)
 	}
 	if r.steps > 0 {
@@ -99,12 +99,21 @@ func (r *run[V]) takeStepRetuning() error {
 func (r *run[V]) takeStep() error {
 	r.pool.prepare()
 	now, vectors := &r.current, &r.pool.vectors
-	now.Anchor, now.Point, now.Trial, now.Next = r.anchor, vectors[r.pool.point], vectors[r.pool.trial], vectors[r.pool.next]
-	now.Record = Record{Step: r.steps + 1, Cycle: r.cycle, K: r.k + 1, Mu: r.mu}
-
 	in, out := &r.state, &r.step
-	in.Point, in.Anchor, in.Mu, in.Eta, in.K, in.Step = now.Point, r.anchor, r.mu, r.eta, now.K, now.Step
-	*out = Step[V]{Trial: now.Trial, Next: now.Next, Lambda: r.setting.Lambda}
+	// One assignment a line: a tuple or a literal goes through temporaries, which on
+	// a small problem cost as much as the step.
+	now.Point = vectors[r.pool.point]
+	now.Trial = vectors[r.pool.trial]
+	now.Next = vectors[r.pool.next]
+	in.Point = vectors[r.pool.point]
+	in.Anchor = r.anchor
+	out.Trial = vectors[r.pool.trial]
+	out.Next = vectors[r.pool.next]
+	now.Record = Record{}
+	now.Step, now.Cycle, now.K, now.Mu = r.steps+1, r.cycle, r.k+1, r.mu
+	in.Mu, in.Eta, in.K, in.Step = r.mu, r.eta, now.K, now.Step
+	out.Lambda, out.Epsilon, out.Eta, out.InitialEta, out.Scale = r.setting.Lambda, 0, 0, 0, 0
+	out.Hint.Points, out.Hint.Parts = nil, nil
 	if r.settings.Audit {
 		r.beforeAuditedStep()
 	}
@@ -114,7 +123,8 @@ func (r *run[V]) takeStep() error {
 	if r.settings.Audit && !r.auditor.sameInput(r.space, now.Point, r.anchor) {
 		return r.violation(Unchanged, now.Record, "the instance wrote to the Point or the Anchor of its State")
 	}
-	out.Trial, out.Next = now.Trial, now.Next
+	out.Trial = now.Trial // the instance may have replaced them
+	out.Next = now.Next
 	if broken := r.check(&now.Record, out); broken != "" {
 		return r.violation(broken, now.Record, r.explain(broken))
 	}

@@ -50,7 +50,7 @@ func newRun[V any](instance Instance[V], start V, settings Settings) (*run[V], e
 		return nil, errors.New("framework: the starting point is not in the set Z of the geometry")
 	}
 	r.anchor = space.Clone(r.space, start)
-	r.anchorSize = r.setting.Geometry.Size(r.anchor)
+	r.current.Anchor, r.move.Anchor, r.anchorSize = r.anchor, r.anchor, r.setting.Geometry.Size(r.anchor)
 	r.settings = r.withDefaults(settings)
 	r.tolerance, r.epsilonTolerance = r.settings.Tolerance, r.settings.EpsilonTolerance
 

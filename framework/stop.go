@@ -15,11 +15,10 @@ type reading struct {
 	Certificate
 }
 
-func (r *run[V]) lastReading() reading {
-	now := &r.current
-	return reading{now.Regularized, Certificate{
-		Residual: now.Residual, Epsilon: now.Epsilon, Rounding: now.Allowance / now.Lambda,
-	}}
+// read makes the reading that of one step.
+func (seen *reading) read(step *Record) {
+	seen.regularized, seen.Residual, seen.Epsilon = step.Regularized, step.Residual, step.Epsilon
+	seen.Rounding, seen.Ergodic = step.Allowance/step.Lambda, false
 }
 
 // meets reports whether a reading is within the tolerances. A residual that is
@@ -32,7 +31,7 @@ func (r *run[V]) meets(seen *reading) bool {
 // certificate up to date.
 func (r *run[V]) judge(ctx context.Context) Status {
 	seen, available := &r.seen, true
-	*seen = r.lastReading()
+	seen.read(&r.current.Record)
 	if r.ergodic != nil {
 		if available = r.ergodic.count > 0; available {
 			*seen = r.ergodicReading()
@@ -97,7 +96,8 @@ func (r *run[V]) averageIsCatchingUp() bool {
 // testGoal offers the goal the last point, and then the average if seen is of one.
 func (r *run[V]) testGoal(seen *reading) Status {
 	r.testedAt = r.steps
-	last := r.lastReading()
+	var last reading
+	last.read(&r.current.Record)
 	if status := r.offer(&last, r.current.Trial, r.current.Point); status != "" || !seen.Ergodic {
 		return status
 	}

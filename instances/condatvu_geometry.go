@@ -116,9 +116,9 @@ func (m *primalDualMetric[V, W]) apply(dst, z space.Pair[V, W]) {
 func (m *primalDualMetric[V, W]) measureOwnStep(move *bregman.Move[space.Pair[V, W]]) (_ bregman.Lengths, ok bool) {
 	point, trial, next := move.Point, move.Trial, move.Next
 	// A triangle gives the distances from its second point to the first and the third.
-	start := m.primalTriangle(point.First, m.from.x, trial.First, point.First, 0)
-	end := m.primalTriangle(m.to.x, trial.First, next.First, point.First, 0)
-	dual := m.dualTriangle(point.Second, trial.Second, next.Second, point.Second, 0)
+	start, primalSize := m.primalTriangle(point.First, m.from.x, trial.First, point.First, 0)
+	end, _ := m.primalTriangle(m.to.x, trial.First, next.First, point.First, 0)
+	dual, dualSize := m.dualTriangle(point.Second, trial.Second, next.Second, point.Second, 0)
 	if move.Mu != 0 || start.Before+end.Before+end.After+dual.After != 0 {
 		return bregman.Lengths{}, false
 	}
@@ -131,6 +131,6 @@ func (m *primalDualMetric[V, W]) measureOwnStep(move *bregman.Move[space.Pair[V,
 	}
 	residual := math.Sqrt(square) / move.Lambda
 	return bregman.Lengths{
-		Before: square / 2, Regularized: residual, Residual: residual, Size: math.Sqrt(2 * m.diagonal(start.Size, dual.Size)),
+		Before: square / 2, Regularized: residual, Residual: residual, Size: math.Sqrt(2 * m.diagonal(primalSize, dualSize)),
 	}, true
 }

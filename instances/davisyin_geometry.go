@@ -46,17 +46,17 @@ func splittingGeometry[V any](pairs space.Space[space.Pair[V, V]], s space.Space
 			return length / math.Sqrt(*gamma)
 		},
 		Stiffness: func(dst []float64) { fillStiffness(dst, s.Dim(), 1 / *gamma, *gamma) },
-		Measure: func(m *bregman.Move[pair]) bregman.Lengths {
+		Measure: func(m *bregman.Move[pair]) (l bregman.Lengths) {
 			collapse(point, m.Point)
 			collapse(trial, m.Trial)
 			collapse(next, m.Next)
 			if m.Mu != 0 {
 				collapse(anchor, m.Anchor)
 			}
-			sides := fused.Scale(1 / *gamma, triangle(point, trial, next, anchor, m.Lambda*m.Mu))
-			lengths := bregman.Lengths(fused.Lengths(sides, m.Lambda))
-			lengths.Size = size(m.Point)
-			return lengths
+			sides, _ := triangle(point, trial, next, anchor, m.Lambda*m.Mu)
+			l.Before, l.After, l.Regularized, l.Residual, _ = fused.Lengths(fused.Scale(1 / *gamma, sides), 0, m.Lambda)
+			l.Size = size(m.Point)
+			return l
 		},
 	}
 }

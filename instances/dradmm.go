@@ -105,9 +105,12 @@ func (m *ADMM[S, Y, X]) Step(out *framework.Step[space.Triple[S, Y, X]], in *fra
 	mu, beta, theta := in.Mu, m.beta, m.theta
 	beta1, beta2 := beta*theta/(theta+mu), beta*(1+mu)
 
-	sHat := blend(m.first.space, m.sHat, z.First, z0.First, mu) // (41)
-	yHat := blend(m.second.space, m.yHat, z.Second, z0.Second, mu)
-	xHat := blend(xs, m.xHat, z.Third, z0.Third, mu/theta)
+	sHat, yHat, xHat := z.First, z.Second, z.Third
+	if mu != 0 { // (41)
+		sHat = blend(m.first.space, m.sHat, z.First, z0.First, mu)
+		yHat = blend(m.second.space, m.yHat, z.Second, z0.Second, mu)
+		xHat = blend(xs, m.xHat, z.Third, z0.Third, mu/theta)
+	}
 
 	xs.Combine(m.image, 1, m.target, -1, m.cy) // (42)
 	if err := m.first.solve(s, xHat, m.image, sHat, beta1, 1+mu); err != nil {
@@ -120,24 +123,28 @@ func (m *ADMM[S, Y, X]) Step(out *framework.Step[space.Triple[S, Y, X]], in *fra
 	xs.Combine(xTilde, 1, xHat, -beta1, xTilde) // (43)
 
 	// With u of (44) put in, the middle terms of (45) are −⟨x̃, Cy⟩ + (β₂/2)‖Cy − Cŷ‖².
-	cyHat := blend(xs, m.image, m.cy, m.cy0, mu)
+	cyHat := m.cy
+	if mu != 0 {
+		cyHat = blend(xs, m.image, m.cy, m.cy0, mu)
+	}
 	if err := m.second.solve(y, xTilde, cyHat, yHat, beta2, 1+mu); err != nil {
 		return fmt.Errorf("dradmm: subproblem (45): %w", err)
 	}
 
-	m.second.k.Apply(m.cyNext, y) // (46)
-	xs.Combine(x, 1, m.cyNext, 1, m.gap)
-	xs.Combine(x, 1, z.Third, -theta*beta, x)
+	m.second.k.Apply(m.cyNext, y)
+	p := m.gap // the bracket of (46), which is p of (47)
+	xs.Combine(p, 1, m.cyNext, 1, m.gap)
 	if mu != 0 {
-		xs.Combine(m.gap, 1, xTilde, -1, z0.Third)
-		xs.Combine(x, 1, x, -mu, m.gap)
+		xs.Combine(x, 1, xTilde, -1, z0.Third)
+		xs.Combine(p, 1, p, mu/(theta*beta), x)
 	}
+	xs.Combine(x, 1, z.Third, -theta*beta, p) // (46)
 
 	m.first.space.Copy(out.Trial.First, s) // (61)
 	m.second.space.Copy(out.Trial.Second, y)
 	out.Scale = math.Sqrt(beta/min(theta, 1)) * (m.targetNorm + m.first.norm*space.Norm(m.first.space, s))
 	if m.tau > 0 {
-		m.stateEta(out, in) // from (47)
+		m.stateEta(out, in, xs.Dot(p, p))
 	}
 	return nil
 }
@@ -154,11 +161,8 @@ func (m *ADMM[S, Y, X]) begin(in *framework.State[space.Triple[S, Y, X]]) {
 	}
 }
 
-// blend returns (point + μ·anchor)/(1 + μ), in scratch unless μ is 0.
+// blend returns (point + μ·anchor)/(1 + μ), in scratch.
 func blend[V any](s space.Space[V], scratch, point, anchor V, mu float64) V {
-	if mu == 0 {
-		return point
-	}
 	s.Combine(scratch, 1/(1+mu), point, mu/(1+mu), anchor)
 	return scratch
 }

@@ -44,15 +44,12 @@ func largestTau(theta, sigma float64) float64 {
 	return min(tau, 1-b*b/(a*c))
 }
 
-// stateEta gives ηₖ of Lemma 4.7, and η₀ at the first step of a cycle.
-func (m *ADMM[S, Y, X]) stateEta(out *framework.Step[space.Triple[S, Y, X]], in *framework.State[space.Triple[S, Y, X]]) {
+// stateEta gives ηₖ of Lemma 4.7, and η₀ at the first step of a cycle. p is ‖pₖ‖².
+func (m *ADMM[S, Y, X]) stateEta(out *framework.Step[space.Triple[S, Y, X]], in *framework.State[space.Triple[S, Y, X]], p float64) {
 	beta, theta, sigma := m.beta, m.theta, m.sigma
-	between := func(a, b X) float64 { return m.triangle(a, b, b, b, 0).Before }
-
-	p := between(in.Point.Third, out.Next.Third) / (beta * theta * beta * theta) // ‖pₖ‖², by (47)
-	var ca float64                                                               // ‖Caₖ‖²
+	var ca float64 // ‖Caₖ‖²
 	if in.K == 1 || m.second.linearized {
-		ca = between(m.cy, m.cyNext)
+		ca = m.triangle.SquaredDistance(m.cy, m.cyNext)
 	}
 	a, noise := m.second.proximalDistance(in.Point.Second, out.Next.Second, ca) // ‖aₖ‖²_G
 	out.Scale += noise

@@ -121,21 +121,26 @@ func (b *admmBlock[V, X]) setProximal(p linear.Map[V, V]) error {
 
 func (b *admmBlock[V, X]) solve(dst V, multiplier, target X, center V, penalty, weight float64) error {
 	p := &b.subproblem
-	p.Multiplier, p.Target, p.Center, p.Penalty, p.Weight = multiplier, target, center, penalty, weight
+	p.Multiplier = multiplier
+	p.Target = target
+	p.Center = center
+	p.Penalty, p.Weight = penalty, weight
 	return b.minimize(dst, p)
 }
 
-// pull sets dst = K*(Multiplier + Penalty·Target).
-func (b *admmBlock[V, X]) pull(dst V, p *ADMMSubproblem[V, X]) {
-	b.k.Range.Combine(b.image, 1, p.Multiplier, p.Penalty, p.Target)
+// pull sets dst = factor·K*(Multiplier + Penalty·Target).
+func (b *admmBlock[V, X]) pull(dst V, factor float64, p *ADMMSubproblem[V, X]) {
+	b.k.Range.Combine(b.image, factor, p.Multiplier, factor*p.Penalty, p.Target)
 	b.k.Adjoint(dst, b.image)
 }
 
 // byProx serves where the subproblem's Hessian is a multiple of the identity.
 func (b *admmBlock[V, X]) byProx(dst V, p *ADMMSubproblem[V, X]) error {
 	gamma := 1 / (p.Penalty*b.k.Gram + p.Weight*b.diagonal)
-	b.pull(dst, p)
-	b.space.Combine(dst, gamma, dst, gamma*p.Weight*b.diagonal, p.Center)
+	b.pull(dst, gamma, p)
+	if b.diagonal != 0 {
+		b.space.Combine(dst, 1, dst, gamma*p.Weight*b.diagonal, p.Center)
+	}
 	b.h.Prox(dst, gamma, dst)
 	return nil
 }
@@ -194,9 +199,9 @@ func (b *admmBlock[V, X]) byContraction(dst V, p *ADMMSubproblem[V, X]) error {
 		b.k.Adjoint(b.scratch, b.image)
 		s.Combine(b.scratch, 1, b.work, gamma*remainder, b.scratch)
 		b.h.Prox(b.scratch, gamma, b.scratch)
-		sides := b.triangle(dst, b.scratch, dst, dst, 0)
+		sides, size := b.triangle(dst, b.scratch, dst, dst, 0)
 		s.Copy(dst, b.scratch)
-		if u := s.Roundoff(); sides.Before <= u*u*sides.Size || !(sides.Before < previous) {
+		if u := s.Roundoff(); sides.Before <= u*u*size || !(sides.Before < previous) {
 			return nil
 		}
 		previous = sides.Before
@@ -225,7 +230,7 @@ func (b *admmBlock[V, X]) factorize(proximal linear.Map[V, V]) error {
 	s := b.space
 	solution, right := make([]float64, s.Dim()), make([]float64, s.Dim())
 	b.minimize = func(dst V, p *ADMMSubproblem[V, X]) error {
-		b.pull(dst, p)
+		b.pull(dst, 1, p)
 		if hasProximal {
 			proximal.Apply(b.scratch, p.Center)
 			s.Combine(dst, 1, dst, p.Weight, b.scratch)

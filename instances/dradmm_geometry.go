@@ -46,14 +46,15 @@ func (m *ADMM[S, Y, X]) geometry() bregman.Geometry[space.Triple[S, Y, X]] {
 			dst = dst[block.dim:]
 		}
 	}
-	g.Measure = func(v *bregman.Move[Z]) bregman.Lengths {
+	g.Measure = func(v *bregman.Move[Z]) (l bregman.Lengths) {
 		pull := v.Lambda * v.Mu
-		sides := fused.Add(
-			fused.Add(
-				m.first.measure(v.Point.First, v.Trial.First, v.Next.First, v.Anchor.First, pull),
-				m.second.measure(v.Point.Second, v.Trial.Second, v.Next.Second, v.Anchor.Second, pull)),
-			fused.Scale(weight(), m.triangle(v.Point.Third, v.Trial.Third, v.Next.Third, v.Anchor.Third, pull)))
-		return bregman.Lengths(fused.Lengths(sides, v.Lambda))
+		s, sSize := m.first.measure(v.Point.First, v.Trial.First, v.Next.First, v.Anchor.First, pull)
+		y, ySize := m.second.measure(v.Point.Second, v.Trial.Second, v.Next.Second, v.Anchor.Second, pull)
+		x, xSize := m.triangle(v.Point.Third, v.Trial.Third, v.Next.Third, v.Anchor.Third, pull)
+		w := weight()
+		sides := fused.Add(fused.Add(s, y), fused.Scale(w, x))
+		l.Before, l.After, l.Regularized, l.Residual, l.Size = fused.Lengths(sides, sSize+ySize+w*xSize, v.Lambda)
+		return l
 	}
 	return g.Completed()
 }
@@ -119,18 +120,14 @@ func (b *admmBlock[V, X]) stiffness() float64 {
 	return b.diagonal + b.general.Bound + b.beta*b.norm*b.norm
 }
 
-func (b *admmBlock[V, X]) measure(point, trial, next, anchor V, pull float64) kernel.Sides {
-	var sides kernel.Sides
+func (b *admmBlock[V, X]) measure(point, trial, next, anchor V, pull float64) (kernel.Sides, float64) {
+	triangle := b.triangle
 	identity, gram := b.coefficients()
 	if gram != 0 || b.general.Apply != nil {
-		sides, identity = b.inForm(point, trial, next, anchor, pull), 1
-	} else {
-		sides = b.triangle(point, trial, next, anchor, pull)
+		triangle, identity = b.inForm, 1
 	}
-	size := b.stiffness() * sides.Size
-	sides = fused.Scale(identity, sides)
-	sides.Size = size
-	return sides
+	sides, size := triangle(point, trial, next, anchor, pull)
+	return fused.Scale(identity, sides), b.stiffness() * size
 }
 
 // proximalDistance returns ‖a‖²_P for a = from − to, given ‖Ka‖² if the block
@@ -140,7 +137,7 @@ func (b *admmBlock[V, X]) proximalDistance(from, to V, image float64) (distance,
 	if !b.linearized && b.diagonal == 0 && b.general.Apply == nil {
 		return 0, 0
 	}
-	length := b.triangle(from, to, to, to, 0).Before
+	length := b.triangle.SquaredDistance(from, to)
 	switch {
 	case b.linearized:
 		return max(b.beta*(b.curvature*length-image), 0), 0

@@ -69,7 +69,7 @@ func (m *mirrorProx[V]) attempt(out *framework.Step[V], in *framework.State[V]) 
 	}
 	s.Combine(m.atTrial, lambda, m.atTrial, lambda*in.Mu, regularizer)
 	g.MirrorStep(out.Next, in.Point, m.atTrial)
-	if g.Contains == nil { // Z is the whole space, so q = 0
+	if g.Contains == nil || g.Interior { // q is normal at z̃ too, so ε = 0
 		return
 	}
 

@@ -108,13 +108,14 @@ func (p *blocks[V]) FusedTriangle() fused.Triangle[[]V] {
 	for i, s := range p.parts {
 		triangles[i] = fused.For[V](s)
 	}
-	return func(point, trial, next, anchor []V, pull float64) (sides kernel.Sides) {
+	return func(point, trial, next, anchor []V, pull float64) (sides kernel.Sides, size float64) {
 		if pull == 0 {
 			anchor = point // it may be absent
 		}
 		for i, triangle := range triangles {
-			sides = fused.Add(sides, triangle(point[i], trial[i], next[i], anchor[i], pull))
+			part, partSize := triangle(point[i], trial[i], next[i], anchor[i], pull)
+			sides, size = fused.Add(sides, part), size+partSize
 		}
-		return sides
+		return sides, size
 	}
 }

@@ -56,7 +56,7 @@ func (c complexes[C, F]) SetCoordinates(dst []C, coordinates []float64) {
 }
 
 func (c complexes[C, F]) FusedTriangle() fused.Triangle[[]C] {
-	return func(point, trial, next, anchor []C, pull float64) kernel.Sides {
+	return func(point, trial, next, anchor []C, pull float64) (kernel.Sides, float64) {
 		return kernel.Triangle(c.parts(point), c.parts(trial), c.parts(next), c.parts(anchor), pull)
 	}
 }

@@ -129,15 +129,16 @@ func (s *arrays[T]) SetCoordinates(dst *T, coordinates []float64) {
 }
 
 func (s *arrays[T]) FusedTriangle() fused.Triangle[*T] {
-	return func(point, trial, next, anchor *T, pull float64) (sides kernel.Sides) {
+	return func(point, trial, next, anchor *T, pull float64) (sides kernel.Sides, size float64) {
 		if pull == 0 {
 			anchor = point // it may be absent
 		}
 		p, t, x, a := s.raw(point), s.raw(trial), s.raw(next), s.raw(anchor)
 		count, n := runs(p, t, x, a)
 		for i := range count {
-			sides = fused.Add(sides, kernel.Triangle(run(p, i, n), run(t, i, n), run(x, i, n), run(a, i, n), pull))
+			part, partSize := kernel.Triangle(run(p, i, n), run(t, i, n), run(x, i, n), run(a, i, n), pull)
+			sides, size = fused.Add(sides, part), size+partSize
 		}
-		return sides
+		return sides, size
 	}
 }

@@ -66,9 +66,9 @@ func (p *pairs[A, B]) SetCoordinates(dst Pair[A, B], coordinates []float64) {
 
 func (p *pairs[A, B]) FusedTriangle() fused.Triangle[Pair[A, B]] {
 	a, b := fused.For[A](p.a), fused.For[B](p.b)
-	return func(point, trial, next, anchor Pair[A, B], pull float64) kernel.Sides {
-		return fused.Add(
-			a(point.First, trial.First, next.First, anchor.First, pull),
-			b(point.Second, trial.Second, next.Second, anchor.Second, pull))
+	return func(point, trial, next, anchor Pair[A, B], pull float64) (kernel.Sides, float64) {
+		left, leftSize := a(point.First, trial.First, next.First, anchor.First, pull)
+		right, rightSize := b(point.Second, trial.Second, next.Second, anchor.Second, pull)
+		return fused.Add(left, right), leftSize + rightSize
 	}
 }

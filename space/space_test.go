@@ -84,8 +84,11 @@ func checkLaws[V any](t *testing.T, s space.Space[V], dim int, roundoff float64,
 
 	var absent V
 	triangle := fused.For[V](s)
-	same("Triangle", triangle(x, y, z, anchor, 0.5), kernel.Triangle(cx, cy, cz, cAnchor, 0.5))
-	same("Triangle without an anchor", triangle(x, y, z, absent, 0), kernel.Triangle(cx, cy, cz, nil, 0))
+	flat := func(s kernel.Sides, size float64) []float64 {
+		return []float64{s.Before, s.After, s.Moved, s.Shifted, size}
+	}
+	same("Triangle", flat(triangle(x, y, z, anchor, 0.5)), flat(kernel.Triangle(cx, cy, cz, cAnchor, 0.5)))
+	same("Triangle without an anchor", flat(triangle(x, y, z, absent, 0)), flat(kernel.Triangle(cx, cy, cz, nil, 0)))
 	if n := testing.AllocsPerRun(5, func() {
 		s.Copy(dst, x)
 		s.Combine(dst, s.Dot(x, y), x, 1, y)

@@ -85,16 +85,18 @@ func scaleOffDiagonal(dst []float64, factor float64, row []float64) {
 }
 
 func (s symmetric) FusedTriangle() fused.Triangle[*mat.SymDense] {
-	return func(point, trial, next, anchor *mat.SymDense, pull float64) kernel.Sides {
+	return func(point, trial, next, anchor *mat.SymDense, pull float64) (kernel.Sides, float64) {
 		if pull == 0 {
 			anchor = point // it may be absent
 		}
-		var on, off kernel.Sides
+		var sides kernel.Sides
+		var size float64
 		for i := range s.n {
 			p, t, x, a := upper(point, i), upper(trial, i), upper(next, i), upper(anchor, i)
-			on = fused.Add(on, kernel.Triangle(p[:1], t[:1], x[:1], a[:1], pull))
-			off = fused.Add(off, kernel.Triangle(p[1:], t[1:], x[1:], a[1:], pull))
+			on, onSize := kernel.Triangle(p[:1], t[:1], x[:1], a[:1], pull)
+			off, offSize := kernel.Triangle(p[1:], t[1:], x[1:], a[1:], pull)
+			sides, size = fused.Add(sides, fused.Add(on, fused.Scale(2, off))), size+onSize+2*offSize
 		}
-		return fused.Add(on, fused.Scale(2, off))
+		return sides, size
 	}
 }

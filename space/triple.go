@@ -69,9 +69,9 @@ func (t *triples[A, B, C]) SetCoordinates(dst Triple[A, B, C], coordinates []flo
 
 func (t *triples[A, B, C]) FusedTriangle() fused.Triangle[Triple[A, B, C]] {
 	head, c := t.head.FusedTriangle(), fused.For[C](t.c)
-	return func(point, trial, next, anchor Triple[A, B, C], pull float64) kernel.Sides {
-		return fused.Add(
-			head(point.head(), trial.head(), next.head(), anchor.head(), pull),
-			c(point.Third, trial.Third, next.Third, anchor.Third, pull))
+	return func(point, trial, next, anchor Triple[A, B, C], pull float64) (kernel.Sides, float64) {
+		left, leftSize := head(point.head(), trial.head(), next.head(), anchor.head(), pull)
+		right, rightSize := c(point.Third, trial.Third, next.Third, anchor.Third, pull)
+		return fused.Add(left, right), leftSize + rightSize
 	}
 }

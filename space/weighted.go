@@ -43,7 +43,7 @@ func (w *weighted[F]) SetCoordinates(dst []F, coordinates []float64) {
 }
 
 func (w *weighted[F]) FusedTriangle() fused.Triangle[[]F] {
-	return func(point, trial, next, anchor []F, pull float64) kernel.Sides {
+	return func(point, trial, next, anchor []F, pull float64) (kernel.Sides, float64) {
 		return kernel.WeightedTriangle(w.weights, point, trial, next, anchor, pull)
 	}
 }

@@ -75,7 +75,7 @@ func ConvertGeometry[A, B any](g bregman.Geometry[A], s space.Space[B], slot fun
 		Space: s, Gradient: ternary(g.Gradient), MirrorStep: ternary(g.MirrorStep),
 		Norm: reading(g.Norm, first), DualNorm: reading(g.DualNorm, first),
 		Size: reading(g.Size, first), Contains: reading(g.Contains, first),
-		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic, Stiffness: g.Stiffness,
+		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic, Interior: g.Interior, Stiffness: g.Stiffness,
 	}
 	if g.Distance != nil {
 		converted.Distance = func(from, to B) float64 { return g.Distance(first(from), second(to)) }

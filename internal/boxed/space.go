@@ -44,7 +44,7 @@ func (b *boxedSpace[V]) SetCoordinates(dst Vector, coordinates []float64) {
 
 func (b *boxedSpace[V]) FusedTriangle() fused.Triangle[Vector] {
 	triangle := fused.For[V](b.Space)
-	return func(point, trial, next, anchor Vector, pull float64) kernel.Sides {
+	return func(point, trial, next, anchor Vector, pull float64) (kernel.Sides, float64) {
 		if pull == 0 { // the anchor may be missing
 			anchor = point
 		}

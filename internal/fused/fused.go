@@ -9,7 +9,7 @@ import (
 )
 
 // Triangle has the contract of [kernel.Triangle], in a space's own norm.
-type Triangle[V any] func(point, trial, next, anchor V, pull float64) kernel.Sides
+type Triangle[V any] func(point, trial, next, anchor V, pull float64) (kernel.Sides, float64)
 
 // Space is the part of space.Space that measuring needs.
 type Space[V any] interface {
@@ -43,8 +43,8 @@ func InForm[V any](s Space[V], square func(V) float64, stiffness float64) Triang
 		}
 		return square(difference), false
 	}
-	return func(point, trial, next, anchor V, pull float64) kernel.Sides {
-		sides := kernel.Sides{Size: stiffness * s.Dot(point, point)}
+	return func(point, trial, next, anchor V, pull float64) (kernel.Sides, float64) {
+		var sides kernel.Sides
 		var trialIsNext bool
 		s.Combine(difference, 1, trial, -1, next)
 		sides.After, trialIsNext = length()
@@ -61,7 +61,7 @@ func InForm[V any](s Space[V], square func(V) float64, stiffness float64) Triang
 			s.Combine(difference, 1, difference, -pull, offset)
 			sides.Shifted, _ = length()
 		}
-		return sides
+		return sides, stiffness * s.Dot(point, point)
 	}
 }
 
@@ -69,7 +69,7 @@ func InForm[V any](s Space[V], square func(V) float64, stiffness float64) Triang
 func Add(a, b kernel.Sides) kernel.Sides {
 	return kernel.Sides{
 		Before: a.Before + b.Before, After: a.After + b.After, Moved: a.Moved + b.Moved,
-		Shifted: a.Shifted + b.Shifted, Size: a.Size + b.Size,
+		Shifted: a.Shifted + b.Shifted,
 	}
 }
 
@@ -77,19 +77,23 @@ func Add(a, b kernel.Sides) kernel.Sides {
 func Scale(weight float64, s kernel.Sides) kernel.Sides {
 	return kernel.Sides{
 		Before: weight * s.Before, After: weight * s.After, Moved: weight * s.Moved,
-		Shifted: weight * s.Shifted, Size: weight * s.Size,
+		Shifted: weight * s.Shifted,
 	}
 }
 
-// Measured has the fields of bregman.Lengths, to which it converts.
-type Measured struct{ Before, After, Regularized, Residual, Size float64 }
-
-// Lengths reads the sides of a step of size lambda in a quadratic geometry. By
-// Proposition A.1(a), the dual norms of the residuals are lengths of differences.
-func Lengths(s kernel.Sides, lambda float64) Measured {
-	return Measured{
-		Before: s.Before / 2, After: s.After / 2,
-		Regularized: math.Sqrt(s.Moved) / lambda, Residual: math.Sqrt(s.Shifted) / lambda,
-		Size: math.Sqrt(s.Size),
+// Lengths reads the sides of a step of size lambda in a quadratic geometry, as
+// the fields of bregman.Lengths. By Proposition A.1(a), the dual norms of the
+// residuals are lengths of differences.
+func Lengths(s kernel.Sides, square, lambda float64) (before, after, regularized, residual, size float64) {
+	regularized = math.Sqrt(s.Moved) / lambda
+	if residual = regularized; s.Shifted != s.Moved {
+		residual = math.Sqrt(s.Shifted) / lambda
 	}
+	return s.Before / 2, s.After / 2, regularized, residual, math.Sqrt(square)
+}
+
+// SquaredDistance returns ‖x − y‖².
+func (t Triangle[V]) SquaredDistance(x, y V) float64 {
+	sides, _ := t(x, y, y, y, 0)
+	return sides.Before
 }

@@ -47,7 +47,7 @@ type results [5]float64
 func calls[F float32 | float64]() []call[F] {
 	type s = []F
 	type w = []float64
-	flat := func(s Sides) results { return results{s.Before, s.After, s.Moved, s.Shifted, s.Size} }
+	flat := func(s Sides, size float64) results { return results{s.Before, s.After, s.Moved, s.Shifted, size} }
 	return []call[F]{
 		{"Dot", true, func(_, a, b, _, _ s, _ w) results { return results{Dot(a, b)} }},
 		{"WeightedDot", true, func(_, a, b, _, _ s, w w) results { return results{WeightedDot(w, a, b)} }},

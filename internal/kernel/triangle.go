@@ -2,44 +2,46 @@ package kernel
 
 import "golang.org/x/exp/constraints"
 
-// Sides are squared lengths in the triangle of a step z₋, z̃, z₊.
+// Sides are squared lengths in the triangle of a step z₋, z̃, z₊. The compiler
+// keeps a struct in registers only up to four fields, and copying one through
+// memory costs more than measuring a short step, so ‖z₋‖² travels beside it.
 type Sides struct {
 	Before  float64 // ‖z̃ − z₋‖²
 	After   float64 // ‖z̃ − z₊‖²
 	Moved   float64 // ‖z₋ − z₊‖²
 	Shifted float64 // ‖(z₋ − z₊) − pull·(z̃ − z₀)‖²
-	Size    float64 // ‖z₋‖²
 }
 
-// Triangle measures a step in one pass. With pull = 0, anchor is not read.
-func Triangle[F constraints.Float](point, trial, next, anchor []F, pull float64) (s Sides) {
+// Triangle measures a step, and size = ‖z₋‖², in one pass. With pull = 0,
+// anchor is not read.
+func Triangle[F constraints.Float](point, trial, next, anchor []F, pull float64) (s Sides, size float64) {
 	n := len(point)
 	triangleLengths(n, len(trial), len(next), len(anchor), pull)
 	switch {
 	case !vectorized[F]():
-		s.Before, s.After, s.Moved, s.Shifted, s.Size = triangle(nil, point, trial, next, anchor, pull)
+		s.Before, s.After, s.Moved, s.Shifted, size = triangle(nil, point, trial, next, anchor, pull)
 	case pull == 0:
-		s.Before, s.After, s.Moved, s.Shifted, s.Size = triangleAVX2(first(point), first(trial), first(next), n)
+		s.Before, s.After, s.Moved, s.Shifted, size = triangleAVX2(first(point), first(trial), first(next), n)
 	default:
-		s.Before, s.After, s.Moved, s.Shifted, s.Size = pulledTriangleAVX2(first(point), first(trial), first(next), n, first(anchor), pull)
+		s.Before, s.After, s.Moved, s.Shifted, size = pulledTriangleAVX2(first(point), first(trial), first(next), n, first(anchor), pull)
 	}
-	return s
+	return s, size
 }
 
 // WeightedTriangle is [Triangle] in the norm ‖x‖² = Σ weightsᵢ·xᵢ².
-func WeightedTriangle[F constraints.Float](weights []float64, point, trial, next, anchor []F, pull float64) (s Sides) {
+func WeightedTriangle[F constraints.Float](weights []float64, point, trial, next, anchor []F, pull float64) (s Sides, size float64) {
 	n := len(point)
 	sameLength(n, len(weights))
 	triangleLengths(n, len(trial), len(next), len(anchor), pull)
 	switch {
 	case !vectorized[F]():
-		s.Before, s.After, s.Moved, s.Shifted, s.Size = triangle(weights, point, trial, next, anchor, pull)
+		s.Before, s.After, s.Moved, s.Shifted, size = triangle(weights, point, trial, next, anchor, pull)
 	case pull == 0:
-		s.Before, s.After, s.Moved, s.Shifted, s.Size = weightedTriangleAVX2(first(weights), first(point), first(trial), first(next), n)
+		s.Before, s.After, s.Moved, s.Shifted, size = weightedTriangleAVX2(first(weights), first(point), first(trial), first(next), n)
 	default:
-		s.Before, s.After, s.Moved, s.Shifted, s.Size = weightedPulledTriangleAVX2(first(weights), first(point), first(trial), first(next), n, first(anchor), pull)
+		s.Before, s.After, s.Moved, s.Shifted, size = weightedPulledTriangleAVX2(first(weights), first(point), first(trial), first(next), n, first(anchor), pull)
 	}
-	return s
+	return s, size
 }
 
 func triangleLengths(point, trial, next, anchor int, pull float64) {
@@ -50,8 +52,7 @@ func triangleLengths(point, trial, next, anchor int, pull float64) {
 	}
 }
 
-// triangle takes nil weights for ones. It returns the sides singly, as the
-// assembly does: copying a Sides costs more than measuring a short step.
+// triangle takes nil weights for ones.
 func triangle[F constraints.Float](weights []float64, point, trial, next, anchor []F, pull float64) (before, after, moved, shifted, size float64) {
 	for i := range point {
 		w, p, t, n := 1.0, float64(point[i]), float64(trial[i]), float64(next[i])
@@ -69,4 +70,10 @@ func triangle[F constraints.Float](weights []float64, point, trial, next, anchor
 		size += w * p * p
 	}
 	return before, after, moved, shifted, size
+}
+
+// SquaredDistance returns ‖x − y‖².
+func SquaredDistance[F constraints.Float](x, y []F) float64 {
+	s, _ := Triangle(x, y, y, nil, 0)
+	return s.Before
 }

@@ -38,7 +38,7 @@ func (squares) curvature([]float64) []float64 { return nil }
 func (squares) separated([]float64) bool      { return false }
 
 func (squares) gap(_, slopes, theta []float64) float64 {
-	return kernel.Triangle(slopes, theta, theta, theta, 0).Before / 2
+	return kernel.SquaredDistance(slopes, theta) / 2
 }
 
 func (l squares) function() (convex.Function[vector], error) {

@@ -224,7 +224,7 @@ func (n *newton) linearize() float64 {
 
 // enough is a residual at which (17) holds with room to spare, or that of rounding.
 func (n *newton) enough() float64 {
-	length := math.Sqrt(kernel.Triangle(n.point, n.v, n.v, n.v, 0).Before)
+	length := math.Sqrt(kernel.SquaredDistance(n.point, n.v))
 	return max(accuracy*length/n.lambda, 4*roundoff*size(n.v))
 }
 

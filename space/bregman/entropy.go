@@ -84,7 +84,7 @@ func (e *entropy[F]) geometry(step func(dst, from, v []F), smoothness float64) G
 		Gradient: func(dst, from, to []F) { kernel.LogRatio(dst, from, to, e.shift) },
 		Norm:     kernel.SumAbs[F], DualNorm: kernel.MaxAbs[F],
 		Convexity: 1 / (1 + e.delta), Smoothness: smoothness,
-		Contains: e.contains, MirrorStep: step, Measure: e.measure,
+		Contains: e.contains, MirrorStep: step, Interior: e.delta == 0, Measure: e.measure,
 		Center:    func(dst []F) { fill(dst, F(1/float64(len(dst)))) },
 		Size:      func([]F) float64 { return e.size },
 		Stiffness: func(dst []float64) { fill(dst, float64(len(dst))) },

@@ -36,6 +36,9 @@ type Geometry[V any] struct {
 	// MirrorStep sets dst to the minimizer over Z of ⟨v, z⟩ + (dw)_from(z), or
 	// is nil. dst must be neither from nor v.
 	MirrorStep func(dst, from, v V)
+	// Interior says that every mirror step ends in the relative interior of Z, so
+	// that the normal which it leaves is normal at every point of Z.
+	Interior bool
 	// Center sets dst to the minimizer of w over Z, the natural starting point.
 	// It is nil if that is the origin.
 	Center func(dst V)

@@ -57,7 +57,7 @@ func lift[V, P any](g Geometry[P], of func(V) P) part[V] {
 		Gradient:  func(dst, from, to V) { g.Gradient(of(dst), of(from), of(to)) },
 		Norm:      func(x V) float64 { return g.Norm(of(x)) },
 		DualNorm:  func(v V) float64 { return g.DualNorm(of(v)) },
-		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic,
+		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic, Interior: g.Interior || g.Contains == nil,
 		Center:    func(dst V) { g.Center(of(dst)) },
 		Size:      func(z V) float64 { return g.Size(of(z)) },
 		Stiffness: g.Stiffness,
@@ -92,12 +92,12 @@ func (ps parts[V]) join(s space.Space[V]) Geometry[V] {
 		Norm:      ps.combined(func(p *part[V], x V) float64 { return p.Norm(x) }),
 		DualNorm:  ps.combined(func(p *part[V], v V) float64 { return p.DualNorm(v) }),
 		Size:      ps.combined(func(p *part[V], z V) float64 { return p.Size(z) }),
-		Convexity: math.Inf(1), Quadratic: true,
+		Convexity: math.Inf(1), Quadratic: true, Interior: true,
 		MirrorStep: ps.mirrorStep, Stiffness: ps.stiffness, Measure: ps.measure,
 	}
 	for _, p := range ps {
 		g.Convexity, g.Smoothness = min(g.Convexity, p.Convexity), max(g.Smoothness, p.Smoothness)
-		g.Quadratic = g.Quadratic && p.Quadratic
+		g.Quadratic, g.Interior = g.Quadratic && p.Quadratic, g.Interior && p.Interior
 		if p.MirrorStep == nil {
 			g.MirrorStep = nil
 		}

@@ -71,7 +71,9 @@ func Quadratic[V any](a linear.Map[V, V]) (Geometry[V], error) {
 }
 
 func measureBy[V any](triangle fused.Triangle[V]) func(*Move[V]) Lengths {
-	return func(m *Move[V]) Lengths {
-		return Lengths(fused.Lengths(triangle(m.Point, m.Trial, m.Next, m.Anchor, m.Lambda*m.Mu), m.Lambda))
+	return func(m *Move[V]) (l Lengths) {
+		sides, size := triangle(m.Point, m.Trial, m.Next, m.Anchor, m.Lambda*m.Mu)
+		l.Before, l.After, l.Regularized, l.Residual, l.Size = fused.Lengths(sides, size, m.Lambda)
+		return l
 	}
 }
