@@ -18,7 +18,7 @@ func (p *parser) readColumn(fields []string) error {
 		return p.fail("integer variables and other marked columns (%s) are not supported", textfile.Quote(fields[len(fields)-1]))
 	}
 	if fields = p.withoutRemark(fields, 3); len(fields) != 3 && len(fields) != 5 {
-		return p.fail("a line of COLUMNS needs a column and one or two pairs of a row and a value")
+		return p.fail("a line of COLUMNS needs a column and one or two pairs of a row and a value; only the fixed layout allows spaces in names")
 	}
 	j := len(p.columns) - 1
 	if j < 0 || p.columnNames.list[j] != fields[0] {

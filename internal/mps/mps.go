@@ -4,6 +4,7 @@ package mps
 
 import (
 	"io"
+	"strings"
 
 	"github.com/nehpe/nehpe/internal/sparse"
 	"github.com/nehpe/nehpe/internal/textfile"
@@ -34,6 +35,29 @@ type Model struct {
 
 	// Warnings say where the file was read in a way that other programs may not share.
 	Warnings []string
+}
+
+// Detect reports whether text starts as an MPS file does: with ROWS, after any
+// comments, NAME and objective sections, and later COLUMNS.
+func Detect(text string) bool {
+	const mostBeforeRows = 5 // NAME, and OBJSENSE and OBJNAME on two lines each
+	before, hasRows := 0, false
+	for _, line := range textfile.Lines(text) {
+		switch line = strings.TrimSpace(line); {
+		case line == "" || line[0] == '*':
+		case hasRows:
+			if strings.EqualFold(line, "COLUMNS") {
+				return true
+			}
+		case strings.EqualFold(line, "ROWS"):
+			hasRows = true
+		case before == mostBeforeRows:
+			return false
+		default:
+			before++
+		}
+	}
+	return false
 }
 
 // Read reads a model from anything that textfile.Read accepts. A fault in the

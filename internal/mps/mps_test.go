@@ -187,6 +187,7 @@ func refusal(name, text string, line int, cause string) textfiletest.Refusal {
 }
 
 var refused = []textfiletest.Refusal{
+	refusal("a space in a free name", "NAME\nROWS\n N cost\nCOLUMNS\n rolled oats cost 1\nENDATA\n", 5, "spaces in names"),
 	refusal("junk", "a,b\n1,2\n", 1, "not an MPS file"),
 	refusal("cut off", edit("ENDATA\n", ""), 12, "cut off"),
 	refusal("cut off in a line", ranged[:strings.Index(ranged, " 100")], 8, "pairs of a row and a value"),

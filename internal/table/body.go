@@ -114,6 +114,9 @@ func (s *sheet) number(r record, j int) (float64, error) {
 
 // badCell reports that a cell is not what is wanted, with the likeliest fix.
 func (s *sheet) badCell(r record, j int, wanted string) error {
+	if total := totalLabel(r); total.line > 0 && r.cells[j] == "" {
+		return textfile.Errorf(total.line, total.column, "the row is labelled %s; remove it, or correct column %d if it is data", textfile.Quote(total.text), j+1)
+	}
 	cause := textfile.Quote(r.cells[j])
 	if r.cells[j] == "" {
 		cause = "the cell"

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"golang.org/x/text/unicode/norm"
 
@@ -80,7 +81,34 @@ func (s *sheet) find(flag, selector string) (int, error) {
 	case s.headerLine == 0:
 		return fail("no header was found; give a position from 1 to %d, or use --header", s.width)
 	}
+	if near := s.containing(selector); len(near) == 1 {
+		return fail("no column has this name; did you mean %s, column %d?", textfile.Quote(s.names[near[0]]), near[0]+1)
+	}
 	return fail("no column has this name; the names are %s", s.someNames())
+}
+
+// containing returns the columns whose names hold the letters and digits of
+// part in a run, as "Price (k€)" holds those of "price".
+func (s *sheet) containing(part string) []int {
+	if part = lettersAndDigits(part); part == "" {
+		return nil
+	}
+	var columns []int
+	for j, name := range s.names {
+		if strings.Contains(lettersAndDigits(name), part) {
+			columns = append(columns, j)
+		}
+	}
+	return columns
+}
+
+func lettersAndDigits(name string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}, norm.NFKD.String(name))
 }
 
 // named returns the columns with exactly this name or, if there is none, with

@@ -33,6 +33,9 @@ type sheet struct {
 }
 
 func survey(text string, options Options, payoffs bool) (*sheet, error) {
+	if err := refuseOtherFormat(text); err != nil {
+		return nil, err
+	}
 	s := &sheet{numbers: numberReader{mark: options.Decimal, fractions: payoffs}, payoffs: payoffs, twoClasses: options.TwoClasses && !payoffs}
 	start := newScanner(text, s.numbers)
 	s.numbers.separator = start.separator
