@@ -64,7 +64,7 @@ func (r *run[V]) check(record *Record, step *Step[V]) Condition {
 	record.Allowance = r.rounding.perSize*scale + r.rounding.perLength*length + r.rounding.underflow
 	record.Verified = length > record.Allowance
 
-	if contains := setting.Geometry.Contains; contains != nil && !(contains(step.Trial) && contains(step.Next)) {
+	if contains := setting.Geometry.Contains; contains != nil && (!contains(step.Trial) || !contains(step.Next)) {
 		if space.CheckFinite(r.space, step.Trial) != nil || space.CheckFinite(r.space, step.Next) != nil {
 			return Finite
 		}

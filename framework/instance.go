@@ -8,7 +8,7 @@ import (
 	"github.com/nehpe/nehpe/space/bregman"
 )
 
-// ErrRetune, returned by Step, asks the engine to call the setting's Retune and
+// ErrRetune is returned by Step to ask the engine to call the setting's Retune and
 // try the step again from the same point, as a new cycle. It lets a method
 // backtrack on a parameter that is part of its geometry.
 var ErrRetune = errors.New("the instance asks to be retuned, but its Retune changes nothing or never settles")

@@ -45,7 +45,10 @@ func TestALimitReturnsTheBestStep(t *testing.T) {
 		for limit := 1; limit < 40; limit++ {
 			var best vector
 			least, at := math.Inf(1), 0
-			for it := range framework.Steps(t.Context(), proximal(a.operator), a.origin(), framework.Settings{Schedule: schedule, MaxSteps: limit, Tolerance: 1e-3}) {
+			for it, err := range framework.Steps(t.Context(), proximal(a.operator), a.origin(), framework.Settings{Schedule: schedule, MaxSteps: limit, Tolerance: 1e-3}) {
+				if err != nil {
+					t.Fatal(err)
+				}
 				if it.Residual <= least {
 					best, least, at = slices.Clone(it.Trial), it.Residual, it.Step
 				}
@@ -223,7 +226,10 @@ func TestANilStartIsTheCenter(t *testing.T) {
 	m := proximal(newAffine(10, 2, 1, 1).operator)
 	for want, geometry := range map[float64]bregman.Geometry[vector]{0: m.setting.Geometry, 0.5: must(bregman.Entropy[float64](2))} {
 		m.setting.Geometry = geometry
-		for it := range framework.Steps(t.Context(), m, nil, framework.Settings{MaxSteps: 1}) {
+		for it, err := range framework.Steps(t.Context(), m, nil, framework.Settings{MaxSteps: 1}) {
+			if it == nil {
+				t.Fatal(err)
+			}
 			near(t, "z₀", it.Anchor, vector{want, want}, 0)
 		}
 	}

@@ -162,7 +162,10 @@ func TestOnePercentIsCaughtDownToStepsOfABillionth(t *testing.T) {
 		zs := method.Setting().Operator.Space
 		settings := framework.Settings{Tolerance: 1e-100, MaxSteps: 5000, Schedule: []framework.Schedule{framework.Plain, framework.Warm}[seed%2]}
 		var smallest framework.Record
-		for it := range framework.Steps(t.Context(), method, start, settings) {
+		for it, err := range framework.Steps(t.Context(), method, start, settings) {
+			if err != nil {
+				t.Fatal(err)
+			}
 			if math.Sqrt(2*it.Before) >= 1e-9*space.Norm(zs, it.Point) && it.Before > 0 {
 				smallest = it.Record
 			}

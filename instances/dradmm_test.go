@@ -206,7 +206,10 @@ func TestAnUnboundedSubproblemIsAnError(t *testing.T) {
 func TestADRADMMStepAllocatesNothing(t *testing.T) {
 	for seed := range uint64(20) {
 		method, start := drawADMM[float64](seed, 1)
-		for it := range framework.Steps(t.Context(), method, start, framework.Settings{}) {
+		for it, err := range framework.Steps(t.Context(), method, start, framework.Settings{}) {
+			if err != nil {
+				t.Fatal(err)
+			}
 			zs := method.Setting().Operator.Space
 			in := framework.State[admmPoint]{Point: it.Point, Anchor: it.Anchor, K: 1, Step: 2}
 			out := framework.Step[admmPoint]{Trial: zs.New(), Next: zs.New()}

@@ -164,7 +164,7 @@ func TestWrongPartsAreRejected(t *testing.T) {
 			copy(dst, z)
 			clear(z)
 		}}, seed)},
-		{"operator panics", "finishes", verify.Operator(op{Space: reals, Apply: func(dst, z vector) { dst[n] = 0 }}, seed)},
+		{"operator panics", "finishes", verify.Operator(op{Space: reals, Apply: func(dst, _ vector) { dst[n] = 0 }}, seed)},
 		{"prox off by 1%", "function/prox", verify.Function(changed(norm1, func(f *function) { f.Prox = longProx }), seed)},
 		{"projection that is not the nearest", "set/prox", verify.Set(changed(must(convex.BallInf[float64](n, 1)), func(c *convex.Set[vector]) {
 			c.Project = func(dst, x vector) { floats.ScaleTo(dst, 1/max(1, floats.Norm(x, math.Inf(1))), slices.Clone(x)) }

@@ -23,22 +23,20 @@ func (k *kit) shrink(ctx context.Context, r recipe) error {
 		return nil
 	}
 	var interrupted error
-	breaks := func(candidate *recipe, source draw.Source) bool {
+	adoptIfItBreaks := func(candidate *recipe, source draw.Source) {
 		again := &kit{method: k.method, served: make(map[framework.Schedule]bool), only: k.report.Failure.Schedule}
 		if _, err := again.try(ctx, *candidate, source); ctx.Err() != nil {
 			interrupted = err
 		}
-		if !again.failed() || again.report.Failure.Rule != k.report.Failure.Rule {
-			return false
+		if again.failed() && again.report.Failure.Rule == k.report.Failure.Rule {
+			k.report.Failure, r = again.report.Failure, *candidate
 		}
-		k.report.Failure, r = again.report.Failure, *candidate
-		return true
 	}
 
 	for dim := 1; dim < r.dim; dim++ {
 		for i := 0; i < drawsPerDimension && dim < r.dim; i++ {
 			smaller := recipe{shape: r.shape, corner: r.corner, dim: dim, turn: r.turn}
-			breaks(&smaller, smaller.tape.Record(k.random))
+			adoptIfItBreaks(&smaller, smaller.tape.Record(k.random))
 		}
 	}
 
@@ -50,7 +48,7 @@ func (k *kit) shrink(ctx context.Context, r recipe) error {
 			if span := simpler.tape[from:min(from+width, len(r.tape))]; slices.Max(span) > 0 {
 				clear(span)
 				attempts--
-				breaks(&simpler, simpler.tape.Play())
+				adoptIfItBreaks(&simpler, simpler.tape.Play())
 			}
 		}
 	}

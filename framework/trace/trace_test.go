@@ -162,7 +162,10 @@ func TestErrorsNameTheLine(t *testing.T) {
 
 func TestReadStopsWhenAsked(t *testing.T) {
 	input := strings.NewReader(written(t, slices.Repeat(goldenSteps, 1000)))
-	for range Read(input) {
+	for _, err := range Read(input) {
+		if err != nil {
+			t.Fatal(err)
+		}
 		break
 	}
 	if input.Len() == 0 {

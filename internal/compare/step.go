@@ -118,7 +118,10 @@ func compareGrowth() error {
 	for i, n := range []int{100_000, 1_000_000} {
 		empty := liveBytes()
 		r := tsengRace(n)
-		for range framework.Steps(context.Background(), r.instance, r.start, framework.Settings{Schedule: framework.Plain}) {
+		for _, err := range framework.Steps(context.Background(), r.instance, r.start, framework.Settings{Schedule: framework.Plain}) {
+			if err != nil {
+				return err
+			}
 			bytes[i] = liveBytes() - empty
 			break
 		}

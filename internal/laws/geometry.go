@@ -104,7 +104,8 @@ func (p probeGeometry[V]) identities(a, b, c V) {
 	normX, normY := p.norm(x), p.norm(y)
 	seminorm := probeLaw{"seminorm", "‖−2x‖ = 2‖x‖ and ‖x + y‖ ≤ ‖x‖ + ‖y‖"}
 	p.equal(p.norm(probeScaled(-2, x)), 2*normX, normX, seminorm, probeSite{x})
-	p.atMost(math.Pow(p.norm(plusTimes(x, 1, y)), 2), math.Pow(normX+normY, 2), size*size/p.g.Convexity, seminorm, probeSite{x, y})
+	ofSum, sum := p.norm(plusTimes(x, 1, y)), normX+normY
+	p.atMost(ofSum*ofSum, sum*sum, size*size/p.g.Convexity, seminorm, probeSite{x, y})
 	if p.g.Quadratic {
 		p.equal(2*p.g.Distance(a, b), normX*normX, size*size, probeLaw{"quadratic", "2(dw)_a(b) = ‖b − a‖² if Quadratic"}, site)
 	}

@@ -190,7 +190,7 @@ var refused = []textfiletest.Refusal{
 	refusal("a space in a free name", "NAME\nROWS\n N cost\nCOLUMNS\n rolled oats cost 1\nENDATA\n", 5, "spaces in names"),
 	refusal("junk", "a,b\n1,2\n", 1, "not an MPS file"),
 	refusal("cut off", edit("ENDATA\n", ""), 12, "cut off"),
-	refusal("cut off in a line", ranged[:strings.Index(ranged, " 100")], 8, "pairs of a row and a value"),
+	refusal("cut off in a line", strings.Split(ranged, " 100")[0], 8, "pairs of a row and a value"),
 	refusal("no columns", "ROWS\n N C\nCOLUMNS\nENDATA", 4, "no columns"),
 	refusal("two models", ranged+ranged, 15, "a second ROWS"),
 	refusal("unequal halves", quadratic("QMATRIX\n X Y 1\n Y X 2"), 9, "not symmetric"),

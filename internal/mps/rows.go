@@ -25,7 +25,7 @@ func (p *parser) readRow(fields []string) error {
 		return p.fail("a line of ROWS needs a type and a name")
 	}
 	kind := strings.ToUpper(fields[0])
-	if len(kind) != 1 || !strings.Contains("NELG", kind) {
+	if len(kind) != 1 || !strings.ContainsAny(kind, "NELG") {
 		return p.fail("the row type %s is not N, E, L or G", textfile.Quote(fields[0]))
 	}
 	i, isNew := p.rowNames.add(fields[1])

@@ -129,7 +129,7 @@ func (f *figure) legend(index int) []line {
 
 func (f *figure) draw(c draw.Canvas) {
 	c.SetColor(color.White)
-	c.Fill(c.Rectangle.Path())
+	c.Fill(c.Path())
 	c = draw.Crop(c, margin, -margin, margin, -margin)
 	f.write(c, f.title, 12, vg.Point{X: c.Min.X, Y: c.Max.Y - 6})
 

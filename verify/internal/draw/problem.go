@@ -16,9 +16,11 @@ import (
 	"github.com/nehpe/nehpe/space/linear"
 )
 
-// Pair and Triple are the vectors of composite and of constrained problems.
+// The vectors of composite and of constrained problems.
 type (
-	Pair   = space.Pair[vector, vector]
+	// Pair is (x, b).
+	Pair = space.Pair[vector, vector]
+	// Triple is (s, y, x).
 	Triple = space.Triple[vector, vector, vector]
 )
 

@@ -121,10 +121,10 @@ func (d Drawer) function(r request) function {
 		return d.quadratic(r)
 	}
 	var f function
-	switch {
-	case r.kind == Huber:
+	switch r.kind {
+	case Huber:
 		f = d.huber(r)
-	case r.kind == Cone:
+	case Cone:
 		f = []func(request) function{d.box, d.box, d.ball}[d.Source(3)](r)
 	default:
 		f = []func(request) function{d.norm1, d.norm1, d.box, d.ball, d.norm2}[d.Source(5)](r)
