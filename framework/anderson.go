@@ -58,7 +58,9 @@ func (a *anderson[V]) proceed() error {
 	if a.extrapolated {
 		a.extrapolated = false
 		envelope := andersonEnvelope * a.firstResidual / math.Pow(float64(a.accepted+1), 1.1)
-		if !now.Verified || now.Regularized > min(a.lastResidual, envelope) {
+		// Where the residual is constant the fit is to rounding errors, and to accept ties
+		// would be a random walk that can end arbitrarily far from the solution.
+		if !now.Verified || now.Regularized > min(a.lastResidual-now.Allowance/now.Lambda, envelope) {
 			a.forget()
 			a.restartAt(a.lastNext)
 			return nil

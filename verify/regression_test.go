@@ -26,6 +26,7 @@ func TestHardSeeds(t *testing.T) {
 		{"a multiplier just outside its box, beside a distant centre", "korpelevich", 139},
 		{"a resolvent whose rounding makes it expand", "korpelevich", 142},
 		{"a long move in one block, and a small ε in another", "korpelevich", 200},
+		{"a plateau of the residual, under Anderson's extrapolation", "davis-yin", 146},
 	} {
 		if _, err := verify.Method(t.Context(), must(instances.Lookup(c.method)), verify.Settings{Seed: c.seed}); err != nil {
 			t.Errorf("%s: %v", c.corner, err)
