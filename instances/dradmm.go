@@ -116,11 +116,12 @@ func (m *ADMM[S, Y, X]) Step(out *framework.Step[space.Triple[S, Y, X]], in *fra
 	if err := m.first.solve(s, xHat, m.image, sHat, beta1, 1+mu); err != nil {
 		return fmt.Errorf("dradmm: subproblem (42): %w", err)
 	}
+	m.first.space.Copy(out.Trial.First, s) // z̃ of (61), copied while s is in the cache
 
 	m.first.k.Apply(m.gap, s)
-	xs.Combine(m.gap, 1, m.gap, -1, m.target) // Ds − c
-	xs.Combine(xTilde, 1, m.cy, 1, m.gap)
-	xs.Combine(xTilde, 1, xHat, -beta1, xTilde) // (43)
+	xs.Combine(m.image, 1, m.gap, -1, m.image)   // Cy + Ds − c
+	xs.Combine(xTilde, 1, xHat, -beta1, m.image) // (43)
+	xs.Combine(m.gap, 1, m.gap, -1, m.target)    // Ds − c
 
 	// With u of (44) put in, the middle terms of (45) are −⟨x̃, Cy⟩ + (β₂/2)‖Cy − Cŷ‖².
 	cyHat := m.cy
@@ -130,6 +131,7 @@ func (m *ADMM[S, Y, X]) Step(out *framework.Step[space.Triple[S, Y, X]], in *fra
 	if err := m.second.solve(y, xTilde, cyHat, yHat, beta2, 1+mu); err != nil {
 		return fmt.Errorf("dradmm: subproblem (45): %w", err)
 	}
+	m.second.space.Copy(out.Trial.Second, y)
 
 	m.second.k.Apply(m.cyNext, y)
 	p := m.gap // the bracket of (46), which is p of (47)
@@ -140,9 +142,11 @@ func (m *ADMM[S, Y, X]) Step(out *framework.Step[space.Triple[S, Y, X]], in *fra
 	}
 	xs.Combine(x, 1, z.Third, -theta*beta, p) // (46)
 
-	m.first.space.Copy(out.Trial.First, s) // (61)
-	m.second.space.Copy(out.Trial.Second, y)
-	out.Scale = math.Sqrt(beta/min(theta, 1)) * (m.targetNorm + m.first.norm*space.Norm(m.first.space, s))
+	out.Scale = m.targetNorm
+	if m.first.k.Gram == 0 { // Ds may cancel; otherwise (43) bounds it by what the engine measures
+		out.Scale += m.first.norm * space.Norm(m.first.space, s)
+	}
+	out.Scale *= math.Sqrt(beta / min(theta, 1))
 	if m.tau > 0 {
 		m.stateEta(out, in, xs.Dot(p, p))
 	}
