@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
-	"syscall"
 )
 
 // A draft is an output file in the making. It lies beside its destination under
@@ -55,7 +54,7 @@ func newDraft(path string) (*draft, error) {
 	case err != nil:
 		return nil, err
 	case old.Mode()&fs.ModeNamedPipe != 0:
-		file, err := os.OpenFile(path, os.O_WRONLY|syscall.O_NONBLOCK, 0)
+		file, err := os.OpenFile(path, os.O_WRONLY|withoutBlocking, 0)
 		if err != nil {
 			return nil, errors.New("nothing is reading from this pipe")
 		}
