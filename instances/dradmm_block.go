@@ -61,7 +61,10 @@ type admmBlock[V, X any] struct {
 	curvature, diagonal float64
 	general             linear.Map[V, V]
 
-	minimize         func(dst V, subproblem *ADMMSubproblem[V, X]) error
+	minimize func(dst V, subproblem *ADMMSubproblem[V, X]) error
+	// noise bounds, in the seminorm and in units of roundoff, the error that the
+	// conditioning of a linear system left in the last minimizer.
+	noise            float64
 	subproblem       ADMMSubproblem[V, X]
 	triangle, inForm fused.Triangle[V]
 	scratch, work    V
@@ -141,8 +144,17 @@ func (b *admmBlock[V, X]) byProx(dst V, p *ADMMSubproblem[V, X]) error {
 	if b.diagonal != 0 {
 		b.space.Combine(dst, 1, dst, gamma*p.Weight*b.diagonal, p.Center)
 	}
-	b.h.Prox(dst, gamma, dst)
+	b.prox(dst, gamma)
 	return nil
+}
+
+// prox replaces v by its prox, which for a quadratic solves a linear system.
+func (b *admmBlock[V, X]) prox(v V, gamma float64) {
+	b.h.Prox(v, gamma, v)
+	if b.h.Quadratic != nil && b.isSecond {
+		least := b.h.Convexity + 1/gamma
+		b.noise = b.h.Lipschitz * space.Norm(b.space, v) / (least * math.Sqrt(gamma))
+	}
 }
 
 func (b *admmBlock[V, X]) linearize(alpha float64) error {
@@ -173,7 +185,7 @@ func (b *admmBlock[V, X]) byOneProx(dst V, p *ADMMSubproblem[V, X]) error {
 	gamma := 1 / (p.Weight * b.curvature * b.beta)
 	b.k.Adjoint(dst, p.Multiplier)
 	b.space.Combine(dst, 1, p.Center, gamma, dst)
-	b.h.Prox(dst, gamma, dst)
+	b.prox(dst, gamma)
 	return nil
 }
 
@@ -242,6 +254,7 @@ func (b *admmBlock[V, X]) factorize(proximal linear.Map[V, V]) error {
 		s.Coordinates(solution, p.Center)
 		err := system.Solve(solution, right, p.Penalty, p.Weight, s.Roundoff())
 		s.SetCoordinates(dst, solution)
+		b.noise = system.Noise(solution)
 		return err
 	}
 	return nil

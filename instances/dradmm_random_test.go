@@ -142,6 +142,16 @@ func TestDRADMMRunsToTheFloorWithNoFalseViolation(t *testing.T) {
 	t.Run("float32", func(t *testing.T) { runADMMToTheFloor[float32](t, *admmProblems/3) })
 }
 
+// On these, (45) is an ill-conditioned linear system, and θ ≥ 1.
+func TestDRADMMAllowsForTheErrorOfItsLinearSolves(t *testing.T) {
+	for _, seed := range []int{1844, 2969, 9035, 18357, 24090, 26940} {
+		method, start := drawADMM[float64](uint64(seed), admmScale(seed))
+		if _, err := framework.Solve(t.Context(), method, start, framework.Settings{Schedule: framework.Plain, Tolerance: 1e-100, MaxSteps: 1500}); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
 // overspent raises ε at one step until the left side of (17) is 1% above the right.
 type overspent struct {
 	framework.Instance[admmPoint]

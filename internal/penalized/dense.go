@@ -1,8 +1,6 @@
 package penalized
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/internal/dense"
@@ -51,7 +49,8 @@ func (f *denseFactor) factor(diagonal []float64, b, c float64) (exact bool, err 
 		diagonal[i], f.kept[i] = row[i], row[i]
 	}
 	fillZeros(diagonal)
-	if !f.singular && f.cholesky.Factor(f.sum.RawMatrix(), 0) == nil && f.leastEigenvalue(diagonal) > singularBelow {
+	// Rounding can let a singular matrix through Cholesky's method.
+	if !f.singular && f.cholesky.Factor(f.sum.RawMatrix(), 0) == nil && largestOfInverse(f.probe, diagonal, f.solve) < 1/singularBelow {
 		return true, nil
 	}
 	f.singular = true
@@ -63,26 +62,6 @@ func (f *denseFactor) factor(diagonal []float64, b, c float64) (exact bool, err 
 		f.sum.Set(i, i, d)
 	}
 	return false, err
-}
-
-// leastEigenvalue estimates that of M at unit diagonal by inverse iteration,
-// since rounding can let a singular matrix through Cholesky's method.
-func (f *denseFactor) leastEigenvalue(diagonal []float64) float64 {
-	for i := range f.probe {
-		f.probe[i] = math.Sin(float64(i+1) * float64(i+2))
-	}
-	growth := math.Sqrt(kernel.Dot(f.probe, f.probe))
-	for range 2 {
-		for i, d := range diagonal {
-			f.probe[i] *= math.Sqrt(d) / growth
-		}
-		f.cholesky.Solve(f.probe)
-		for i, d := range diagonal {
-			f.probe[i] *= math.Sqrt(d)
-		}
-		growth = math.Sqrt(kernel.Dot(f.probe, f.probe))
-	}
-	return 1 / growth
 }
 
 func (f *denseFactor) solve(x []float64) { f.cholesky.Solve(x) }
