@@ -33,7 +33,7 @@ func (p Inclusion[V]) terms() ([]Operator[V], error) {
 		if term.absent() {
 			continue
 		}
-		terms = append(terms, term)
+		terms = append(terms, named(cmp.Or(term.shape.Name, names[i]), term))
 		if err := term.checkOn(terms[0].Space); err != nil {
 			return nil, about(names[i], err)
 		}
@@ -88,14 +88,14 @@ func (p Composite[V, W]) Operator() (Operator[space.Pair[V, W]], error) {
 	if err != nil {
 		return Operator[space.Pair[V, W]]{}, err
 	}
-	first := whole.Backward
+	smooth, first := named("Smooth", whole.Smooth), named("Backward", whole.Backward)
 	switch {
 	case p.Backward.absent():
-		first = whole.Smooth
+		first = smooth
 	case !p.Smooth.absent():
-		first = sum(p.Smooth, p.Backward)
+		first = sum(smooth, first)
 	}
-	return sum(skew(whole.Map, knownNorm(whole.Map)), product(first, invert(p.Outer))), nil
+	return sum(named("Map", skew(whole.Map, knownNorm(whole.Map))), product(first, named("Outer", invert(p.Outer)))), nil
 }
 
 // AsInclusion returns T with [Skew] of K as Forward, C × 0 as Smooth unless C is
@@ -108,10 +108,11 @@ func (p Composite[V, W]) AsInclusion() (split Inclusion[space.Pair[V, W]], err e
 	if split.Forward, err = Skew(whole.Map); err != nil {
 		return split, err
 	}
+	split.Forward = named("Map", split.Forward)
 	if !p.Smooth.absent() {
-		split.Smooth = product(p.Smooth, Zero(whole.Map.Range))
+		split.Smooth = product(named("Smooth", p.Smooth), Zero(whole.Map.Range))
 	}
-	split.Backward = product(whole.Backward, invert(p.Outer))
+	split.Backward = product(named("Backward", whole.Backward), named("Outer", invert(p.Outer)))
 	return split, nil
 }
 
@@ -166,7 +167,7 @@ func (p Constrained[S, Y, X]) blocks() (Operator[space.Triple[S, Y, X]], error) 
 	if err != nil {
 		return Operator[space.Triple[S, Y, X]]{}, err
 	}
-	return product3(first, second, Zero(p.FirstMap.Range)), nil
+	return product3(named("First", first), named("Second", second), named("the constraint", Zero(p.FirstMap.Range))), nil
 }
 
 // coupling returns (s, y, x) ↦ (−D*x, −C*x, Ds + Cy − c).
@@ -187,6 +188,6 @@ func (p Constrained[S, Y, X]) coupling(norm float64) Operator[space.Triple[S, Y,
 		multipliers.Combine(dst.Third, 1, dst.Third, -1, target)
 	}
 	primal := d.Domain.Dim() + c.Domain.Dim()
-	t.shape.Links = append(links(d, 0, primal), links(c, d.Domain.Dim(), primal)...)
-	return t
+	t.shape.Links = append(links("FirstMap", d, 0, primal), links("SecondMap", c, d.Domain.Dim(), primal)...)
+	return named("the coupling by FirstMap and SecondMap", t)
 }

@@ -21,6 +21,7 @@ func (t Operator[V]) node() *structure.Node {
 	n := &structure.Node{
 		Dim: t.Space.Dim(), Shape: t.shape, Apply: view.mapping(t.Apply),
 		Lipschitz: t.lipschitz(), Cocoercivity: t.cocoercivity(), Monotonicity: t.Monotonicity,
+		Declared: structure.Moduli{Lipschitz: t.Lipschitz, Cocoercivity: t.Cocoercivity, Monotonicity: t.Monotonicity},
 	}
 	if t.Resolve != nil {
 		n.Resolve = func(dst []float64, gamma float64, v []float64) {
@@ -42,6 +43,12 @@ func (t Operator[V]) node() *structure.Node {
 		}
 	}
 	return n
+}
+
+// named returns t under the name of the field that holds it, for messages.
+func named[V any](name string, t Operator[V]) Operator[V] {
+	t.shape.Name = name
+	return t
 }
 
 // built returns the shape of an operator that a rule makes from terms.
@@ -99,10 +106,10 @@ func coordinates[V any](s space.Space[V], x V) []float64 {
 
 // links returns the two blocks, ±K and ∓K*, by which k couples the coordinates
 // that start at in with those that start at out.
-func links[V, W any](k linear.Map[V, W], in, out int) []structure.Link {
+func links[V, W any](name string, k linear.Map[V, W], in, out int) []structure.Link {
 	from, to := structure.Span{From: in, To: in + k.Domain.Dim()}, structure.Span{From: out, To: out + k.Range.Dim()}
 	norm := sync.OnceValue(func() float64 { return roughNorm(k) })
-	return []structure.Link{{In: from, Out: to, Norm: norm}, {In: to, Out: from, Norm: norm}}
+	return []structure.Link{{Name: name, In: from, Out: to, Norm: norm}, {Name: name, In: to, Out: from, Norm: norm}}
 }
 
 // roughNorm estimates ‖K‖ for a rounding allowance, where a factor of two does

@@ -68,7 +68,7 @@ func skew[X, Y any](k linear.Map[X, Y], norm float64) Operator[space.Pair[X, Y]]
 		negate(k.Range, dst.Second)
 	})
 	t.Resolve = affineResolvent(t, func() (mat.Matrix, error) { return skewMatrix(k) })
-	t.shape.Links = links(k, 0, k.Domain.Dim())
+	t.shape.Links = links("", k, 0, k.Domain.Dim())
 	return t
 }
 

@@ -16,7 +16,11 @@ type Node struct {
 	Apply   func(dst, z []float64)
 	Resolve func(dst []float64, gamma float64, v []float64)
 
+	// Lipschitz and Cocoercivity are the best that the declared moduli imply. Lipschitz
+	// is +Inf if there is none, and 0 for a constant T.
 	Lipschitz, Cocoercivity, Monotonicity float64
+	// Declared are the operator's own fields, in which 0 means unknown.
+	Declared Moduli
 
 	Value, Conjugate func(x []float64) float64
 	TightGap         bool
@@ -27,6 +31,9 @@ type Node struct {
 
 	Shape
 }
+
+// Moduli are the fields of an operator.Operator that have these names.
+type Moduli struct{ Lipschitz, Cocoercivity, Monotonicity float64 }
 
 // A Kind is a rule of the calculus.
 type Kind int
@@ -45,6 +52,9 @@ const (
 
 // A Shape says how an operator was built. The zero value is a leaf.
 type Shape struct {
+	// Name is the field of a problem that T came from, such as "Smooth", or empty.
+	Name string
+
 	Kind                   Kind
 	Terms                  []*Node
 	Factor                 float64
@@ -62,6 +72,7 @@ type Span struct{ From, To int }
 
 // A Link is the block of a linear map that takes the coordinates In to Out.
 type Link struct {
+	Name    string // the field of a problem that the block came from, or empty
 	In, Out Span
 	// Norm returns the norm of the block, to within a small factor.
 	Norm func() float64

@@ -1,5 +1,6 @@
-// Package visible makes text from a file safe to show: it cannot move a
-// terminal's cursor, start a new line or reorder the text around it.
+// Package visible makes text fit to show. That from a file cannot move a terminal's
+// cursor, start a new line or reorder the text around it, and numbers have the
+// digits that a reader needs.
 package visible
 
 import (
