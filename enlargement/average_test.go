@@ -25,7 +25,7 @@ func TestAverageMatchesTheFormula(t *testing.T) {
 	}
 	z /= total
 	got, exact := average.Claim(), epsilon/total+2*(square/total-z*z)
-	if math.Abs(got.Epsilon-exact) > 1e-13*exact || math.Abs(got.Point[0]-offset-z) > 2e-7 || math.Abs(got.Value[0]-offset-2*z) > 2e-7 || average.Weight() != total {
+	if !(math.Abs(got.Epsilon-exact) <= 1e-13*exact) || !(math.Abs(got.Point[0]-offset-z) <= 2e-7) || !(math.Abs(got.Value[0]-offset-2*z) <= 2e-7) || average.Weight() != total {
 		t.Errorf("got %+v, want z = %v and ε = %v", got, offset+z, exact)
 	}
 }

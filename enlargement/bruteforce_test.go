@@ -222,6 +222,8 @@ func compare(t *testing.T, c twin, dim int, z, v, hinted point, counts *[3]int) 
 		counts[answer.Verdict]++
 		var fault string
 		switch {
+		case math.IsNaN(least), math.IsNaN(answer.Lower), math.IsNaN(answer.Upper):
+			fault = "a bound that is NaN"
 		case answer.Upper < least-tolerance, answer.Verdict == enlargement.Proved && epsilon < least-tolerance:
 			fault = "false proof"
 		case least < unbounded && answer.Lower > least+tolerance, answer.Verdict == enlargement.Refuted && epsilon > least+tolerance:

@@ -1,7 +1,6 @@
 package framework_test
 
 import (
-	"math"
 	"math/rand/v2"
 	"testing"
 
@@ -9,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/maxnorm"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
@@ -117,7 +117,7 @@ func solve(t *testing.T, m framework.Instance[vector], start vector, settings fr
 
 func near(t *testing.T, name string, got, want vector, tolerance float64) {
 	t.Helper()
-	if distance := floats.Distance(got, want, math.Inf(1)); !(distance <= tolerance) {
+	if distance := maxnorm.Distance(got, want); !(distance <= tolerance) {
 		t.Errorf("%s = %v, want %v: off by %g", name, got, want, distance)
 	}
 }

@@ -145,7 +145,7 @@ func TestAGoalReplacesTheTolerances(t *testing.T) {
 				return distance, ""
 			}}
 			result := solve(t, framework.WithGoal(proximal(a.operator), goal), a.origin(), framework.Settings{Schedule: schedule, Tolerance: 0.1}, want)
-			if got := floats.Distance(result.Point, a.solution, 2); got != nearest || got > 1e-11 {
+			if got := floats.Distance(result.Point, a.solution, 2); got != nearest || !(got <= 1e-11) {
 				t.Errorf("%s: returned a point at %g; the nearest was at %g", schedule, got, nearest)
 			}
 		}

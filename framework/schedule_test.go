@@ -27,7 +27,7 @@ func TestEveryScheduleReturnsATrueCertificate(t *testing.T) {
 			near(t, string(schedule)+": the displacement", result.Displacement, value, 1e-14)
 			near(t, string(schedule)+": z̃", result.Point, a.solution, 1e-9/0.05)
 			c := result.Certificate
-			if c.Inclusion != enlargement.Proved || c.Residual > 1e-9 || math.Abs(c.Residual-floats.Norm(value, 2)) > 1e-14 {
+			if c.Inclusion != enlargement.Proved || !(c.Residual <= 1e-9) || !(math.Abs(c.Residual-floats.Norm(value, 2)) <= 1e-14) {
 				t.Errorf("%s: certificate %+v, but ‖T(z̃)‖ = %g", schedule, c, floats.Norm(value, 2))
 			}
 		}
@@ -84,7 +84,7 @@ func TestStaticSaysWhenItsBoundIsTooSmall(t *testing.T) {
 		}
 	}}
 	result := solve(t, proximal(a.operator), a.origin(), settings, framework.BoundTooSmall)
-	if c := result.Certificate; c.Residual <= 1e-6 || c.Inclusion != enlargement.Proved {
+	if c := result.Certificate; !(c.Residual > 1e-6) || c.Inclusion != enlargement.Proved {
 		t.Errorf("certificate %+v", c)
 	}
 }

@@ -33,7 +33,7 @@ func TestCompositeMethodsBacktrackAndGrowAgain(t *testing.T) {
 					}
 				},
 			})
-			if err != nil || result.Status != framework.Solved || math.Abs(result.Point.First[0]-math.Asinh(2)) > 1e-8 {
+			if err != nil || result.Status != framework.Solved || !(math.Abs(result.Point.First[0]-math.Asinh(2)) <= 1e-8) {
 				t.Errorf("%s under %s: %+v at %v, error %v", name, schedule, result.Summary, result.Point, err)
 			}
 		}

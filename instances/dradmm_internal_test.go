@@ -13,7 +13,7 @@ func (m *ADMM[S, Y, X]) SetConstants(sigma, tau float64) { m.sigma, m.tau = sigm
 func TestADMMConstantsSatisfyLemma47(t *testing.T) {
 	for theta := 1.0; theta < math.Phi; theta += 0.002 {
 		sigma, tau, err := admmConstants(theta)
-		if err != nil || sigma < 0.5 || sigma >= 1 || tau <= 0 || tau > 0.5 {
+		if err != nil || !(sigma >= 0.5) || !(sigma < 1) || !(tau > 0) || !(tau <= 0.5) {
 			t.Fatalf("θ = %v: σ = %v, τ = %v, error %v", theta, sigma, tau, err)
 		}
 		b := (sigma + theta - 1) * (1 - theta)
@@ -24,12 +24,12 @@ func TestADMMConstantsSatisfyLemma47(t *testing.T) {
 			0, 0, theta*sigma - tau*(sigma+theta+sigma*theta-1),
 		}), false)
 		// The best constants leave the matrix singular.
-		if least := eigen.Values(nil)[0]; math.Abs(least) > 1e-14 {
+		if least := eigen.Values(nil)[0]; !(math.Abs(least) <= 1e-14) {
 			t.Errorf("θ = %v: the least eigenvalue is %g", theta, least)
 		}
 	}
 	for theta, want := range map[float64]float64{0.5: 0.75, 1: 0.5, 1.5: 0.79, 1.6: 0.965} {
-		if sigma, _, _ := admmConstants(theta); math.Abs(sigma-want) > 0.005 {
+		if sigma, _, _ := admmConstants(theta); !(math.Abs(sigma-want) <= 0.005) {
 			t.Errorf("θ = %v: σ = %v, want about %v", theta, sigma, want)
 		}
 	}

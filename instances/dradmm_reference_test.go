@@ -7,11 +7,11 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/maxnorm"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -38,7 +38,7 @@ func byRows(rows [][]float64) linear.Map[[]float64, []float64] {
 
 func agree(t *testing.T, name string, got, want []float64, tolerance float64) {
 	t.Helper()
-	if distance := floats.Distance(got, want, math.Inf(1)); !(distance <= tolerance) {
+	if distance := maxnorm.Distance(got, want); !(distance <= tolerance) {
 		t.Errorf("%s = %v, want %v: off by %g", name, got, want, distance)
 	}
 }

@@ -95,7 +95,7 @@ func TestDRADMMReturnsTheTupleOf53(t *testing.T) {
 	agree(t, "p̃", v.ConstraintResidual, plus(plus(times(c, v.Second), 1, times(d, v.First)), -1, q.Target), 1e-13)
 	norm := math.Sqrt(floats.Dot(v.FirstResidual, times(h, v.FirstResidual)) + floats.Dot(v.SecondResidual, times(g, v.SecondResidual)) +
 		floats.Dot(v.CouplingResidual, v.CouplingResidual)/0.7 + 0.7*1.3*floats.Dot(v.ConstraintResidual, v.ConstraintResidual))
-	if agree(t, "(50)", []float64{result.Certificate.Residual}, []float64{norm}, 1e-13); norm > 1e-2 || norm < 1e-4 {
+	if agree(t, "(50)", []float64{result.Certificate.Residual}, []float64{norm}, 1e-13); !(norm <= 1e-2) || !(norm >= 1e-4) {
 		t.Errorf("the residual is %g", norm)
 	}
 }

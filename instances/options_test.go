@@ -27,7 +27,7 @@ func solves[Z any](t *testing.T, instance framework.Instance[Z], start, solution
 			}
 		}}
 		result, err := framework.Solve(t.Context(), instance, start, settings)
-		if err != nil || result.Status != framework.Solved || apart(instance.Setting().Operator.Space, result.Point, solution) > 1e-4 {
+		if err != nil || result.Status != framework.Solved || !(apart(instance.Setting().Operator.Space, result.Point, solution) <= 1e-4) {
 			t.Errorf("%s: %s at %v, want %v: %v", schedule, result.Status, result.Point, solution, err)
 		}
 	}

@@ -7,11 +7,11 @@ import (
 	"slices"
 	"testing"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/maxnorm"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -51,7 +51,7 @@ func firstSteps(schedule framework.Schedule) framework.Settings {
 }
 
 func near(x, y reals, tolerance float64) bool {
-	return len(x) == len(y) && !floats.HasNaN(x) && !floats.HasNaN(y) && floats.Distance(x, y, math.Inf(1)) <= tolerance
+	return maxnorm.Distance(x, y) <= tolerance
 }
 
 func sameIterates[V any](t *testing.T, a, b framework.Instance[V], start V, schedules ...framework.Schedule) {
@@ -63,7 +63,7 @@ func sameIterates[V any](t *testing.T, a, b framework.Instance[V], start V, sche
 		}
 		for k := range got {
 			if !near(got[k].trial, want[k].trial, 1e-12) || !near(got[k].next, want[k].next, 1e-12) ||
-				math.Abs(got[k].Epsilon-want[k].Epsilon) > 1e-12 {
+				!(math.Abs(got[k].Epsilon-want[k].Epsilon) <= 1e-12) {
 				t.Fatalf("%s, step %d:\n%v\n%v", schedule, k+1, got[k], want[k])
 			}
 		}

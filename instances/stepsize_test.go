@@ -47,7 +47,7 @@ func TestBacktrackingDoesNotDependOnScale(t *testing.T) {
 func TestBacktrackingShrinksAndGrowsAgain(t *testing.T) {
 	all := iterates(t, built(instances.Tseng(scalar(math.Sinh), instances.StepSettings{})), reals{15}, plainRun)
 	first, last := all[0], all[len(all)-1]
-	if first.Lambda > 1e-5 || last.Lambda < 0.3 || len(all) > 300 || math.Abs(last.trial[0]) > 1e-8 {
+	if !(first.Lambda <= 1e-5) || !(last.Lambda >= 0.3) || len(all) > 300 || !(math.Abs(last.trial[0]) <= 1e-8) {
 		t.Errorf("λ went from %g to %g in %d steps, to end at %v", first.Lambda, last.Lambda, len(all), last.trial)
 	}
 }
@@ -57,7 +57,7 @@ func TestBacktrackingDoesNotGrowAtTheRoundingFloor(t *testing.T) {
 	p := scalar(func(z float64) float64 { return z + 1 })
 	p.Backward = built(operator.NormalCone(built(convex.NonNegative[float64](1))))
 	all := iterates(t, built(instances.Tseng(p, instances.StepSettings{})), reals{3}, framework.Settings{Schedule: framework.Plain, Tolerance: 1e-60})
-	if last := all[len(all)-1]; len(all) < 100 || last.Lambda > 4 {
+	if last := all[len(all)-1]; len(all) < 100 || !(last.Lambda <= 4) {
 		t.Errorf("λ = %g after %d steps", last.Lambda, len(all))
 	}
 }

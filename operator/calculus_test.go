@@ -91,8 +91,8 @@ func laws[V any](t *testing.T, of operator.Operator[V], fields string) {
 		s.Combine(dz, 1, other, -1, z)
 		s.Combine(dv, 1, value, -1, v)
 		product := s.Dot(dz, dv) + 1e-9
-		if product < of.Monotonicity*s.Dot(dz, dz) || product < min(of.Cocoercivity, 1e9)*s.Dot(dv, dv) ||
-			of.Lipschitz > 0 && space.Norm(s, dv) > of.Lipschitz*space.Norm(s, dz)+1e-9 {
+		if !(product >= of.Monotonicity*s.Dot(dz, dz)) || !(product >= min(of.Cocoercivity, 1e9)*s.Dot(dv, dv)) ||
+			of.Lipschitz > 0 && !(space.Norm(s, dv) <= of.Lipschitz*space.Norm(s, dz)+1e-9) {
 			t.Errorf("γ = %v: two pairs break a modulus", gamma)
 		}
 		if f := of.Function; f != nil && !(f.Value(other) >= f.Value(z)+s.Dot(v, dz)-1e-8 && f.Value(z) >= f.Value(other)-s.Dot(value, dz)-1e-8) {
@@ -101,7 +101,7 @@ func laws[V any](t *testing.T, of operator.Operator[V], fields string) {
 		if m := of.Linear; m != nil {
 			m.Apply(value, dz)
 			near(t, "Linear", s, value, dv)
-			if m.Adjoint(other, z); math.Abs(s.Dot(other, dz)-s.Dot(z, dv)) > 1e-8 {
+			if m.Adjoint(other, z); !(math.Abs(s.Dot(other, dz)-s.Dot(z, dv)) <= 1e-8) {
 				t.Error("Linear has the wrong adjoint")
 			}
 		}

@@ -152,7 +152,7 @@ func TestComparison(t *testing.T) {
 	nehpe(t, "", "demo --json --instance tseng,cheating").answered(t, exitViolation, document{"instance": "cheating"})
 	got = nehpe(t, "", "demo --json --max-steps 5 --instance tseng,dradmm,davis-yin").answered(t, exitUnsolved, nil)
 	for _, run := range got["runs"].([]any) {
-		if gap := run.(document)["gap"].(float64); gap < got["gap"].(float64) {
+		if gap := run.(document)["gap"].(float64); !(gap >= got["gap"].(float64)) {
 			t.Errorf("the answer has the gap %v, and another run %v", got["gap"], gap)
 		}
 	}
@@ -162,7 +162,7 @@ func TestDemoFindsThePlantedColumns(t *testing.T) {
 	got := nehpe(t, "", "demo --json").answered(t, exitSolved, document{"instance": "dradmm"})
 	planted := map[int]float64{1: 3, 8: -2, 16: 1.5}
 	for j, w := range got["x"].([]any) {
-		if math.Abs(w.(float64)-planted[j]) > 0.1*math.Abs(planted[j]) {
+		if !(math.Abs(w.(float64)-planted[j]) <= 0.1*math.Abs(planted[j])) {
 			t.Errorf("coefficient %d is %v, want about %v", j, w, planted[j])
 		}
 	}

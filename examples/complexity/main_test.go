@@ -40,7 +40,7 @@ func TestTheStudy(t *testing.T) {
 	})
 	t.Run("plain has its closed form and Framework 3 keeps its bound", func(t *testing.T) {
 		for i, x := range lines[plain.name].x {
-			if got, want := lines[plain.name].steps[i], 2*x*x/(math.E*math.E); math.Abs(got-want) > 2 {
+			if got, want := lines[plain.name].steps[i], 2*x*x/(math.E*math.E); !(math.Abs(got-want) <= 2) {
 				t.Errorf("1/ρ = %g: plain takes %v steps, want %v", x, got, want)
 			}
 			if got, bound := lines[dynamic.name].steps[i], lines[boundName].steps[i]; !(got <= bound) {
@@ -50,7 +50,7 @@ func TestTheStudy(t *testing.T) {
 	})
 	t.Run("Framework 3 loses on the lasso", func(t *testing.T) {
 		for i, x := range easy[plain.name].x {
-			if p, w, d := easy[plain.name].steps[i], easy[warm.name].steps[i], easy[dynamic.name].steps[i]; p > w || w > d {
+			if p, w, d := easy[plain.name].steps[i], easy[warm.name].steps[i], easy[dynamic.name].steps[i]; !(p <= w) || !(w <= d) {
 				t.Errorf("1/ρ = %g: plain %v, warm %v, Framework 3 %v", x, p, w, d)
 			}
 		}

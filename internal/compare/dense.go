@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/dense"
+	"github.com/nehpe/nehpe/internal/maxnorm"
 	"github.com/nehpe/nehpe/problems/game"
 	"github.com/nehpe/nehpe/problems/regression"
 )
@@ -106,7 +108,7 @@ func compareGame() error {
 	random, payoffs := rand.New(rand.NewPCG(2, 2)), mat.NewDense(n, n, nil)
 	payoffs.Apply(func(int, int, float64) float64 { return 2*random.Float64() - 1 }, payoffs)
 	gap := func(row, column vector) float64 {
-		return floats.Max(times(payoffs, column)) - floats.Min(times(payoffs.T(), row))
+		return slices.Max(times(payoffs, column)) - slices.Min(times(payoffs.T(), row))
 	}
 	var result game.Result
 	settings := game.Settings{Settings: framework.Settings{Tolerance: gameGap / (mat.Max(payoffs) - mat.Min(payoffs))}}
@@ -142,7 +144,7 @@ func compareGram() error {
 		printRow(name, ours/repeats, "OpenBLAS", 0, err.Error())
 	} else {
 		printRow(name, ours/repeats, peer.Name, peer.Seconds,
-			fmt.Sprintf("first rows within %.0e", floats.Distance(peer.Answer, product.RawRowView(0), math.Inf(1))))
+			fmt.Sprintf("first rows within %.0e", maxnorm.Distance(peer.Answer, product.RawRowView(0))))
 	}
 	return nil
 }

@@ -3,13 +3,11 @@ package main
 import (
 	"context"
 	"fmt"
-	"math"
 	"runtime"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/maxnorm"
 )
 
 // warmUp steps come before the timed ones.
@@ -105,7 +103,7 @@ func (r race[V]) checkSameUpdate() error {
 		r.bare(z)
 		s.Coordinates(got, z)
 		s.Coordinates(want, it.Next)
-		if distance := floats.Distance(got, want, math.Inf(1)); !(distance <= 1e-12) {
+		if distance := maxnorm.Distance(got, want); !(distance <= 1e-12) {
 			return fmt.Errorf("%s: the bare loop is %g away at step %d", r.name, distance, it.Step)
 		}
 	}

@@ -65,7 +65,7 @@ func TestLDLSolves(t *testing.T) {
 			k.MulVec(x, want)
 			f.Solve(x, x)
 			if !floats.EqualApprox(x, want, 1e-11) {
-				t.Fatalf("trial %d: off by %g", trial, floats.Distance(x, want, math.Inf(1)))
+				t.Fatalf("trial %d: off by %g", trial, floats.Distance(x, want, 2))
 			}
 			floats.Scale(3, k.Value)
 		}
@@ -92,7 +92,7 @@ func TestLDLRefusesBadPivots(t *testing.T) {
 		t.Fatal(err)
 	}
 	x := []float64{2, 2}
-	if f.Solve(x, x); math.Abs(x[0]+x[1]-2) > 1e-9 {
+	if f.Solve(x, x); !(math.Abs(x[0]+x[1]-2) <= 1e-9) {
 		t.Errorf("the repaired factor gives %v for x + y = 2", x)
 	}
 }

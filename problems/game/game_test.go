@@ -59,7 +59,7 @@ func solved(tb testing.TB, a mat.Matrix, settings game.Settings) game.Result {
 		tb.Fatalf("%+v, gap %g, error %v", r.Summary, r.Gap, err)
 	}
 	for _, strategy := range [][]float64{r.Row, r.Column} {
-		if floats.Min(strategy) < 0 || math.Abs(floats.Sum(strategy)-1) > 1e-14 {
+		if !(floats.Min(strategy) >= 0) || !(math.Abs(floats.Sum(strategy)-1) <= 1e-14) {
 			tb.Errorf("%v is no mixed strategy", strategy)
 		}
 	}
@@ -91,10 +91,10 @@ func TestAgainstSimplex(t *testing.T) {
 		}
 		before := mat.DenseCopyOf(a)
 		r := solved(t, payoffs, game.Settings{Settings: framework.Settings{Audit: seed%4 < 2}})
-		if want := simplexValue(t, before); math.Abs(r.Value-want) > r.Gap+1e-12 {
+		if want := simplexValue(t, before); !(math.Abs(r.Value-want) <= r.Gap+1e-12) {
 			t.Errorf("seed %d: the value is %v, want %v", seed, r.Value, want)
 		}
-		if other := solved(t, payoffs, game.Settings{Instance: "douglas-rachford"}); math.Abs(r.Value-other.Value) > r.Gap+other.Gap+1e-12 {
+		if other := solved(t, payoffs, game.Settings{Instance: "douglas-rachford"}); !(math.Abs(r.Value-other.Value) <= r.Gap+other.Gap+1e-12) {
 			t.Errorf("seed %d: Douglas–Rachford gives the value %v, want %v", seed, other.Value, r.Value)
 		}
 		if !mat.Equal(payoffs, before) {
@@ -128,7 +128,7 @@ func TestEveryInstanceAndScheduleOnADegenerateGame(t *testing.T) {
 		for _, schedule := range append(method.Schedules, "") {
 			t.Run(fmt.Sprint(name, "/", schedule), func(t *testing.T) {
 				r := solved(t, a, game.Settings{Instance: name, Settings: framework.Settings{Schedule: schedule, Audit: schedule == ""}})
-				if math.Abs(r.Value-0.2) > r.Gap+1e-15 || !floats.EqualApprox(r.Column, []float64{0.4, 0.6}, 1e-5) {
+				if !(math.Abs(r.Value-0.2) <= r.Gap+1e-15) || !floats.EqualApprox(r.Column, []float64{0.4, 0.6}, 1e-5) {
 					t.Errorf("the value is %v and the columns %v", r.Value, r.Column)
 				}
 			})
@@ -151,7 +151,7 @@ func TestTrivialGames(t *testing.T) {
 			{mat.NewDense(2, 2, []float64{1, -1, -1, 1}), 0},
 		} {
 			t.Run(fmt.Sprint(name, "/", i), func(t *testing.T) {
-				if r := solved(t, c.a, game.Settings{Instance: name}); math.Abs(r.Value-c.want) > r.Gap+1e-15 {
+				if r := solved(t, c.a, game.Settings{Instance: name}); !(math.Abs(r.Value-c.want) <= r.Gap+1e-15) {
 					t.Errorf("the value is %v, want %v", r.Value, c.want)
 				}
 			})
@@ -165,7 +165,7 @@ func TestSmoothGamesAreFactored(t *testing.T) {
 		a := uniform(1, shape[0], shape[1])
 		a.Apply(func(i, j int, v float64) float64 { return math.Sin(float64(i+2*j)/9) + v/100 }, a)
 		r := solved(t, a, game.Settings{Settings: framework.Settings{Audit: true}})
-		if want := simplexValue(t, a); r.Instance != "douglas-rachford" || math.Abs(r.Value-want) > r.Gap+1e-12 {
+		if want := simplexValue(t, a); r.Instance != "douglas-rachford" || !(math.Abs(r.Value-want) <= r.Gap+1e-12) {
 			t.Errorf("%s gives the value %v, want %v", r.Instance, r.Value, want)
 		}
 	}
@@ -215,7 +215,7 @@ func TestLimits(t *testing.T) {
 		framework.StepLimit:   {t.Context(), framework.Settings{MaxSteps: 3}},
 	} {
 		r, err := game.Solve(c.ctx, game.Game{Payoffs: uniform(1, 9, 9)}, game.Settings{Settings: c.settings})
-		if err != nil || r.Status != want || r.Steps != c.settings.MaxSteps || math.Abs(floats.Sum(r.Row)-1) > 1e-14 || !(r.Gap > 0) {
+		if err != nil || r.Status != want || r.Steps != c.settings.MaxSteps || !(math.Abs(floats.Sum(r.Row)-1) <= 1e-14) || !(r.Gap > 0) {
 			t.Errorf("want %q; got %+v, error %v", want, r, err)
 		}
 	}

@@ -70,7 +70,7 @@ func support(y, lower, upper vector) (sum float64) {
 	for i, yi := range y {
 		if yi > 0 {
 			sum += yi * at(upper, i, inf)
-		} else if yi < 0 {
+		} else if yi != 0 { // a NaN reaches the sum
 			sum += yi * at(lower, i, -inf)
 		}
 	}
@@ -160,7 +160,7 @@ func checkUnbounded(t *testing.T, p qp.Problem, r qp.Result) {
 		t.Fatalf("%s after %d steps, with the ray %v", r.Status, r.Steps, r.Ray)
 	}
 	checkFeasible(t, p, r, 1e-6)
-	if slope := floats.Dot(p.Cost, r.Ray); slope == 0 || slope > 0 != p.Maximize || r.Objective != math.Copysign(inf, slope) {
+	if slope := floats.Dot(p.Cost, r.Ray); !(math.Abs(slope) > 0) || slope > 0 != p.Maximize || r.Objective != math.Copysign(inf, slope) {
 		t.Errorf("the slope is %v and the objective %v", slope, r.Objective)
 	}
 	if curvature := floats.Norm(snapped(p.Hessian, r.Ray, len(r.X), false), inf); curvature != 0 {
@@ -168,7 +168,7 @@ func checkUnbounded(t *testing.T, p qp.Problem, r qp.Result) {
 	}
 	recedes := func(d, lower, upper vector) {
 		for i, v := range d {
-			if v > 0 && at(upper, i, inf) < inf || v < 0 && at(lower, i, -inf) > -inf {
+			if math.IsNaN(v) || v > 0 && at(upper, i, inf) < inf || v < 0 && at(lower, i, -inf) > -inf {
 				t.Errorf("the ray meets limit %d", i)
 			}
 		}

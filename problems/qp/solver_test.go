@@ -194,7 +194,7 @@ func TestStepsAreNumberedAcrossRuns(t *testing.T) {
 func TestAnUnreachableToleranceHandsOverAndEnds(t *testing.T) {
 	p, _ := convexFit(t, 50)
 	result := solve(t, p, qp.Settings{Settings: framework.Settings{Tolerance: 1e-30, MaxSteps: 2000}})
-	if result.Status != framework.Stalled && result.Status != framework.StepLimit || result.PrimalResidual > 1e-12 || result.DualResidual > 1e-9 {
+	if result.Status != framework.Stalled && result.Status != framework.StepLimit || !(result.PrimalResidual <= 1e-12) || !(result.DualResidual <= 1e-9) {
 		t.Errorf("%s, with the residuals %g and %g", result.Status, result.PrimalResidual, result.DualResidual)
 	}
 }

@@ -154,7 +154,7 @@ func TestNoPenalty(t *testing.T) {
 			k.agree(t, data, none, k.solved(t, data, 0, settings), k.objective(data, none, w, b))
 		})
 	}
-	if r := lasso.solved(t, lasso.draw(1, shape{n: 20, p: 100, active: 5}), 0, regression.Settings{}); r.Objective > 1e-12 {
+	if r := lasso.solved(t, lasso.draw(1, shape{n: 20, p: 100, active: 5}), 0, regression.Settings{}); !(r.Objective <= 1e-12) {
 		t.Errorf("wide data are fitted with the objective %g", r.Objective)
 	}
 }
@@ -173,7 +173,7 @@ func TestIllConditionedAgainstQR(t *testing.T) {
 	}
 	data, none := regression.Data{X: x.Slice(0, n, 1, p+1), Y: y}, make([]float64, p)
 	least := lasso.objective(data, none, w.RawVector().Data[1:], w.AtVec(0))
-	if got := lasso.solved(t, data, 0, regression.Settings{}).Objective; math.Abs(got-least) > 1e-6*least {
+	if got := lasso.solved(t, data, 0, regression.Settings{}).Objective; !(math.Abs(got-least) <= 1e-6*least) {
 		t.Errorf("the objective is %v, want %v", got, least)
 	}
 }
@@ -189,7 +189,7 @@ func TestDuplicateAndConstantColumns(t *testing.T) {
 		eachInstance(t, k, func(t *testing.T, settings regression.Settings) {
 			settings.Standardize = true
 			got := k.solved(t, regression.Data{X: &padded, Y: data.Y}, 0.05, settings)
-			if w := got.Coefficients; math.Abs(got.Objective-want.Objective) > 2e-6*want.Objective || w[6] != 0 || w[7] != 0 {
+			if w := got.Coefficients; !(math.Abs(got.Objective-want.Objective) <= 2e-6*want.Objective) || w[6] != 0 || w[7] != 0 {
 				t.Errorf("the objective is %v, want %v; w = %v", got.Objective, want.Objective, w)
 			}
 			if w := k.solved(t, regression.Data{X: constants, Y: data.Y}, 0, settings).Coefficients; w[0] != 0 || w[1] != 0 {
@@ -247,7 +247,7 @@ func TestSeparableClasses(t *testing.T) {
 	for _, alpha := range []float64{0.1, 1e-8, 0} {
 		r := logistic.solved(t, data, alpha, regression.Settings{})
 		w := r.Coefficients[0]
-		if slope := (1/(1+math.Exp(w)) + 2/(1+math.Exp(2*w))) / 2; math.Abs(slope-alpha) > 1e-2*alpha+1e-12 {
+		if slope := (1/(1+math.Exp(w)) + 2/(1+math.Exp(2*w))) / 2; !(math.Abs(slope-alpha) <= 1e-2*alpha+1e-12) {
 			t.Errorf("α = %g: w = %g, where the loss falls at the rate %g", alpha, w, slope)
 		}
 		if warned := len(r.Warnings) > 0; warned != (alpha == 0) {

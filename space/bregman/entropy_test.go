@@ -74,8 +74,8 @@ func testSizeBoundsRounding[F constraints.Float](t *testing.T) {
 func testExtremeScores[F constraints.Float](t *testing.T) {
 	g := entropyWith[F](2, 0)
 	got := g.step(g.center(), []F{-1001, -1000})
-	if tolerance := 1e-10 + 2*g.Space.Roundoff(); math.Abs(float64(got[0])-0.7310585786) > tolerance ||
-		math.Abs(float64(got[1])-0.2689414214) > tolerance {
+	if tolerance := 1e-10 + 2*g.Space.Roundoff(); !(math.Abs(float64(got[0])-0.7310585786) <= tolerance) ||
+		!(math.Abs(float64(got[1])-0.2689414214) <= tolerance) {
 		t.Errorf("scores (1001, 1000) give %v", got)
 	}
 	edge := g.step(g.center(), []F{0, 1e30})
@@ -83,7 +83,7 @@ func testExtremeScores[F constraints.Float](t *testing.T) {
 		t.Errorf("a huge step gives %v, at distance %v from the center", edge, d)
 	}
 	for _, from := range [][]F{edge, {1, 0}} {
-		if back := g.step(from, []F{1e4, 0}); !g.Contains(back) || math.Abs(float64(back[1])-1) > 2*g.Space.Roundoff() {
+		if back := g.step(from, []F{1e4, 0}); !g.Contains(back) || !(math.Abs(float64(back[1])-1) <= 2*g.Space.Roundoff()) {
 			t.Errorf("the way back from %v gives %v", from, back)
 		}
 	}
@@ -112,12 +112,12 @@ func TestEntropyDistance(t *testing.T) {
 		for i := range from {
 			want += (to[i] + shift) * math.Log((to[i]+shift)/(from[i]+shift))
 		}
-		if got := g.Distance(from, to); math.Abs(got-want) > 1e-15 {
+		if got := g.Distance(from, to); !(math.Abs(got-want) <= 1e-15) {
 			t.Errorf("δ = %v: got %v, want %v", delta, got, want)
 		}
 		const h = 0x1p-45
 		want = h * h / 2 * (1/(from[0]+shift) + 1/(from[1]+shift))
-		if got := g.Distance(from, []float64{0.25 + h, 0.75 - h}); math.Abs(got/want-1) > 1e-12 {
+		if got := g.Distance(from, []float64{0.25 + h, 0.75 - h}); !(math.Abs(got/want-1) <= 1e-12) {
 			t.Errorf("δ = %v, near points: got %v, want %v", delta, got, want)
 		}
 	}

@@ -35,7 +35,7 @@ func testSolves[F constraints.Float](t *testing.T) {
 		t.Errorf("%d iterations from the solution", iterations)
 	}
 	s.Combine(x, 1, x, -1, solution)
-	if miss := space.Norm(s, x); miss > 200*s.Roundoff() {
+	if miss := space.Norm(s, x); !(miss <= 200*s.Roundoff()) {
 		t.Errorf("the error is %v", miss)
 	}
 }
@@ -53,7 +53,7 @@ func TestConjugateGradientStops(t *testing.T) {
 		a.Apply(miss, x)
 		s.Combine(miss, 1, b, -1, miss)
 		s.Combine(miss, 1, miss, -1, residual)
-		if space.Norm(s, miss) > 1e-14*space.Norm(s, b) {
+		if !(space.Norm(s, miss) <= 1e-14*space.Norm(s, b)) {
 			t.Error("the residual is not b − Ax")
 		}
 		calls++

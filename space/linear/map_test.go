@@ -116,10 +116,10 @@ func checkClaims[V, W any](t *testing.T, k linear.Map[V, W], want mat.Matrix) {
 		}
 	}
 	norm := spectralNorm(want)
-	if got := must(linear.Norm(k)); got < norm*(1-1e-15) || k.Bound > 0 && k.Bound < norm*(1-1e-15) || k.IsZero && norm != 0 {
+	if got := must(linear.Norm(k)); !(got >= norm*(1-1e-15)) || k.Bound > 0 && !(k.Bound >= norm*(1-1e-15)) || k.IsZero && norm != 0 {
 		t.Errorf("Norm %v, Bound %v, IsZero %v, but ‖K‖ = %v", got, k.Bound, k.IsZero, norm)
 	}
-	if got := must(linear.Norm(opaque(k))); got < norm || got > norm*(1+tolerance) {
+	if got := must(linear.Norm(opaque(k))); !(got >= norm) || !(got <= norm*(1+tolerance)) {
 		t.Errorf("the estimate is %v, want %v rounded up", got, norm)
 	}
 	if k.Gram > 0 && !mat.EqualApprox(times(want.T(), want), eye(k.Domain.Dim(), k.Gram), tolerance) {

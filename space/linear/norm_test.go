@@ -18,7 +18,7 @@ func checkNorm[F constraints.Float](t *testing.T, name string, k linear.Map[[]F,
 		k.Apply(dst, x)
 	}
 	got, err := linear.Norm(counted)
-	if err != nil || got < norm || got > 1.0205*norm || calls > 75 {
+	if err != nil || !(got >= norm) || !(got <= 1.0205*norm) || calls > 75 {
 		t.Errorf("%s: got %v, %v in %d products, want %v to 2%% more", name, got, err, calls, norm)
 	}
 	if again := must(linear.Norm(counted)); again != got {
