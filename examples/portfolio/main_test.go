@@ -6,6 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/examples/internal/printed"
+	"github.com/nehpe/nehpe/internal/maxnorm"
 )
 
 // enumerate tries every set of assets to hold. On each, the least variance
@@ -56,4 +59,22 @@ func TestTheFrontierIsOptimalAndWarmStartsSaveWork(t *testing.T) {
 	}
 }
 
-func TestTheProgramRuns(*testing.T) { main() }
+func TestItPrintsTheFrontier(t *testing.T) {
+	out := printed.By(t, main)
+	out.Scan(" factorizations")
+	out.Scan("return risk bills bonds gold estate shares venture cold warm")
+	for _, target := range targets {
+		var mean, risk float64
+		var cold, warm int
+		w := make([]float64, len(assets))
+		out.Scan(" %f%% %f%% %f %f %f %f %f %f %d %d", &mean, &risk, &w[0], &w[1], &w[2], &w[3], &w[4], &w[5], &cold, &warm)
+
+		want := enumerate(target)
+		x := mat.NewVecDense(len(want), want)
+		wantRisk := math.Sqrt(mat.Inner(x, covariance(), x))
+		// The risk is printed with one decimal, and the weights with three.
+		if mean != target || !(math.Abs(risk-wantRisk) <= 0.051 && maxnorm.Distance(w, want) <= 0.00051) || cold < 1 {
+			t.Errorf("got the return %v, risk %v and weights %v in %d factorizations; want %v, %v and %v", mean, risk, w, cold, target, wantRisk, want)
+		}
+	}
+}

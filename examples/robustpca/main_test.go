@@ -1,9 +1,13 @@
 package main
 
 import (
+	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/examples/internal/printed"
 )
 
 func TestThePlantedMatrixIsRecovered(t *testing.T) {
@@ -21,4 +25,20 @@ func TestThePlantedMatrixIsRecovered(t *testing.T) {
 	}
 }
 
-func TestTheProgramRuns(*testing.T) { main() }
+func TestItPrintsThePlantedRank(t *testing.T) {
+	var steps int
+	var residual, before, after float64
+	out := printed.By(t, main)
+	out.Scan("solved in %d steps, residual %g", &steps, &residual)
+	out.Scan(" observed: rank 40, relative error %g", &before)
+	out.Scan("recovered: rank 3, relative error %g", &after)
+	if steps < 1 || !(residual <= 1e-6 && after <= 1e-6) {
+		t.Errorf("%d steps, the residual %g and the error %g", steps, residual, after)
+	}
+
+	planted, observed := plant(60, 40, 3)
+	l, m := planted.RawMatrix().Data, observed.RawMatrix().Data
+	if want := floats.Distance(m, l, 2) / floats.Norm(l, 2); !(math.Abs(before-want) <= 0.05) { // one decimal is printed
+		t.Errorf("the observed error is given as %g, and is %g", before, want)
+	}
+}
