@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -27,13 +28,19 @@ func (b *Broken) Error() string { return b.Statement + ": " + b.Detail }
 // A probeLaw is the name and the statement of a law.
 type probeLaw struct{ name, statement string }
 
+func (law probeLaw) broken(detail string) *Broken {
+	return &Broken{Law: law.name, Statement: law.statement, Detail: detail}
+}
+
 // A probeLog draws points and keeps the first broken law.
 type probeLog struct {
 	random *rand.Rand
 	// tolerance is the relative error that rounding may explain. It leaves room
 	// for a computation of many steps, such as a factorization.
 	tolerance float64
-	broken    *Broken
+	// mayOverflow says that a term which is not finite breaks no law.
+	mayOverflow bool
+	broken      *Broken
 }
 
 func newProbeLog(seed uint64, roundoff float64, dim int) *probeLog {
@@ -49,25 +56,36 @@ func (l *probeLog) err() error {
 
 func (l *probeLog) require(holds bool, law probeLaw, format string, args ...any) {
 	if !holds && l.broken == nil {
-		l.broken = &Broken{Law: law.name, Statement: law.statement, Detail: fmt.Sprintf(format, args...)}
+		l.broken = law.broken(fmt.Sprintf(format, args...))
 	}
+}
+
+// exceeds reports whether an excess is the first that the rounding of terms of the
+// given size cannot explain.
+func (l *probeLog) exceeds(excess, size float64) bool {
+	if l.broken != nil || l.mayOverflow && !Finite(excess+size) {
+		return false
+	}
+	return !(excess <= l.tolerance*size+Underflow) || math.IsInf(excess, 1)
 }
 
 // atMost requires left ≤ right, up to the rounding of terms of the given size.
 func (l *probeLog) atMost(left, right, size float64, law probeLaw, where fmt.Stringer) {
-	if slack := l.tolerance * size; !(left <= right+slack) {
-		l.require(false, law, "%.9g exceeds %.9g, beyond the allowance %.3g, at %v", left, right, slack, where)
+	if l.exceeds(left-right, size) {
+		a, b := visible.Apart(left, right)
+		l.require(false, law, "%s exceeds %s, beyond the allowance %.3g, at %v", a, b, l.tolerance*size, where)
 	}
 }
 
 func (l *probeLog) equal(left, right, size float64, law probeLaw, where fmt.Stringer) {
-	if slack := l.tolerance * size; !(math.Abs(left-right) <= slack) {
-		l.require(false, law, "%.9g differs from %.9g, beyond the allowance %.3g, at %v", left, right, slack, where)
+	if l.exceeds(math.Abs(left-right), size) {
+		a, b := visible.Apart(left, right)
+		l.require(false, law, "%s differs from %s, beyond the allowance %.3g, at %v", a, b, l.tolerance*size, where)
 	}
 }
 
 func (l *probeLog) same(want, got []float64, size float64, law probeLaw, where fmt.Stringer) {
-	if gap := floats.Distance(want, got, 2); !(gap <= l.tolerance*size) && l.broken == nil {
+	if gap := probeNorm(plusTimes(want, -1, got)); l.exceeds(gap, size) {
 		l.require(false, law, "the vectors are %.3g apart, beyond the allowance %.3g, at %v", gap, l.tolerance*size, where)
 		l.broken.Want, l.broken.Got = slices.Clone(want), slices.Clone(got)
 	}
@@ -124,7 +142,7 @@ func probeCall[V, W any](l *probeLog, from probeSpace[V], to probeSpace[W], f fu
 	f(dst, input)
 	result := to.read(dst)
 	l.same(before, from.read(input), 0, probeArguments, probeSite{x})
-	if sum := floats.Sum(result); sum-sum != 0 {
+	if sum := floats.Sum(result); !Finite(sum) && !l.mayOverflow {
 		l.require(false, probeArguments, "with NaN in dst, the result at %s is %s", abridged(x), abridged(result))
 	}
 	return result
