@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
@@ -36,6 +38,7 @@ type subject struct {
 	roundoff   float64
 	concurrent bool
 	laws       func(seed uint64) error
+	node       func() *structure.Node // its subdifferential
 	prox       proxFunc
 	value      func(x vec) float64
 	conjugate  func(v vec) float64 // nil if it has none
@@ -60,6 +63,7 @@ func view[V any](f convex.Function[V]) subject {
 	v := subject{
 		dim: s.Dim(), roundoff: s.Roundoff(), concurrent: f.Concurrent,
 		laws:  func(seed uint64) error { return laws.Function(f, seed) },
+		node:  func() *structure.Node { return structure.Of(must(operator.Subdifferential(f))) },
 		value: func(x vec) float64 { return f.Value(write(x)) },
 		prox: func(gamma float64, x vec) vec {
 			p := make(vec, len(x))
