@@ -49,7 +49,7 @@ func TestBoundsOutOfRange(t *testing.T) {
 	}
 	entropic := framework.Setting[vector]{Geometry: must(bregman.Entropy[float64](2)), Lambda: 1}
 	b := must(verify.BoundsOf(entropic, vector{0.5, 0.5}, vector{1, 0}))
-	if math.Abs(b.Distance-math.Ln2) > 1e-15 || !math.IsInf(b.DynamicSteps(1, 1), 1) || b.Rate(1) != 0 {
+	if !(math.Abs(b.Distance-math.Ln2) <= 1e-15) || !math.IsInf(b.DynamicSteps(1, 1), 1) || b.Rate(1) != 0 {
 		t.Errorf("for plain entropy: %+v, with %v steps at the rate %v", b, b.DynamicSteps(1, 1), b.Rate(1))
 	}
 	euclidean := framework.Setting[vector]{Geometry: bregman.Euclidean(space.Real[float64](2)), Lambda: 1}

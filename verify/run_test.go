@@ -61,7 +61,7 @@ func TestTightnessOnARotation(t *testing.T) {
 	for name, got := range map[string]float64{
 		"σ/(λL)²": report.NeededSigma / 0.25, "(17)": outcome(report, "error-condition").Tightness, "2.5(c)": outcome(report, "lemma-2.5c").Tightness,
 	} {
-		if math.Abs(got-1) > 1e-3 { // a check counts from 1000 times its allowance
+		if !(math.Abs(got-1) <= 1e-3) { // a check counts from 1000 times its allowance
 			t.Errorf("%s is %v, want 1", name, got)
 		}
 	}

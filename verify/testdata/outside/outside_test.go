@@ -41,7 +41,7 @@ func TestSolvesOnHoldings(t *testing.T) {
 		settings := framework.Settings{Schedule: schedule, Tolerance: 1e-5}
 		result := must(framework.Solve(t.Context(), instance, c.Start, settings))
 		z := result.Point
-		if miss := math.Abs(z.Cash-1) + math.Abs(z.Bonds-2) + math.Abs(z.Shares-2); miss > 1e-4 ||
+		if miss := math.Abs(z.Cash-1) + math.Abs(z.Bonds-2) + math.Abs(z.Shares-2); !(miss <= 1e-4) ||
 			result.Status != framework.Solved || result.Certificate.Inclusion != enlargement.Proved {
 			t.Errorf("%s: %+v at %+v", schedule, result.Summary, z)
 		}
