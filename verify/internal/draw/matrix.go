@@ -1,11 +1,9 @@
 package draw
 
 import (
-	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/nehpe/nehpe/space/linear"
 )
 
 // A Corner is a way in which data can be hard.
@@ -36,9 +34,35 @@ func (c Corner) String() string {
 type Drawer struct {
 	Source
 	Corner Corner
+
+	// Single puts a problem in float32: its vectors hold only such numbers, and its
+	// terms round their results.
+	Single bool
+	// Large suits a problem to many dimensions. Its matrices are banded, so that tame
+	// ones stay well conditioned; its blocks are all large; its description is cut short.
+	Large bool
+	// Centered starts a problem at the origin, or at the center of the simplex, and
+	// keeps its solution away from there.
+	Centered bool
+	// Slow makes an ill-conditioned problem that methods are likely to take thousands
+	// of steps on: its weights fall geometrically, and half the time its terms pull weakly.
+	Slow bool
+	// Watch, if not nil, is called around every operation of a problem's spaces.
+	Watch func()
 }
 
+const (
+	// band is the number of diagonals of a large matrix.
+	band = 3
+	// weak is the pull of a slow problem's terms: steps of size 1 take 8192 turns to
+	// cross a unit distance.
+	weak = 0x1p-13
+)
+
 func (d Drawer) units() units {
+	if d.Slow {
+		return units{1, [...]float64{weak, 1}[d.Source(2)]}
+	}
 	if d.Corner != Scaled {
 		return units{1, 1}
 	}
@@ -52,7 +76,17 @@ func (d Drawer) Scale() float64 { return d.units().value }
 
 func (d Drawer) entries(rows, cols int) *mat.Dense {
 	m := mat.NewDense(rows, cols, nil)
-	m.Apply(func(int, int, float64) float64 { return d.integer(2) / 2 }, m)
+	for i := range rows {
+		if d.Large {
+			for j := i; j < i+band; j++ {
+				m.Set(i, j%cols, d.integer(2)/2)
+			}
+			continue
+		}
+		for j := range cols {
+			m.Set(i, j, d.integer(2)/2)
+		}
+	}
 	return m
 }
 
@@ -60,9 +94,15 @@ func (d Drawer) entries(rows, cols int) *mat.Dense {
 func (d Drawer) weights(n int) []float64 {
 	weights := make([]float64, n)
 	for i := range weights {
-		weights[i] = 1
-		if d.Corner == IllConditioned {
-			weights[i] /= float64(int(1) << d.Source(11))
+		switch {
+		case d.Corner != IllConditioned:
+			weights[i] = 1
+		case d.Slow:
+			weights[i] = math.Ldexp(1, -2*i)
+		case d.Single: // a product of two weights must leave float32 some digits
+			weights[i] = math.Ldexp(1, -d.Source(5))
+		default:
+			weights[i] = math.Ldexp(1, -d.Source(11))
 		}
 	}
 	return weights
@@ -91,7 +131,7 @@ func (d Drawer) Matrix(rows, cols int, scale float64) *mat.Dense {
 	return weigh(m, scale, d.weights(rows), d.weights(cols))
 }
 
-// Semidefinite returns a symmetric matrix BBᵀ, plus I if it is to be tame.
+// Semidefinite returns a symmetric matrix BBᵀ, plus I if it is to be tame or slow.
 func (d Drawer) Semidefinite(n int, scale float64) *mat.Dense { return d.monotone(n, scale, 1, 0) }
 
 // Skew returns a matrix with Mᵀ = −M.
@@ -112,6 +152,9 @@ func (d Drawer) monotone(n int, scale, symmetric, skew float64) *mat.Dense {
 	factor, turn := d.entries(n, rank), mat.NewDense(rank, rank, nil)
 	for i := 0; i < rank && skew != 0; i++ {
 		for j := range i {
+			if d.Large && i-j >= band {
+				continue
+			}
 			entry := d.positive() * (1 - 2*float64(d.Source(2)))
 			turn.Set(i, j, entry)
 			turn.Set(j, i, -entry)
@@ -125,7 +168,7 @@ func (d Drawer) monotone(n int, scale, symmetric, skew float64) *mat.Dense {
 	m := mat.NewDense(n, n, nil)
 	m.Mul(factor, factor.T())
 	m.Apply(func(i, j int, v float64) float64 {
-		if i == j && d.Corner == Tame {
+		if i == j && (d.Corner == Tame || d.Slow) {
 			v++
 		}
 		return symmetric*v + turn.At(i, j)
@@ -134,18 +177,8 @@ func (d Drawer) monotone(n int, scale, symmetric, skew float64) *mat.Dense {
 	return weigh(m, scale, weights, weights)
 }
 
-func asMap(m *mat.Dense) linear.Map[[]float64, []float64] { return must(linear.Dense[float64](m)) }
-
 func times(m mat.Matrix, x []float64) []float64 {
 	var product mat.VecDense
 	product.MulVec(m, mat.NewVecDense(len(x), x))
 	return product.RawVector().Data
-}
-
-func show(m *mat.Dense) string {
-	rows := make([][]float64, m.RawMatrix().Rows)
-	for i := range rows {
-		rows[i] = m.RawRowView(i)
-	}
-	return fmt.Sprint(rows)
 }

@@ -10,9 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/operator"
-	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
-	"github.com/nehpe/nehpe/space/bregman"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
@@ -37,7 +35,7 @@ type Planted[Z any] struct {
 // plant completes a problem. parts alternates the names of its terms and their texts.
 func plant[Z any](d Drawer, shape Shape, p Planted[Z], parts ...string) Planted[Z] {
 	lines := []string{fmt.Sprintf("%v problem, %v", shape.Form, d.Corner)}
-	for part := range slices.Chunk(append(parts, "start", fmt.Sprint(p.Start), "solution", fmt.Sprint(p.Solution)), 2) {
+	for part := range slices.Chunk(append(parts, "start", d.showPoint(p.Start), "solution", d.showPoint(p.Solution)), 2) {
 		if part[1] != "" {
 			lines = append(lines, part[0]+": "+part[1])
 		}
@@ -49,13 +47,39 @@ func plant[Z any](d Drawer, shape Shape, p Planted[Z], parts ...string) Planted[
 	return p
 }
 
-// away returns a starting point that is not x.
+// solution returns the primal part of a solution. A slow problem's is not 0, where
+// even a fast run stays above the rounding floor until it underflows.
+func (d Drawer) solution(n int, scale float64) vector {
+	x := d.vector(n, scale)
+	if (d.Centered || d.Slow) && floats.Norm(x, 2) < scale/2 {
+		x[0] = scale
+	}
+	return x
+}
+
+// start returns a block of a starting point.
+func (d Drawer) start(n int, scale float64) vector {
+	if d.Centered {
+		return make(vector, n)
+	}
+	return d.vector(n, scale)
+}
+
+// away returns a starting point that is not the solution x.
 func (d Drawer) away(x vector, scale float64) vector {
-	start := d.vector(len(x), scale)
-	if floats.Distance(start, x, math.Inf(1)) < scale/2 {
+	start := d.start(len(x), scale)
+	if !d.Centered && floats.Distance(start, x, math.Inf(1)) < scale/2 {
 		start[0] = x[0] + scale
 	}
 	return start
+}
+
+// beside returns the dimension of a block that is coupled to one of n.
+func (d Drawer) beside(n int) int {
+	if d.Large {
+		return n + 1 - d.Source(n/8+1)
+	}
+	return 1 + d.Source(n+1)
 }
 
 // balance draws terms at one point whose values add up to the total. The last
@@ -83,7 +107,7 @@ func (d Drawer) Inclusion(shape Shape, n int) Planted[vector] {
 		return d.entropic(shape, max(n, 2))
 	}
 	u := d.units()
-	z := d.vector(n, u.point)
+	z := d.solution(n, u.point)
 	terms := d.balance(make(vector, n),
 		request{kind: shape.Backward, units: u, at: z},
 		request{kind: shape.Smooth, units: u, at: z, undeclared: shape.Undeclared},
@@ -103,9 +127,16 @@ func distanceTo(x vector) func(vector) float64 {
 func (d Drawer) entropic(shape Shape, n int) Planted[vector] {
 	u := units{1, d.units().value}
 	z, start, value := make(vector, n), make(vector, n), make(vector, n)
-	support := 1 + d.Source(n)
+	support, center := 1+d.Source(n), slices.Repeat(vector{1 / float64(n)}, n)
+	if d.Slow { // the coordinates of least weight must be free to move
+		support = n
+	}
 	for range 8 {
 		z[d.Source(support)] += 1.0 / 8
+	}
+	if d.Centered && floats.Distance(center, z, 1) < 0.25 {
+		clear(z)
+		z[0] = 1
 	}
 	level := u.value * d.integer(2)
 	for i := range z {
@@ -118,25 +149,28 @@ func (d Drawer) entropic(shape Shape, n int) Planted[vector] {
 		floats.Scale(0.25, start)
 		start[floats.MinIdx(z)] += 0.75
 	}
+	if d.Centered {
+		start = center
+	}
 	terms := d.balance(value,
 		request{kind: shape.Smooth, units: u, at: z, undeclared: shape.Undeclared},
 		request{kind: shape.Forward, units: u, at: z, undeclared: shape.Undeclared})
 	c, f := terms[0], terms[1]
 	p := operator.Inclusion[vector]{
-		Forward: f.operator, Smooth: c.operator, Backward: must(operator.NormalCone(must(convex.Simplex[float64](n, 1)))),
+		Forward: f.operator, Smooth: c.operator, Backward: must(operator.Subdifferential(d.simplexIndicator(n))),
 	}
 	geometry := "entropy"
 	if shape.Irregular {
-		p.Geometry = must(bregman.Entropy[float64](n))
+		p.Geometry = d.entropy(n, 0)
 	} else {
 		delta := [...]float64{1, 0.25, 1.0 / 64}[d.Source(3)]
-		p.Geometry, geometry = must(bregman.ShiftedEntropy[float64](n, delta)), fmt.Sprintf("shifted entropy, δ = %v", delta)
+		p.Geometry, geometry = d.entropy(n, delta), fmt.Sprintf("shifted entropy, δ = %v", delta)
 	}
 	if !shape.Undeclared {
 		p.Lipschitz = f.entry + c.entry
 		geometry += fmt.Sprintf(", Lipschitz = %v", p.Lipschitz)
 	}
-	return plant(d, shape, Planted[vector]{Problem: p, Start: start, Solution: z, Miss: distanceTo(z)},
+	return plant(d, shape, Planted[vector]{Problem: p, Start: d.store(start), Solution: z, Miss: distanceTo(z)},
 		"Forward", f.text, "Smooth", c.text, "Backward", "the normal cone of the simplex", "Geometry", geometry)
 }
 
@@ -155,23 +189,23 @@ func (d Drawer) coupling(general bool, rows, n int, sign float64) coupling {
 		for i := range rows {
 			m.Set(i, i, sign)
 		}
-		return coupling{must(linear.Scale(sign, linear.Identity(space.Real[float64](rows)))), m, 1, fmt.Sprintf("%v·I", sign)}
+		return coupling{must(linear.Scale(sign, linear.Identity(d.space(rows)))), m, 1, fmt.Sprintf("%v·I", sign)}
 	}
 	scale := 1.0
 	if d.Corner == Scaled {
 		scale = d.power(10)
 	}
 	m := d.Matrix(rows, n, scale)
-	return coupling{asMap(m), m, scale, show(m)}
+	return coupling{d.asMap(m), m, scale, d.showMatrix(m)}
 }
 
 // Composite returns a problem of a composite shape, whose point is in Rⁿ.
 func (d Drawer) Composite(shape Shape, n int) Planted[Pair] {
 	u, rows := d.units(), n
 	if shape.Maps > 0 {
-		rows = 1 + d.Source(n+1)
+		rows = d.beside(n)
 	}
-	x, k := d.vector(n, u.point), d.coupling(shape.Maps > 0, rows, n, 1)
+	x, k := d.solution(n, u.point), d.coupling(shape.Maps > 0, rows, n, 1)
 	outer := d.term(request{kind: shape.Outer, units: units{u.point * k.scale, u.value / k.scale}, at: times(k.matrix, x)})
 	pull := times(k.matrix.T(), outer.value)
 	terms := d.balance(combine(-1, pull, 0, pull),
@@ -184,8 +218,8 @@ func (d Drawer) Composite(shape Shape, n int) Planted[Pair] {
 	}
 	miss := distanceTo(x)
 	return plant(d, shape, Planted[Pair]{
-		Problem: p, Start: Pair{First: d.away(x, u.point), Second: d.vector(rows, u.value/k.scale)},
-		Solution: Pair{First: x, Second: outer.value}, Miss: func(z Pair) float64 { return miss(z.First) },
+		Problem: p, Start: Pair{First: d.away(x, u.point), Second: d.start(rows, u.value/k.scale)},
+		Solution: Pair{First: x, Second: d.store(outer.value)}, Miss: func(z Pair) float64 { return miss(z.First) },
 	}, "Smooth", c.text, "Backward", a.text, "Map", k.text, "Outer", outer.text)
 }
 
@@ -199,21 +233,21 @@ func (d Drawer) Constrained(shape Shape, n int) Planted[Triple] {
 		point, start vector
 	}
 	newBlock := func(kind Kind, general bool, sign float64) block {
-		k := d.coupling(general, n, 1+d.Source(n+1), sign)
+		k := d.coupling(general, n, d.beside(n), sign)
 		own := units{u.point / k.scale, u.value * k.scale}
-		point := d.vector(k.Domain.Dim(), own.point)
+		point := d.solution(k.Domain.Dim(), own.point)
 		f := d.function(request{kind: kind, units: own, at: point, value: times(k.matrix.T(), x)})
 		return block{f, k, point, d.away(point, own.point)}
 	}
 	s, y := newBlock(shape.Backward, shape.Maps > 1, 1), newBlock(shape.Outer, shape.Maps > 0, -1)
-	target := combine(1, times(s.k.matrix, s.point), 1, times(y.k.matrix, y.point))
+	target := d.store(combine(1, times(s.k.matrix, s.point), 1, times(y.k.matrix, y.point)))
 	missFirst, missSecond := distanceTo(s.point), distanceTo(y.point)
 	return plant(d, shape, Planted[Triple]{
 		Problem: operator.Constrained[vector, vector, vector]{
 			First: s.Function, FirstMap: s.k.Map, Second: y.Function, SecondMap: y.k.Map, Target: target,
 		},
-		Start:    Triple{First: s.start, Second: y.start, Third: d.vector(n, u.value)},
+		Start:    Triple{First: s.start, Second: y.start, Third: d.start(n, u.value)},
 		Solution: Triple{First: s.point, Second: y.point, Third: x},
 		Miss:     func(z Triple) float64 { return math.Hypot(missFirst(z.First), missSecond(z.Second)) },
-	}, "First", s.text, "FirstMap", s.k.text, "Second", y.text, "SecondMap", y.k.text, "Target", fmt.Sprint(target))
+	}, "First", s.text, "FirstMap", s.k.text, "Second", y.text, "SecondMap", y.k.text, "Target", d.show(target))
 }

@@ -9,7 +9,6 @@ import (
 
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
-	"github.com/nehpe/nehpe/space"
 )
 
 type vector = []float64
@@ -90,13 +89,16 @@ func (d Drawer) monotoneTerm(r request) term {
 	if r.value == nil {
 		r.value = d.vector(n, r.units.value)
 	}
-	q := combine(1, r.value, -1, times(m, r.at))
+	q := d.store(combine(1, r.value, -1, times(m, r.at)))
 	t := term{
-		operator: must(operator.Affine(asMap(m), q)), value: r.value,
-		entry: floats.Norm(m.RawMatrix().Data, math.Inf(1)), text: fmt.Sprintf("z ↦ %s·z + %v", show(m), q),
+		operator: must(operator.Affine(d.asMap(m), q)), value: r.value,
+		entry: floats.Norm(m.RawMatrix().Data, math.Inf(1)), text: fmt.Sprintf("z ↦ %s·z + %v", d.showMatrix(m), d.show(q)),
 	}
 	if affine := t.operator; r.kind == Nonlinear {
 		center, slope, width := slices.Clone(r.at), r.slope(), r.point/2
+		if d.Slow { // or else the clamp makes it well conditioned
+			width *= weak
+		}
 		t.operator = operator.Operator[vector]{
 			Space: affine.Space, Lipschitz: affine.Lipschitz + slope, Monotonicity: affine.Monotonicity,
 			Apply: func(dst, z vector) {
@@ -104,10 +106,11 @@ func (d Drawer) monotoneTerm(r request) term {
 				for i := range dst {
 					dst[i] += slope * min(max(z[i]-center[i], -width), width)
 				}
+				d.store(dst)
 			},
 		}
 		t.entry += slope
-		t.text += fmt.Sprintf(" + %v·clamp(z − %v, ±%v)", slope, center, width)
+		t.text += fmt.Sprintf(" + %v·clamp(z − %v, ±%v)", slope, d.show(center), width)
 	}
 	if r.undeclared {
 		t.operator = operator.Operator[vector]{Space: t.operator.Space, Apply: t.operator.Apply}
@@ -137,9 +140,9 @@ func (d Drawer) function(r request) function {
 		f.entry++
 		f.text += " + ½‖x‖²"
 	}
-	if tilt := combine(1, r.value, -1, f.gradient); floats.Norm(tilt, 1) > 0 {
+	if tilt := d.store(combine(1, r.value, -1, f.gradient)); floats.Norm(tilt, 1) > 0 {
 		f.Function, f.gradient = must(convex.Tilt(f.Function, tilt)), r.value
-		f.text += fmt.Sprintf(" + ⟨%v, x⟩", tilt)
+		f.text += fmt.Sprintf(" + ⟨%v, x⟩", d.show(tilt))
 	}
 	return f
 }
@@ -149,20 +152,54 @@ func (d Drawer) quadratic(r request) function {
 	if r.value == nil {
 		r.value = d.vector(len(r.at), r.units.value)
 	}
-	q := combine(1, r.value, -1, times(p, r.at))
+	q := d.store(combine(1, r.value, -1, times(p, r.at)))
 	return function{
-		must(convex.Quadratic(asMap(p), q)), r.value, floats.Norm(p.RawMatrix().Data, math.Inf(1)),
-		fmt.Sprintf("½⟨x, %s·x⟩ + ⟨%v, x⟩", show(p), q),
+		must(convex.Quadratic(d.asMap(p), q)), r.value, floats.Norm(p.RawMatrix().Data, math.Inf(1)),
+		fmt.Sprintf("½⟨x, %s·x⟩ + ⟨%v, x⟩", d.showMatrix(p), d.show(q)),
 	}
 }
 
 func (d Drawer) huber(r request) function {
 	width := r.point * [...]float64{1, 0.5, 2}[d.Source(3)]
-	h := must(convex.Huber[float64](len(r.at), width))
+	h := d.huberLoss(len(r.at), width)
 	weight := r.slope() / h.Lipschitz
 	f := function{must(convex.Scale(weight, h)), make(vector, len(r.at)), r.slope(), fmt.Sprintf("%v·Huber(x; width %v)", weight, width)}
+	if d.Slow {
+		weights := d.weights(len(r.at))
+		floats.Mul(weights, weights)
+		floats.Scale(weight, weights)
+		f.Function, f.text = d.weightedHuber(weights, width), fmt.Sprintf("Σ cᵢ·Huber(xᵢ; width %v), c = %v", width, weights)
+	}
 	f.Gradient(f.gradient, r.at)
 	return f
+}
+
+// weightedHuber returns Σ cᵢ·h(xᵢ), which no one step size suits.
+func (d Drawer) weightedHuber(c vector, width float64) convex.Function[vector] {
+	h := d.huberLoss(1, width)
+	sum := func(term func(i int) float64) (total float64) {
+		for i := range c {
+			total += c[i] * term(i)
+		}
+		return total
+	}
+	return convex.Function[vector]{
+		Space: d.space(len(c)), Lipschitz: slices.Max(c),
+		Value: func(x vector) float64 { return sum(func(i int) float64 { return h.Value(x[i : i+1]) }) },
+		Conjugate: func(v vector) float64 {
+			return sum(func(i int) float64 { return h.Conjugate(vector{v[i] / c[i]}) })
+		},
+		Prox: func(dst vector, gamma float64, x vector) {
+			for i := range c {
+				h.Prox(dst[i:i+1], gamma*c[i], x[i:i+1])
+			}
+		},
+		Gradient: func(dst, x vector) {
+			for i := range c {
+				dst[i] = c[i] * min(max(x[i], -width), width)
+			}
+		},
+	}
 }
 
 // push returns the size of a multiplier on an active constraint. Outside the
@@ -188,8 +225,8 @@ func (d Drawer) box(r request) function {
 		}
 	}
 	return function{
-		Function: convex.Indicator(must(convex.Box(lower, upper))), gradient: normal,
-		text: fmt.Sprintf("the indicator of the box from %v to %v", lower, upper),
+		Function: d.boxIndicator(lower, upper), gradient: normal,
+		text: fmt.Sprintf("the indicator of the box from %v to %v", d.show(lower), d.show(upper)),
 	}
 }
 
@@ -201,8 +238,8 @@ func (d Drawer) ball(r request) function {
 		center[i%n] -= radius
 		normal[i%n] = d.push(r)
 	}
-	ball := convex.Indicator(must(convex.Ball2(space.Real[float64](n), radius)))
-	return translated(function{Function: ball, gradient: normal, text: fmt.Sprintf("the indicator of the ball of radius %v", radius)}, center)
+	ball := convex.Indicator(must(convex.Ball2(d.space(n), radius)))
+	return d.translated(function{Function: ball, gradient: normal, text: fmt.Sprintf("the indicator of the ball of radius %v", radius)}, center)
 }
 
 func (d Drawer) norm1(r request) function {
@@ -219,8 +256,8 @@ func (d Drawer) norm1(r request) function {
 			gradient[i] = weight * d.integer(2) / 2
 		}
 	}
-	f := function{Function: must(convex.Norm1[float64](n, weight)), gradient: gradient, text: fmt.Sprintf("%v·‖x‖₁", weight)}
-	return translated(f, combine(1, r.at, -1, offset))
+	f := function{Function: d.sumOfMagnitudes(n, weight), gradient: gradient, text: fmt.Sprintf("%v·‖x‖₁", weight)}
+	return d.translated(f, combine(1, r.at, -1, offset))
 }
 
 // norm2 has the point at its kink, or along an axis from it.
@@ -232,14 +269,14 @@ func (d Drawer) norm2(r request) function {
 		center[i] -= r.point
 		gradient[i] = weight
 	}
-	norm := must(convex.Norm2(space.Real[float64](n), weight))
-	return translated(function{Function: norm, gradient: gradient, text: fmt.Sprintf("%v·‖x‖₂", weight)}, center)
+	norm := must(convex.Norm2(d.space(n), weight))
+	return d.translated(function{Function: norm, gradient: gradient, text: fmt.Sprintf("%v·‖x‖₂", weight)}, center)
 }
 
-func translated(f function, center vector) function {
+func (d Drawer) translated(f function, center vector) function {
 	if floats.Norm(center, 1) > 0 {
 		f.Function = must(convex.Translate(f.Function, center))
-		f.text += fmt.Sprintf(" centred at %v", center)
+		f.text += fmt.Sprintf(" centred at %v", d.show(center))
 	}
 	return f
 }
