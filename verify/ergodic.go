@@ -5,6 +5,7 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -94,7 +95,8 @@ func (m *monitor[V]) ergodicInclusion(w *window[V], now *framework.Iteration[V],
 	case enlargement.Proved:
 		m.pass(ruleErgodicInclusion, 0)
 	case enlargement.Refuted:
-		m.fail(ruleErgodicInclusion, "εᵃ = %.6g for ℓ = %d, and the least that serves is %.6g or more: %s", epsilon, w.skip, answer.Lower, answer.Reason)
+		claimed, least := visible.Apart(epsilon, answer.Lower)
+		m.fail(ruleErgodicInclusion, "εᵃ = %s for ℓ = %d, and the least that serves is %s or more: %s", claimed, w.skip, least, answer.Reason)
 	case enlargement.Undecided:
 		m.skip("no checker decides the inclusion of an average", ruleErgodicInclusion)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 )
@@ -201,8 +202,10 @@ func (m *monitor[V]) whyUndecided(now *framework.Iteration[V]) string {
 	if err != nil {
 		return err.Error()
 	}
-	return fmt.Sprintf("%s; the least ε is in [%.6g, %.6g] for z̃ = %v and r̃ = %v",
-		answer.Reason, answer.Lower, answer.Upper, coordinates(m.space, claim.Point), coordinates(m.space, claim.Value))
+	digits := max(visible.Digits(now.Epsilon, answer.Lower), visible.Digits(now.Epsilon, answer.Upper))
+	return fmt.Sprintf("%s; it claims ε = %.*g, and the least ε is in [%.*g, %.*g] for z̃ = %s and r̃ = %s",
+		answer.Reason, digits, now.Epsilon, digits, answer.Lower, digits, answer.Upper,
+		visible.Vector(coordinates(m.space, claim.Point), -1), visible.Vector(coordinates(m.space, claim.Value), -1))
 }
 
 // rounding states errors that are measured in the geometry.
