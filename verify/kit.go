@@ -24,11 +24,17 @@ const (
 	refusals = 8
 )
 
+// corners are drawn in this order, and so in these proportions.
+var corners = [refusals]draw.Corner{
+	draw.Tame, draw.Rotation, draw.Scaled, draw.Tame, draw.Singular, draw.IllConditioned, draw.Scaled, draw.Singular,
+}
+
 // Settings control the conformance kit.
 type Settings struct {
 	// Seed picks the problems. The same seed gives the same report.
 	Seed uint64
-	// Problems is the number of accepted problems to run. The default is 40.
+	// Problems is the number of accepted problems to run, apart from those of the
+	// further conditions. The default is 40.
 	Problems int
 }
 
@@ -38,6 +44,8 @@ type Settings struct {
 // schedule that the instance takes as [Run] does, and requires that every
 // inclusion is proved. It also checks the geometry, that runs repeat, that inputs
 // are unchanged, that η₀ is in proportion, and that runs approach the solution.
+// It then tries further conditions: the zero start, dozens and hundreds of
+// dimensions, float32, two instances interleaved, and runs of thousands of steps.
 // A method named "dradmm" is held to the rules of [RunADMM] too, with θ = 1.
 //
 // The method need not be registered. For a broken rule, the error is the report's
@@ -50,9 +58,12 @@ func Method(ctx context.Context, method instances.Method, settings Settings) (Re
 	if err := checkMethod(method); err != nil {
 		return Report{}, err
 	}
-	k := &kit{method: method, random: rand.New(rand.NewPCG(settings.Seed, 0)), served: make(map[framework.Schedule]bool)}
-	k.report = Report{Method: method.Name, Seed: settings.Seed}
+	k := newKit(method)
+	k.random, k.report = rand.New(rand.NewPCG(settings.Seed, 0)), Report{Method: method.Name, Seed: settings.Seed}
 	if err := k.survey(ctx, cmp.Or(settings.Problems, defaultProblems)); err != nil {
+		return Report{}, err
+	}
+	if err := k.extend(ctx); err != nil {
 		return Report{}, err
 	}
 	if k.failed() {
@@ -119,20 +130,36 @@ type kit struct {
 	served map[framework.Schedule]bool
 	// refusal is the constructor's first error on a problem of the form that it takes.
 	refusal error
-	// only limits a trial to the plain schedule and this one, unless it is empty.
-	only framework.Schedule
+	// accepted are the shapes that the constructor took, and moved those on which
+	// Retune moved the point.
+	accepted, moved []draw.Shape
+	// tried are the problems on which a Scale may show its need, and excess is the
+	// step that calls for that, or nil.
+	tried  []recipe
+	excess *excess
+	// lockouts counts the interleaved runs in which the second instance waited for a lock.
+	lockouts int
+}
+
+func newKit(method instances.Method) *kit {
+	return &kit{method: method, served: make(map[framework.Schedule]bool)}
 }
 
 func (k *kit) isADMM() bool { return k.method.Name == "dradmm" && k.method.Constrained != nil }
 
-// A recipe decides a problem, and what is done with it.
-type recipe struct {
-	shape  draw.Shape
-	corner draw.Corner
-	dim    int
-	tape   draw.Tape
-	// turn varies the runs from one problem to the next.
-	turn int
+// aside returns a kit for the same method, whose findings are not reported.
+func (k *kit) aside() *kit { return newKit(k.method) }
+
+func (k *kit) servedSchedules() []framework.Schedule {
+	return slices.DeleteFunc(framework.Schedules(), func(s framework.Schedule) bool { return !k.served[s] })
+}
+
+// include returns shapes with shape among them.
+func include(shapes []draw.Shape, shape draw.Shape) []draw.Shape {
+	if slices.Contains(shapes, shape) {
+		return shapes
+	}
+	return append(shapes, shape)
 }
 
 func (k *kit) shapes() []draw.Shape {
@@ -144,9 +171,6 @@ func (k *kit) shapes() []draw.Shape {
 // survey goes round the shapes, and for each round the corners, until it has run
 // enough problems or one has failed.
 func (k *kit) survey(ctx context.Context, problems int) error {
-	corners := [refusals]draw.Corner{
-		draw.Tame, draw.Rotation, draw.Scaled, draw.Tame, draw.Singular, draw.IllConditioned, draw.Scaled, draw.Singular,
-	}
 	shapes, offset := k.shapes(), k.random.IntN(len(corners))
 	refused, tame := make([]int, len(shapes)), 0
 	for round := 0; slices.Min(refused) < refusals; round++ {
@@ -158,7 +182,7 @@ func (k *kit) survey(ctx context.Context, problems int) error {
 			if refused[i] >= refusals {
 				continue
 			}
-			accepted, err := k.try(ctx, r, r.tape.Record(k.random))
+			accepted, err := k.try(ctx, &r, r.tape.Record(k.random))
 			if err != nil || k.failed() {
 				return cmp.Or(err, k.shrink(ctx, r))
 			}
@@ -167,6 +191,7 @@ func (k *kit) survey(ctx context.Context, problems int) error {
 			}
 			refused[i] = 0
 			k.report.Problems++
+			k.accepted, k.tried = include(k.accepted, shape), append(k.tried, r)
 			if r.corner == draw.Tame {
 				tame++
 			}
@@ -200,27 +225,5 @@ func (k *kit) conclude(tame, problems int) {
 	}
 	if len(k.method.Schedules) == 0 {
 		k.pass(ruleSchedules, 0) // the plain one, which every instance takes
-	}
-}
-
-// try draws a problem and puts it on trial.
-func (k *kit) try(ctx context.Context, r recipe, source draw.Source) (accepted bool, err error) {
-	if ctx.Err() != nil {
-		return false, fmt.Errorf("verify: %w", context.Cause(ctx))
-	}
-	k.schedule, k.record = "", framework.Record{}
-	defer k.catch()
-	d := draw.Drawer{Source: source, Corner: r.corner}
-	switch r.shape.Form {
-	case draw.Composite:
-		return newTrial(k, r, d.Composite(r.shape, r.dim)).conduct(ctx)
-	case draw.Constrained:
-		t := newTrial(k, r, d.Constrained(r.shape, r.dim))
-		if p, ok := t.planted.Problem.(operator.Constrained[[]float64, []float64, []float64]); ok && k.isADMM() {
-			t.more = func() extension[draw.Triple] { return &admm[[]float64, []float64, []float64]{p: p, theta: 1} }
-		}
-		return t.conduct(ctx)
-	default:
-		return newTrial(k, r, d.Inclusion(r.shape, r.dim)).conduct(ctx)
 	}
 }

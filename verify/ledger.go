@@ -8,6 +8,7 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/visible"
 )
 
 // force is how far the terms of an inequality must stand above their rounding
@@ -58,7 +59,8 @@ func (l *ledger) fail(r rule, format string, args ...any) *Failure {
 func (l *ledger) atMost(r rule, left, right, slack float64) {
 	switch {
 	case !(left <= right+slack):
-		l.fail(r, "%.9g exceeds %.9g, beyond the allowance %.3g%s", left, right, slack, l.terms())
+		more, less := visible.Apart(left, right)
+		l.fail(r, "%s exceeds %s, beyond the allowance %.3g%s", more, less, slack, l.terms())
 	case right > force*slack:
 		l.pass(r, left/right)
 	default:
@@ -70,7 +72,8 @@ func (l *ledger) atMost(r rule, left, right, slack float64) {
 func (l *ledger) vanishes(r rule, what string, miss, size, slack float64) {
 	switch {
 	case !(math.Abs(miss) <= slack):
-		l.fail(r, "%s misses by %.6g in terms of size %.6g, beyond the allowance %.3g%s", what, miss, size, slack, l.terms())
+		digits := visible.Digits(math.Abs(miss), slack)
+		l.fail(r, "%s misses by %.*g in terms of size %.6g, beyond the allowance %.*g%s", what, digits, miss, size, digits, slack, l.terms())
 	case size > force*slack:
 		l.pass(r, math.Abs(miss)/slack)
 	default:
@@ -103,11 +106,22 @@ func (l *ledger) close(from, to rule) (Report, error) {
 // catch is deferred, and turns a panic into a failure.
 func (l *ledger) catch() {
 	if cause := recover(); cause != nil {
-		l.record.Step++ // the one under way
-		l.fail(ruleFinishes, "%s", panicked(cause))
-		if l.schedule == "" {
-			l.report.Failure.Step = 0
-		}
+		l.blame(ruleFinishes, panicked(cause))
+	}
+}
+
+// catchAs is catch, for another rule.
+func (l *ledger) catchAs(r rule) {
+	if cause := recover(); cause != nil {
+		l.blame(r, panicked(cause))
+	}
+}
+
+func (l *ledger) blame(r rule, detail string) {
+	l.record.Step++ // the one under way
+	l.fail(r, "%s", detail)
+	if l.schedule == "" {
+		l.report.Failure.Step = 0
 	}
 }
 

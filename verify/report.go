@@ -25,8 +25,18 @@ type Report struct {
 	DeclaredSigma float64   `json:"declared_sigma"`
 	NeededSigma   float64   `json:"needed_sigma"`
 	Rules         []Outcome `json:"rules"`
+	// Conditions are the kit's further conditions, up to the one in which a rule broke.
+	Conditions []Coverage `json:"conditions,omitempty"`
 	// Failure is the first rule to be broken, or nil.
 	Failure *Failure `json:"failure,omitempty"`
+}
+
+// A Coverage is how much the kit ran in one of its further conditions, such as
+// "float32". It has no Problems if the constructor refused them all.
+type Coverage struct {
+	Condition string `json:"condition"`
+	Problems  int    `json:"problems"`
+	Steps     int    `json:"steps"`
 }
 
 // An Outcome is how one rule fared. A rule with no Checks has not passed: its
@@ -65,11 +75,16 @@ func (r Report) Summary() string {
 	if r.Problems > 0 {
 		extent = fmt.Sprintf("%d problems, %d runs, %s", r.Problems, r.Runs, extent)
 	}
+	for _, c := range r.Conditions {
+		if c.Problems == 0 {
+			extent += "; not reached: " + c.Condition
+		}
+	}
 	return fmt.Sprintf("%s passes %d rules, and %d do not apply (%s); σ needed %.3g, declared %.3g",
 		name, passed, len(r.Rules)-passed, extent, r.NeededSigma, r.DeclaredSigma)
 }
 
-// String returns the summary, and a line for each rule.
+// String returns the summary, and a line for each rule and each condition.
 func (r Report) String() string {
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
@@ -85,6 +100,12 @@ func (r Report) String() string {
 			tightness = fmt.Sprintf("%.3g", o.Tightness)
 		}
 		lines = append(lines, fmt.Sprintf("%s\t%s\t%d\t%s\t%s", o.Rule, result, o.Checks, tightness, note))
+	}
+	if len(r.Conditions) > 0 {
+		lines = append(lines, "", "condition\tproblems\tsteps")
+	}
+	for _, c := range r.Conditions {
+		lines = append(lines, fmt.Sprintf("%s\t%d\t%d", c.Condition, c.Problems, c.Steps))
 	}
 	_, _ = table.Write([]byte(strings.Join(lines, "\n"))) // a strings.Builder cannot fail
 	_ = table.Flush()
@@ -103,6 +124,9 @@ type Failure struct {
 	// Schedule and Step say where a run broke it, if one did.
 	Schedule framework.Schedule `json:"schedule,omitempty"`
 	Step     int                `json:"step,omitempty"`
+	// Condition names the kit's further condition in which it broke, if any, such as
+	// "float32" or "21 dimensions".
+	Condition string `json:"condition,omitempty"`
 	// Problem describes the smallest problem found that breaks it.
 	Problem string `json:"problem,omitempty"`
 	// Seed repeats the failure.
@@ -122,7 +146,7 @@ func (f *Failure) Error() string {
 	if f.Step > 0 {
 		where = fmt.Sprintf("step %d of the %s schedule", f.Step, f.Schedule)
 	}
-	for _, part := range [][2]string{{"rule", f.Statement}, {"at", where}, {"terms", f.Detail}, {"-want +got", f.Diff}, {"problem", f.Problem}} {
+	for _, part := range [][2]string{{"rule", f.Statement}, {"at", where}, {"condition", f.Condition}, {"terms", f.Detail}, {"-want +got", f.Diff}, {"problem", f.Problem}} {
 		if body := strings.TrimSpace(part[1]); body != "" {
 			text += "\n  " + part[0] + ": " + strings.ReplaceAll(body, "\n", "\n    ")
 		}

@@ -12,6 +12,9 @@ const (
 	ruleDeterministic
 	ruleInitialEta
 	ruleConverges
+	ruleIndependent
+	ruleRetune
+	ruleScale
 
 	ruleFinishes // the first of those that a single run can check
 	ruleUnchanged
@@ -56,6 +59,9 @@ var rules = [ruleCount]struct{ name, statement string }{
 	ruleDeterministic: {"deterministic", "a run repeats bit for bit, on a new instance and on a used one"},
 	ruleInitialEta:    {"initial-eta", "η₀ ≤ 100·d₀ on well-conditioned problems, so that (17) has force"},
 	ruleConverges:     {"converges", "z̃ comes 1000 times nearer to the solution of a well-conditioned problem"},
+	ruleIndependent:   {"independent", "two instances, each on its own problem, do not change each other's steps"},
+	ruleRetune:        {"retune", "Retune stops moving the point, so that the theorems cover the rest of the run"},
+	ruleScale:         {"scale", "a stated Scale is within 10⁴ times what some step needs"},
 
 	ruleFinishes:       {"finishes", "the code neither panics nor returns an error"},
 	ruleUnchanged:      {"unchanged", "a run leaves zₖ₋₁, z₀ and the problem unchanged"},

@@ -14,5 +14,5 @@ func Example() {
 	main()
 	// Output:
 	// solved: strategy [0.2500 0.5000 0.2500], inclusion proved
-	// the kit passes it on 40 problems: σ needed 0.4, declared 0.64
+	// the kit passes it on 40 problems: σ needed 0.6, declared 0.64
 }

@@ -1,0 +1,65 @@
+package verify
+
+import (
+	"context"
+
+	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/framework"
+)
+
+// A run must come nearer by the factor approach within patientRun steps.
+const (
+	approach   = 1000
+	patientRun = 20_000
+)
+
+// converge catches a method whose steps pass only because they are lost in the
+// rounding allowance. It blames Retune or the Scale where they are the cause.
+func (t *trial[Z]) converge(ctx context.Context, instance *tapped[Z], schedule framework.Schedule) error {
+	k := t.kit
+	instance.moves = moves{}
+	result, err := t.approach(ctx, instance, schedule, func(r framework.Record) { k.record = r })
+	switch {
+	case result.Status == "" || result.Status == framework.Interrupted:
+		return err
+	case result.Status == framework.Solved:
+		k.pass(ruleConverges, float64(result.Steps)/patientRun)
+	case instance.moves.persist(result.Steps):
+		k.failRetune(instance.moves, result.Steps)
+	case err != nil:
+		k.record.Inclusion = enlargement.Undecided
+		k.explain(err)
+	case instance.largestScale > 0 && t.convergesDeflated(ctx, schedule):
+		k.fail(ruleScale, "with a Scale of up to %.3g the run ended as %s, far from the solution; with one %g times smaller it converges",
+			instance.largestScale, result.Status, scaleMargin)
+	default:
+		k.fail(ruleConverges, "the run ended as %s after %d steps, %d of them above the rounding allowance; it started %.3g from the solution, and came within %.3g",
+			result.Status, result.Steps, result.Verified, t.planted.Miss(t.planted.Start), t.planted.Miss(result.Point))
+	}
+	return nil
+}
+
+func (t *trial[Z]) convergesDeflated(ctx context.Context, schedule framework.Schedule) bool {
+	instance, err := t.buildDeflated()
+	if err != nil {
+		return false
+	}
+	result, _ := t.approach(ctx, instance, schedule, nil) // an error leaves it unsolved
+	return result.Status == framework.Solved
+}
+
+// approach runs until z̃ is near enough to the solution.
+func (t *trial[Z]) approach(
+	ctx context.Context, instance framework.Instance[Z], schedule framework.Schedule, observer func(framework.Record),
+) (framework.Result[Z], error) {
+	initial := t.planted.Miss(t.planted.Start)
+	goal := framework.Goal[Z]{Test: func(c *framework.Candidate[Z]) (float64, framework.Status) {
+		miss := t.planted.Miss(c.Trial)
+		if miss <= initial/approach {
+			return miss, framework.Solved
+		}
+		return miss, ""
+	}}
+	settings := framework.Settings{Schedule: schedule, MaxSteps: patientRun, Observer: observer}
+	return framework.Solve(ctx, framework.WithGoal(instance, goal), t.planted.Start, settings)
+}
