@@ -1,5 +1,5 @@
 // Package outside uses the library as a stranger would: from another module, with
-// a vector type and a method of its own.
+// a vector type and methods of its own, none of which says anything of rounding.
 package outside
 
 import "errors"

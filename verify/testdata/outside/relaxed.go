@@ -6,7 +6,6 @@ import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/operator"
-	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
 )
 
@@ -53,7 +52,6 @@ func (m *relaxed[V]) Step(out *framework.Step[V], in *framework.State[V]) error 
 	s, gamma := m.setting.Operator.Space, m.problem.Smooth.Cocoercivity
 	shrink := 1 / (1 + gamma*in.Mu)
 	m.problem.Smooth.Apply(m.scratch, in.Point)
-	out.Scale = out.Lambda * space.Norm(s, m.scratch)
 	s.Combine(out.Trial, 1, in.Point, -gamma, m.scratch)
 	s.Combine(out.Trial, shrink, out.Trial, shrink*gamma*in.Mu, in.Anchor)
 	m.problem.Backward.Resolve(out.Trial, shrink*gamma, out.Trial)
