@@ -16,7 +16,8 @@ import (
 
 // Space tests the axioms of an inner-product space, the aliasing that Combine
 // allows, and the coordinates. Like the other laws, it draws its points from the
-// seed, with sizes from 10⁻³ to 10³, and returns nil or a [*Failure].
+// seed, and returns nil or a [*Failure]. The points include zeros, ties, and sizes
+// from 10⁻¹⁰⁰ to 10¹⁰⁰, or 10^±15 in float32; beyond 10⁴ an overflow breaks no law.
 func Space[V any](s space.Space[V], seed uint64) error {
 	return obeys("space", seed, func() error { return laws.Space(s, seed) })
 }
@@ -32,21 +33,39 @@ func Map[V, W any](k linear.Map[V, W], seed uint64) error {
 // steps, so a geometry with a Contains needs a MirrorStep.
 func Geometry[V any](g bregman.Geometry[V], seed uint64) error {
 	const triples = 120
-	return obeys("geometry", seed, func() error { return laws.Geometry(g, seed, triples) })
+	return obeys("geometry", seed, func() error {
+		if err := laws.Geometry(g, seed, triples); err != nil {
+			return err
+		}
+		return laws.GeometryCorners(g, seed)
+	})
 }
 
 // Operator tests that t is monotone and has the moduli that it declares, along
 // the worst direction that it can find for each; and that Apply, Resolve,
 // Function, Linear and Rule describe the same operator.
 func Operator[V any](t operator.Operator[V], seed uint64) error {
-	return obeys("operator", seed, func() error { return laws.Operator(t, seed) })
+	return obeys("operator", seed, func() error { return laws.Operator(t, nil, seed) })
+}
+
+// OperatorOn is [Operator] for a t that is defined, or obeys its laws, only on a
+// domain. Apply is called only there, and may be infinite or NaN on the boundary.
+func OperatorOn[V any](t operator.Operator[V], domain convex.Set[V], seed uint64) error {
+	return obeys("operator", seed, func() error { return laws.Operator(t, &domain, seed) })
 }
 
 // Function tests that f is convex, that its prox minimizes, is firmly
 // nonexpansive and meets the Fenchel–Young equality and Moreau's identity, and
-// that its gradient and its moduli are right.
+// that its gradient and its moduli are right. It finds the kinks of the prox and
+// the gradient, and tries each to the last bit.
 func Function[V any](f convex.Function[V], seed uint64) error {
-	return obeys("function", seed, func() error { return laws.Function(f, seed) })
+	return obeys("function", seed, func() error { return laws.Function(f, nil, seed) })
+}
+
+// FunctionOn is [Function] for an f that is defined, or obeys its laws, only on a
+// domain, as in [OperatorOn]. A prox must still take any argument.
+func FunctionOn[V any](f convex.Function[V], domain convex.Set[V], seed uint64) error {
+	return obeys("function", seed, func() error { return laws.Function(f, &domain, seed) })
 }
 
 // Set tests c as [Function] tests its indicator.

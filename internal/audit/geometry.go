@@ -27,11 +27,12 @@ func (g Geometry) Check(roundoff float64, points [][]float64) error {
 	random, p := rand.New(rand.NewPCG(1, 1)), newPrecision(roundoff, len(points[0]))
 	points = g.spread(random, points)
 	tested := laws.CoordinateGeometry(g)
-	tested.Size = g.size(p)
+	size, least := tested.RoundingSize(), math.Sqrt(p.tiny/p.iterated) // below which squares underflow
+	tested.Size = func(z []float64) float64 { return size(z) + least }
 	tested.Convexity, tested.Smoothness = g.Convexity/(1+grace), g.Smoothness*(1+grace)
 	for i := 0; i < len(points) && len(points) > 1; i++ {
 		a, b, c := points[i], points[(i+1)%len(points)], points[(i+2)%len(points)]
-		if err := tested.At(p.iterated, a, b, c, g.push(random, a)); err != nil {
+		if err := tested.At(roundoff, p.iterated, a, b, c, g.push(random, a)); err != nil {
 			return fmt.Errorf("the geometry breaks the law %w", err)
 		}
 	}
@@ -75,25 +76,4 @@ func scrambled(random *rand.Rand, z []float64) []float64 {
 		y[i] *= 1 - 0.75*random.Float64()
 	}
 	return y
-}
-
-// size returns what rounding is relative to. A degenerate seminorm may vanish at a
-// point whose rounding it sees, so it is also taken with random signs.
-func (g Geometry) size(p precision) func(z []float64) float64 {
-	factor := math.Sqrt(g.Convexity)
-	if finite(g.Smoothness) {
-		factor = math.Sqrt(g.Smoothness)
-	}
-	random := rand.New(rand.NewPCG(2, 2))
-	return func(z []float64) float64 {
-		signed := direction(random, len(z))
-		for i := range signed {
-			signed[i] *= z[i] * math.Sqrt(float64(len(z)))
-		}
-		size := factor * max(g.Norm(z), g.Norm(signed))
-		if g.Size != nil {
-			size = g.Size(z) + math.Sqrt(g.Convexity)*g.Norm(signed)
-		}
-		return size + math.Sqrt(p.tiny/p.iterated) // below which squares underflow
-	}
 }

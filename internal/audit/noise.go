@@ -3,6 +3,8 @@ package audit
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/nehpe/nehpe/internal/laws"
 )
 
 const (
@@ -25,11 +27,8 @@ type precision struct {
 }
 
 func newPrecision(roundoff float64, dim int) precision {
-	p := precision{roundoff: roundoff, direct: 64 * (8 + math.Sqrt(float64(dim))) * roundoff, tiny: 0x1p-1000}
-	if p.iterated = max(p.direct, 1e-5); roundoff > 0x1p-40 {
-		p.tiny = 0x1p-120
-	}
-	return p
+	direct := 64 * (8 + math.Sqrt(float64(dim))) * roundoff
+	return precision{roundoff: roundoff, direct: direct, iterated: max(direct, 1e-5), tiny: laws.Tiny(roundoff)}
 }
 
 // A gauge evaluates one function of a term, and can measure its noise.
@@ -55,7 +54,7 @@ func (g *gauge) at(x []float64, size, relative float64) (y []float64, bound floa
 		d, blur := outward(g.random, x), relative*size
 		jumps, seen := g.roughness(x, d, 0, length, nearLevels)
 		// Within the error of its argument f may be far from straight.
-		seen = max(seen, largest(minus(g.f(plus(x, blur, d)), y), minus(g.f(shrunk(x, blur)), y))/blur)
+		seen = max(seen, largest(minus(g.f(plus(x, blur, d)), y), minus(g.f(laws.Shrunk(x, blur)), y))/blur)
 		slope, noise = max(slope, seen*math.Sqrt(float64(len(x)))), max(jumps, g.hiddenNoise(x, size))
 	}
 	return y, g.direct*norm(y) + slope*(relative*size+g.tiny) + noiseMargin*noise + g.tiny

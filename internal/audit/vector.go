@@ -51,15 +51,6 @@ func outward(random *rand.Rand, x []float64) []float64 {
 	return times(1/norm(d), d)
 }
 
-// shrunk moves x towards 0 by up to the given distance, changing no sign.
-func shrunk(x []float64, distance float64) []float64 {
-	y, each := make([]float64, len(x)), distance/math.Sqrt(float64(len(x)))
-	for i := range y {
-		y[i] = x[i] - min(max(x[i], -each), each)
-	}
-	return y
-}
-
 // largest returns the greatest finite norm among the vectors, or 0.
 func largest(vectors ...[]float64) (size float64) {
 	for _, x := range vectors {

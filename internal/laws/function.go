@@ -1,9 +1,9 @@
 package laws
 
 import (
+	"cmp"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,35 +11,45 @@ import (
 	"github.com/nehpe/nehpe/operator/convex"
 )
 
-// Function tests what f can do against the laws of convex analysis, on points
-// drawn from the seed, and reports the first law that is broken with its input
-// and its terms. The points have sizes from 10⁻² to 10³, so the allowance for
-// rounding suits an f whose data are of such sizes. TightGap is not tested.
-func Function[V any](f convex.Function[V], seed uint64) error {
-	if err := f.Check(); err != nil {
+// Function tests what f can do against the laws of convex analysis, and reports the
+// first law that is broken with its input and its terms. The domain is nil for the
+// whole space. The allowance for rounding takes it that f may hold constants of size
+// 1, besides its declared offsets. TightGap is not tested.
+func Function[V any](f convex.Function[V], domain *convex.Set[V], seed uint64) error {
+	t, err := newFunctionTrial(f, domain, seed)
+	if err != nil {
 		return err
 	}
-	t := &functionTrial[V]{
-		probeSpace: probeSpace[V]{f.Space},
-		f:          f,
-		random:     rand.New(rand.NewPCG(seed, 0)),
-		tolerance:  max(64*f.Space.Roundoff(), 0x1p-40),
-	}
-	if f.Conjugate != nil && f.Prox != nil {
-		dual, err := convex.Conjugate(f)
-		if err != nil {
-			return err
-		}
-		t.dualProx = dual.Prox
-	}
+	n := f.Space.Dim()
 	for _, scale := range []float64{1, 0.3, 3, 10, 0.01, 1000} {
 		for _, gamma := range []float64{1, 0.03, 2.5, 40} {
-			if t.try(scale, gamma); t.broken != nil {
-				return t.broken
-			}
+			t.try(t.normal(n, scale), scale, gamma)
 		}
 	}
-	return nil
+	t.eachCorner(n, func(x []float64, scale float64) { t.try(x, scale, 1) })
+	atKink := func(x []float64, _ int, gamma float64) { t.try(x, scaleOf(x), gamma) }
+	if f.Prox != nil {
+		t.eachKink(n, func(gamma float64, x []float64) []float64 {
+			return t.image(func(dst, x V) { f.Prox(dst, gamma, x) }, x)
+		}, atKink)
+	}
+	if f.Gradient != nil {
+		t.eachKink(n, func(_ float64, x []float64) []float64 { return t.image(f.Gradient, t.within.nearest(x)) }, atKink)
+	}
+	return t.err()
+}
+
+// FunctionAt tests the laws of [Function] at x and around it, with the step γ.
+func FunctionAt[V any](f convex.Function[V], x V, gamma float64) error {
+	t, err := newFunctionTrial(f, nil, 0)
+	if err != nil {
+		return err
+	}
+	if err := cmp.Or(checkPoints(f.Space, []string{"x"}, x), checkStep(gamma)); err != nil {
+		return err
+	}
+	t.try(t.read(x), scaleOf(t.read(x)), gamma)
+	return t.err()
 }
 
 // Set tests c as [Function] tests its indicator.
@@ -47,17 +57,48 @@ func Set[V any](c convex.Set[V], seed uint64) error {
 	if err := c.Check(); err != nil {
 		return err
 	}
-	return Function(convex.Indicator(c), seed)
+	return Function(convex.Indicator(c), nil, seed)
+}
+
+// SetAt tests c as [FunctionAt] tests its indicator.
+func SetAt[V any](c convex.Set[V], x V) error {
+	if err := c.Check(); err != nil {
+		return err
+	}
+	return FunctionAt(convex.Indicator(c), x, 1)
 }
 
 // A functionTrial works in coordinates, and keeps the first failure.
 type functionTrial[V any] struct {
+	*probeLog
 	probeSpace[V]
-	f         convex.Function[V]
-	dualProx  func(dst V, gamma float64, x V)
-	random    *rand.Rand
-	tolerance float64
-	broken    error
+	f        convex.Function[V]
+	within   region
+	dualProx func(dst V, gamma float64, x V)
+	// curvature and height are about ‖∇²f‖ and |f| at random points of the size in
+	// hand. At a tie, terms of these sizes may cancel.
+	curvature, height float64
+}
+
+func newFunctionTrial[V any](f convex.Function[V], domain *convex.Set[V], seed uint64) (*functionTrial[V], error) {
+	if err := f.Check(); err != nil {
+		return nil, err
+	}
+	within, err := newRegion(f.Space, domain)
+	if err != nil {
+		return nil, err
+	}
+	u := f.Space.Roundoff()
+	t := &functionTrial[V]{probeLog: newProbeLog(seed, u, f.Space.Dim()), probeSpace: probeSpace[V]{f.Space}, f: f, within: within}
+	t.tolerance, t.advice = max(64*u, 0x1p-40), within.advice("verify.FunctionOn")
+	if f.Conjugate != nil && f.Prox != nil {
+		dual, err := convex.Conjugate(f)
+		if err != nil {
+			return nil, err
+		}
+		t.dualProx = dual.Prox
+	}
+	return t, nil
 }
 
 // A tangent is a point with a subgradient there, from a prox or the gradient.
@@ -76,38 +117,26 @@ func (a tangent) String() string {
 	return fmt.Sprintf("x = %s, γ = %v, with the prox p = %s and v = (x − p)/γ", shown(a.input), a.gamma, shown(a.point))
 }
 
-// A shown vector is formatted only if a law is broken.
-type shown []float64
-
-func (x shown) String() string { return abridged(x) }
-
-func abridged(x []float64) string {
-	const most = 12
-	if len(x) > most {
-		return fmt.Sprintf("%v and %d more", x[:most], len(x)-most)
-	}
-	return fmt.Sprint(x)
-}
-
 func (t *functionTrial[V]) fail(law probeLaw, at tangent, terms string, values ...any) {
-	if t.broken == nil {
-		t.broken = brokenFunctionLaw(law, at.String(), terms, values...)
+	t.require(false, law, terms+", at %v", append(values, at)...)
+}
+
+// allows requires an excess to be within the rounding of terms of the given size.
+func (t *functionTrial[V]) allows(excess, size float64, law probeLaw, at tangent, terms string, values ...any) {
+	if t.exceeds(excess, size) {
+		t.fail(law, at, terms+"; off by %g with an allowance of %g", append(values, excess, t.tolerance*size)...)
 	}
 }
 
-func brokenFunctionLaw(law probeLaw, input, terms string, values ...any) error {
-	return &Broken{Law: law.name, Statement: law.statement, Detail: fmt.Sprintf(terms, values...) + ", at " + input}
-}
-
-// atMost requires excess ≤ tolerance·size, which NaN fails.
-func (t *functionTrial[V]) atMost(excess, size float64, law probeLaw, at tangent, terms string, values ...any) {
-	if allowance := t.tolerance * size; !(excess <= allowance) || math.IsInf(excess, 1) {
-		t.fail(law, at, terms+"; off by %g with an allowance of %g", append(values, excess, allowance)...)
+// try tests every law at x, and at points within about the given distance of it.
+func (t *functionTrial[V]) try(x []float64, scale, gamma float64) {
+	if t.broken != nil {
+		return
 	}
-}
-
-func (t *functionTrial[V]) try(scale, gamma float64) {
-	x := t.near(make([]float64, t.f.Space.Dim()), scale)
+	x = t.stored(x)
+	t.setRange(scale, t.f.Gradient != nil && t.f.Lipschitz == 0)
+	t.mayOverflow = t.mayOverflow || gamma > largestOrdinary
+	t.measure(scale)
 	var tangents []tangent
 	if t.f.Prox != nil {
 		a := t.proxAt(x, gamma)
@@ -115,13 +144,17 @@ func (t *functionTrial[V]) try(scale, gamma float64) {
 		tangents = append(tangents, a, t.proxAt(t.near(x, scale/10), gamma), t.proxAt(t.near(x, 2*scale), gamma))
 		t.firmlyNonexpansive(a, tangents[1])
 		t.firmlyNonexpansive(a, tangents[2])
-		tangents = append(tangents, t.proxAt(a.point, gamma/64))
+		if Finite(a.size) {
+			tangents = append(tangents, t.proxAt(a.point, gamma/64))
+		}
+		tangents = slices.DeleteFunc(tangents, func(a tangent) bool { return !t.within.holds(a.point) })
 	}
 	if t.f.Gradient != nil {
-		a := t.gradientAt(x)
+		a := t.gradientAt(t.usable(x))
 		t.destination("Gradient", a, t.f.Gradient)
-		tangents = append(tangents, a, t.gradientAt(t.near(x, scale/10)), t.gradientAt(t.near(x, 2*scale)))
+		tangents = append(tangents, a, t.gradientAt(t.usable(t.near(x, scale/10))), t.gradientAt(t.usable(t.near(x, 2*scale))))
 	}
+	tangents = slices.DeleteFunc(tangents, func(a tangent) bool { return !a.finite() })
 	for i, a := range tangents {
 		t.supports(a, scale)
 		t.matchesGradient(a)
@@ -133,38 +166,52 @@ func (t *functionTrial[V]) try(scale, gamma float64) {
 			t.liesAbove(b, a.point)
 		}
 	}
-	t.midpointConvex(x, t.near(x, scale))
+	t.midpointConvex(t.usable(x), t.usable(t.near(x, scale)))
+}
+
+// measure sets the curvature and the height for points of the given size.
+func (t *functionTrial[V]) measure(scale float64) {
+	if t.curvature = t.f.Lipschitz; t.curvature == 0 && t.f.Gradient != nil {
+		t.curvature = t.secant(t.probeLog, t.within, t.f.Gradient, scale)
+	}
+	if t.height = math.Abs(t.f.Value(t.vector(t.within.nearest(t.normal(t.Dim(), scale))))); !Finite(t.height) {
+		t.height = 0
+	}
 }
 
 // near returns a random point about x that the space can store.
 func (t *functionTrial[V]) near(x []float64, scale float64) []float64 {
-	y := slices.Clone(x)
-	for i := range y {
-		y[i] += scale * t.random.NormFloat64()
-	}
-	return t.stored(y)
+	return t.stored(plusTimes(x, 1, t.normal(len(x), scale)))
 }
 
+// usable returns a point of the domain near x.
+func (t *functionTrial[V]) usable(x []float64) []float64 {
+	return t.stored(t.within.usable(t.probeLog, x, func(z []float64) bool {
+		return Finite(t.f.Value(t.vector(z))) && (t.f.Gradient == nil || Finite(probeNorm(t.image(t.f.Gradient, z))))
+	}))
+}
+
+func (a tangent) finite() bool { return Finite(a.value + a.size + a.steepness) }
+
 func (t *functionTrial[V]) proxAt(x []float64, gamma float64) tangent {
-	p := t.f.Space.New()
+	p := t.New()
 	t.f.Prox(p, gamma, t.vector(x))
 	a := tangent{input: x, point: t.read(p), gamma: gamma, value: t.f.Value(p)}
-	a.slope = floats.ScaleTo(make([]float64, len(x)), 1/gamma, plusTimes(x, -1, a.point))
-	a.size = 1 + floats.Norm(x, 2) + floats.Norm(a.point, 2)
-	a.steepness = a.size * (1/gamma + t.f.Lipschitz)
-	if math.IsNaN(a.value-a.value) || math.IsNaN(a.size-a.size) {
+	a.slope = probeScaled(1/gamma, between(a.point, x))
+	a.size = 1 + probeNorm(x) + probeNorm(a.point) + t.f.PointOffset + gamma*t.f.SlopeOffset
+	if a.steepness = a.size * (1/gamma + t.curvature); !a.finite() && !t.mayOverflow {
 		t.fail(domainLaw, a, "f(p) = %v", a.value)
 	}
 	return a
 }
 
 func (t *functionTrial[V]) gradientAt(x []float64) tangent {
-	p, v := t.vector(x), t.f.Space.New()
+	p, v := t.vector(x), t.New()
 	t.f.Gradient(v, p)
-	a := tangent{input: x, point: x, slope: t.read(v), value: t.f.Value(p), size: 1 + floats.Norm(x, 2)}
-	a.steepness = floats.Norm(a.slope, 2) + a.size*t.f.Lipschitz
-	if math.IsNaN(a.value-a.value) || math.IsNaN(a.steepness-a.steepness) {
-		t.fail(finiteLaw, a, "f(p) = %v", a.value)
+	a := tangent{input: x, point: x, slope: t.read(v), value: t.f.Value(p), size: 1 + probeNorm(x) + t.f.PointOffset}
+	a.steepness = probeNorm(a.slope) + a.size*t.curvature + t.f.SlopeOffset
+	if !a.finite() && !t.mayOverflow {
+		t.require(false, finiteLaw, "f(p) = %v, at %v%s", a.value, a, t.advice)
 	}
 	return a
 }

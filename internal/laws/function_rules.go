@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nehpe/nehpe/internal/structure"
 )
 
 var (
@@ -19,14 +21,17 @@ var (
 	convexLaw       = probeLaw{"convex", "the function is convex"}
 	gradientLaw     = probeLaw{"gradient", "the prox is an implicit gradient step"}
 	coefficientsLaw = probeLaw{"coefficients", "the coefficients are the function's"}
-	lipschitzLaw    = probeLaw{"lipschitz", "the gradient has the declared Lipschitz constant"}
-	convexityLaw    = probeLaw{"convexity", "the function has the declared convexity"}
+	lipschitzLaw    = probeLaw{"lipschitz", "the gradient has the declared Lipschitz constant, ‖Δv‖ ≤ Lipschitz·‖Δz‖"}
+	convexityLaw    = probeLaw{"convexity", "the function has the declared convexity, Convexity·‖Δz‖² ≤ ⟨Δz, Δv⟩"}
 	equalityLaw     = probeLaw{"conjugate", "Fenchel–Young holds with equality"}
 	inequalityLaw   = probeLaw{"fenchel-young", "Fenchel–Young holds"}
 )
 
 // destination requires one result, whatever dst held and even if it is x.
 func (t *functionTrial[V]) destination(name string, a tangent, compute func(dst, x V)) {
+	if !a.finite() {
+		return
+	}
 	x, fresh := t.vector(a.input), t.f.Space.New()
 	before := t.read(x)
 	compute(fresh, x)
@@ -47,7 +52,8 @@ func (t *functionTrial[V]) destination(name string, a tangent, compute func(dst,
 func (t *functionTrial[V]) firmlyNonexpansive(a, b tangent) {
 	dp, dx := plusTimes(a.point, -1, b.point), plusTimes(a.input, -1, b.input)
 	square, product := floats.Dot(dp, dp), floats.Dot(dp, dx)
-	t.atMost(square-product, a.gamma*(a.steepness+b.steepness)*floats.Norm(dx, 2), firmLaw, a,
+	size := a.gamma * (a.steepness + b.steepness)
+	t.allows(square-product, size*(probeNorm(dx)+t.tolerance*size), firmLaw, a,
 		"with x′ = %s, ‖p − p′‖² = %v exceeds ⟨p − p′, x − x′⟩ = %v", shown(b.input), square, product)
 }
 
@@ -57,7 +63,7 @@ func (t *functionTrial[V]) supports(a tangent, scale float64) {
 	random := t.near(make([]float64, len(a.point)), scale)
 	for _, direction := range [][]float64{plusTimes(a.input, -1, a.point), a.point, random} {
 		for _, step := range []float64{0.1, -0.1, 0.005, -0.005} {
-			t.liesAbove(a, plusTimes(a.point, step, direction))
+			t.liesAbove(a, t.within.nearest(plusTimes(a.point, step, direction)))
 		}
 	}
 }
@@ -67,31 +73,36 @@ func (t *functionTrial[V]) supports(a tangent, scale float64) {
 func (t *functionTrial[V]) liesAbove(a tangent, z []float64) {
 	stored := t.vector(z)
 	value, step := t.f.Value(stored), plusTimes(t.read(stored), -1, a.point)
-	if math.IsInf(value, 1) {
+	if math.IsInf(value, 1) || math.IsNaN(value) && !t.within.whole() { // z may be on the domain's boundary
 		return
 	}
 	law := proxLaw
 	if a.gamma == 0 {
 		law = tangentLaw
 	}
+	if math.IsNaN(value) && !t.mayOverflow {
+		t.require(false, law, "f is NaN at %s%s", shown(z), t.advice)
+	}
 	line, distance := a.value+floats.Dot(a.slope, step), floats.Norm(step, 2)
-	t.atMost(line-value, t.valueSize(a)+math.Abs(value)+distance*a.steepness, law, a,
+	t.allows(line-value, t.valueSize(a)+math.Abs(value)+distance*a.steepness, law, a,
 		"at z = %s, f(z) = %v is below f(p) + ⟨v, z − p⟩ = %v", shown(z), value, line)
 }
 
 // valueSize is what the rounding of f(p) is relative to.
 func (t *functionTrial[V]) valueSize(a tangent) float64 {
-	return 1 + math.Abs(a.value) + a.size*(floats.Norm(a.slope, 2)+t.f.Lipschitz*a.size)
+	return 1 + math.Abs(a.value) + t.height + a.size*(floats.Norm(a.slope, 2)+t.f.SlopeOffset+t.curvature*a.size)
 }
 
 func (t *functionTrial[V]) midpointConvex(x, y []float64) {
 	middle := plusTimes(x, 0.5, plusTimes(y, -1, x))
 	fx, fy, fm := t.f.Value(t.vector(x)), t.f.Value(t.vector(y)), t.f.Value(t.vector(middle))
-	size := 1 + floats.Norm(x, 2) + floats.Norm(y, 2)
-	allowance := t.tolerance * (math.Abs(fx) + math.Abs(fy) + size*(1+t.f.Lipschitz*size))
-	if t.broken == nil && !(fm <= (fx+fy)/2+allowance) {
-		t.broken = brokenFunctionLaw(convexLaw, "x = "+abridged(x)+", y = "+abridged(y),
-			"f(x) = %v and f(y) = %v, but f is %v halfway", fx, fy, fm)
+	size := 1 + probeNorm(x) + probeNorm(y) + t.f.PointOffset
+	size = math.Abs(fx) + math.Abs(fy) + t.height + size*(1+t.f.SlopeOffset+t.curvature*size)
+	if math.IsNaN(fx+fy+fm) && !t.mayOverflow {
+		t.require(false, convexLaw, "f is %v, %v and %v at x = %s, halfway and at y = %s%s", fx, fm, fy, shown(x), shown(y), t.advice)
+	}
+	if Finite(fx+fy) && t.exceeds(fm-(fx+fy)/2, size) {
+		t.require(false, convexLaw, "f(x) = %v and f(y) = %v, but f is %v halfway, at x = %s, y = %s", fx, fy, fm, shown(x), shown(y))
 	}
 }
 
@@ -99,8 +110,11 @@ func (t *functionTrial[V]) matchesGradient(a tangent) {
 	if t.f.Gradient == nil || a.gamma == 0 {
 		return
 	}
+	if !t.within.whole() && !Finite(probeNorm(t.image(t.f.Gradient, a.point))) { // on the domain's boundary
+		return
+	}
 	b := t.gradientAt(a.point)
-	t.atMost(floats.Distance(a.slope, b.slope, 2), a.steepness+b.steepness, gradientLaw, a,
+	t.allows(probeNorm(between(a.slope, b.slope)), a.steepness+b.steepness, gradientLaw, a,
 		"v = %s but ∇f(p) = %s", shown(a.slope), shown(b.slope))
 }
 
@@ -124,21 +138,22 @@ func (t *functionTrial[V]) matchesCoefficients(a tangent) {
 			slope[i] += c.Hessian.At(i, j) * pj
 		}
 	}
-	t.atMost(floats.Distance(slope, a.slope, 2), a.steepness+floats.Norm(c.Linear, 2), law, a,
+	t.allows(probeNorm(between(slope, a.slope)), a.steepness+floats.Norm(c.Linear, 2), law, a,
 		"v = %s but Pp + q = %s", shown(a.slope), shown(slope))
 }
 
 // moduli tests the declared constants on two tangents.
 func (t *functionTrial[V]) moduli(a, b tangent) {
-	dp, dv := floats.Distance(a.point, b.point, 2), floats.Distance(a.slope, b.slope, 2)
-	size, steepness := a.size+b.size, a.steepness+b.steepness
-	if l := t.f.Lipschitz; l > 0 {
-		t.atMost(dv-l*dp, steepness, lipschitzLaw, a,
-			"with p′ = %s, ‖v − v′‖ = %v exceeds %v·‖p − p′‖ = %v", shown(b.point), dv, l, l*dp)
+	rounded := func(a tangent) Pair { return Pair{a.point, a.slope, t.tolerance * a.size, t.tolerance * a.steepness} }
+	broken := Compare(structure.Moduli{Lipschitz: t.f.Lipschitz, Monotonicity: t.f.Convexity}, 0, rounded(a), rounded(b))
+	if broken == nil {
+		return
 	}
-	product, least := floats.Dot(plusTimes(a.point, -1, b.point), plusTimes(a.slope, -1, b.slope)), t.f.Convexity*dp*dp
-	t.atMost(least-product, (dp+t.tolerance*size)*steepness+dv*size, convexityLaw, a,
-		"with p′ = %s, ⟨v − v′, p − p′⟩ = %v is below %v·‖p − p′‖² = %v", shown(b.point), product, t.f.Convexity, least)
+	law := convexityLaw
+	if broken.Law == steepnessLaw.name {
+		law = lipschitzLaw
+	}
+	t.require(false, law, "%s", broken.Detail)
 }
 
 // fenchelYoung requires f(p) + f*(w) ≥ ⟨w, p⟩, with equality at w = v.
@@ -153,19 +168,25 @@ func (t *functionTrial[V]) fenchelYoung(a tangent) {
 	}
 	law := equalityLaw
 	v := t.vector(a.slope)
-	if t.dualProx != nil && math.IsInf(t.f.Conjugate(v), 1) {
+	if t.dualProx != nil && math.IsInf(t.f.Conjugate(v), 1) && !t.mayOverflow {
 		// v is a difference, whose rounding may be far above its own size. The
 		// prox of f* gives the same v, inside the domain.
 		step := 1 / max(a.gamma, 1/(1+t.f.Lipschitz))
 		t.dualProx(v, step, t.vector(plusTimes(a.slope, step, a.point)))
-		t.atMost(floats.Distance(t.read(v), a.slope, 2), a.steepness+step*a.size, law, a, "v = %s is outside the domain of f*", shown(a.slope))
+		t.allows(probeNorm(between(t.read(v), a.slope)), a.steepness+step*a.size, law, a, "v = %s is outside the domain of f*", shown(a.slope))
 	}
 	conjugate, excess, size := gap(v)
-	t.atMost(math.Abs(excess), size, law, a, "f(p) = %v and f*(v) = %v, whose sum is not ⟨v, p⟩ = %v", a.value, conjugate, floats.Dot(a.slope, a.point))
+	if excess > t.tolerance*size {
+		// An f* as steep as an exponential magnifies the rounding of v beyond any allowance.
+		if _, less, size := gap(t.vector(Shrunk(a.slope, t.tolerance*a.steepness))); math.Abs(less) <= 2*t.tolerance*size {
+			excess = 0
+		}
+	}
+	t.allows(math.Abs(excess), size, law, a, "f(p) = %v and f*(v) = %v, whose sum is not ⟨v, p⟩ = %v", a.value, conjugate, floats.Dot(a.slope, a.point))
 
 	for _, w := range [][]float64{plusTimes(a.slope, 0.1, a.point), plusTimes(a.slope, 1, a.slope), t.near(a.slope, 1)} {
 		if conjugate, excess, size = gap(t.vector(w)); !math.IsInf(conjugate, 1) {
-			t.atMost(-excess, size, inequalityLaw, a, "at w = %s, f(p) = %v and f*(w) = %v sum to less than ⟨w, p⟩ = %v",
+			t.allows(-excess, size, inequalityLaw, a, "at w = %s, f(p) = %v and f*(w) = %v sum to less than ⟨w, p⟩ = %v",
 				shown(w), a.value, conjugate, floats.Dot(w, a.point))
 		}
 	}

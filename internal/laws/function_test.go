@@ -16,7 +16,7 @@ func soundFunctions[F constraints.Float](t *testing.T) map[string]convex.Functio
 	t.Helper()
 	checked := func(f convex.Function[[]F], err error) convex.Function[[]F] {
 		if err == nil {
-			err = laws.Function(f, 1)
+			err = laws.Function(f, nil, 1)
 		}
 		if err != nil {
 			t.Fatal(err)
@@ -47,7 +47,7 @@ func rejectsProxOffByOnePercent[F constraints.Float](t *testing.T) {
 			}
 			for fault, prox := range faults {
 				// With a value and nothing else to compare the prox with.
-				if laws.Function(convex.Function[[]F]{Space: f.Space, Value: f.Value, Prox: prox}, 1) == nil {
+				if laws.Function(convex.Function[[]F]{Space: f.Space, Value: f.Value, Prox: prox}, nil, 1) == nil {
 					t.Errorf("%s passes with its %s times %v", name, fault, factor)
 				}
 			}
@@ -99,7 +99,7 @@ func TestFunctionNamesTheBrokenLaw(t *testing.T) {
 	} {
 		f := sound
 		spoil(&f)
-		if err := laws.Function(f, 1); err == nil || !strings.Contains(err.Error(), law) {
+		if err := laws.Function(f, nil, 1); err == nil || !strings.Contains(err.Error(), law) {
 			t.Errorf("got %v, want an error that says %q", err, law)
 		}
 	}

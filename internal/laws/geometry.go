@@ -2,6 +2,7 @@ package laws
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/nehpe/nehpe/space/bregman"
 )
@@ -27,6 +28,48 @@ func Geometry[V any](g bregman.Geometry[V], seed uint64, triples int) error {
 		}
 		p.try(a, b, c, s.stored(p.normal(len(a), min(scale, longestMirrorStep))))
 	}
+	return p.err()
+}
+
+// GeometryCorners tests the laws of [Geometry] at ties and at equal points, and a
+// quadratic geometry at extreme sizes too. g must have passed Geometry.
+func GeometryCorners[V any](g bregman.Geometry[V], seed uint64) error {
+	s, p := probeSpace[V]{g.Space}, newGeometryTrial(g, seed)
+	p.g.Size = p.g.RoundingSize()
+	p.eachCorner(s.Dim(), func(x []float64, scale float64) {
+		if !g.Quadratic && (scale > longestMirrorStep || scale < 1.0/largestOrdinary) {
+			return // nothing says how the rounding of its formulas grows
+		}
+		a, v := s.stored(x), s.stored(x)
+		if g.Contains != nil {
+			a = p.step(p.anchor, v)
+		}
+		b, c := s.stored(p.point(scale)), s.stored(p.point(scale))
+		p.try(a, b, c, v)
+		p.try(b, a, a, v)
+		p.try(a, a, c, v)
+	})
+	return p.err()
+}
+
+// GeometryAt tests the laws of [Geometry] at three points of Z.
+func GeometryAt[V any](g bregman.Geometry[V], a, b, c V) error {
+	if err := g.Check(); err != nil {
+		return err
+	}
+	s, names := probeSpace[V]{g.Space}, []string{"a", "b", "c"}
+	if err := checkPoints(g.Space, names, a, b, c); err != nil {
+		return err
+	}
+	for i, z := range []V{a, b, c} {
+		if g.Contains != nil && !g.Contains(z) {
+			return fmt.Errorf("the argument %s, %s, is not in the geometry's set", names[i], shown(s.read(z)))
+		}
+	}
+	p, x, y, z := newGeometryTrial(g, 0), s.read(a), s.read(b), s.read(c)
+	p.g.Size = p.g.RoundingSize()
+	p.setRange(scaleOf(x, y, z), false)
+	p.try(x, y, z, p.gradient(y, x))
 	return p.err()
 }
 

@@ -6,11 +6,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/space/bregman"
 )
 
-// A CoordinateGeometry is a [bregman.Geometry] on coordinates. Size is required, and
-// the other fields may be nil as they may there.
+// A CoordinateGeometry is a [bregman.Geometry] on coordinates. Its fields may be nil as
+// they may there.
 type CoordinateGeometry struct {
 	Distance              func(from, to []float64) float64
 	Gradient              func(dst, from, to []float64)
@@ -23,11 +24,28 @@ type CoordinateGeometry struct {
 }
 
 // At tests g on three points of Z, and on the mirror step from a along v, to the
-// given relative tolerance. Terms that are not finite break no law.
-func (g CoordinateGeometry) At(tolerance float64, a, b, c, v []float64) error {
-	l := &probeLog{random: rand.New(rand.NewPCG(0, 1)), tolerance: tolerance, mayOverflow: true}
+// given relative tolerance. Terms that are not finite break no law. It needs a Size.
+func (g CoordinateGeometry) At(roundoff, tolerance float64, a, b, c, v []float64) error {
+	l := &probeLog{random: rand.New(rand.NewPCG(0, 1)), roundoff: roundoff, tolerance: tolerance, mayOverflow: true}
 	geometryTrial{probeLog: l, g: g, anchor: b}.try(a, b, c, v)
 	return l.err()
+}
+
+// RoundingSize returns a Size for g that holds at every point. A degenerate seminorm
+// may vanish at a point whose rounding it sees, so it is also taken with random signs.
+func (g CoordinateGeometry) RoundingSize() func(z []float64) float64 {
+	return func(z []float64) float64 {
+		signed := structure.Probe(len(z))
+		floats.Mul(signed, z)
+		switch rough := g.Norm(signed); {
+		case g.Size != nil:
+			return g.Size(z) + math.Sqrt(g.Convexity)*rough
+		case Finite(g.Smoothness):
+			return math.Sqrt(g.Smoothness) * (g.Norm(z) + rough)
+		default:
+			return math.Sqrt(g.Convexity) * (g.Norm(z) + rough)
+		}
+	}
 }
 
 // A geometryTrial holds a geometry to its laws. The anchor is a point of Z.

@@ -1,6 +1,6 @@
 // Package laws tests a space, a linear map, a geometry, an operator or a convex
-// function against the laws that it must obey, on points drawn from a seed.
-// Package verify exports it.
+// function against the laws that it must obey, on points drawn from a seed or at
+// given ones. Package verify exports it.
 package laws
 
 import (
@@ -38,13 +38,16 @@ type probeLog struct {
 	// tolerance is the relative error that rounding may explain. It leaves room
 	// for a computation of many steps, such as a factorization.
 	tolerance float64
+	roundoff  float64
 	// mayOverflow says that a term which is not finite breaks no law.
 	mayOverflow bool
-	broken      *Broken
+	// advice ends the report of a result that is not finite.
+	advice string
+	broken *Broken
 }
 
 func newProbeLog(seed uint64, roundoff float64, dim int) *probeLog {
-	return &probeLog{random: rand.New(rand.NewPCG(seed, 1)), tolerance: 128 * roundoff * math.Sqrt(float64(dim+1))}
+	return &probeLog{random: rand.New(rand.NewPCG(seed, 1)), roundoff: roundoff, tolerance: 128 * roundoff * math.Sqrt(float64(dim+1))}
 }
 
 func (l *probeLog) err() error {
@@ -66,7 +69,7 @@ func (l *probeLog) exceeds(excess, size float64) bool {
 	if l.broken != nil || l.mayOverflow && !Finite(excess+size) {
 		return false
 	}
-	return !(excess <= l.tolerance*size+Underflow) || math.IsInf(excess, 1)
+	return !(excess <= l.tolerance*size+Tiny(l.roundoff)) || math.IsInf(excess, 1)
 }
 
 // atMost requires left ≤ right, up to the rounding of terms of the given size.
@@ -91,24 +94,18 @@ func (l *probeLog) same(want, got []float64, size float64, law probeLaw, where f
 	}
 }
 
-// probeScales are the sizes of the points that are drawn.
-var probeScales = []float64{1, 0.1, 10, 1e-3, 1e3}
+// A shown vector is formatted only if a law is broken, and then with every digit.
+type shown []float64
 
-func (l *probeLog) normal(n int, scale float64) []float64 {
-	x := make([]float64, n)
-	for i := range x {
-		x[i] = scale * l.random.NormFloat64()
-	}
-	return x
-}
+func (x shown) String() string { return visible.Vector(x, -1) }
 
 // A probeSite is the input at which a law is tried. It is formatted only on failure.
 type probeSite [][]float64
 
 func (s probeSite) String() string {
-	text := fmt.Sprint(abridged(s[0]))
+	text := shown(s[0]).String()
 	for _, x := range s[1:] {
-		text += " and " + fmt.Sprint(abridged(x))
+		text += " and " + shown(x).String()
 	}
 	return text
 }
@@ -133,6 +130,24 @@ func (s probeSpace[V]) stored(x []float64) []float64 { return s.read(s.vector(x)
 
 func (s probeSpace[V]) poisoned() V { return s.vector(slices.Repeat([]float64{math.NaN()}, s.Dim())) }
 
+// image returns f(x), in which a coordinate that f does not write is NaN.
+func (s probeSpace[V]) image(f func(dst, x V), x []float64) []float64 {
+	dst := s.poisoned()
+	f(dst, s.vector(x))
+	return s.read(dst)
+}
+
+// secant returns the slope of f between two random points of the given size, or of
+// size 1 if that is larger. It is 0 if f is not finite there.
+func (s probeSpace[V]) secant(l *probeLog, within region, f func(dst, x V), scale float64) float64 {
+	scale = max(scale, 1)
+	x, y := within.nearest(l.normal(s.Dim(), scale)), within.nearest(l.normal(s.Dim(), scale))
+	if slope := probeNorm(between(s.image(f, x), s.image(f, y))) / scale; Finite(slope) {
+		return slope
+	}
+	return 0
+}
+
 var probeArguments = probeLaw{"arguments", "a result is finite, does not depend on what dst held, and leaves the input unchanged"}
 
 // probeCall returns f(x), and holds f to the conventions on dst and x.
@@ -142,9 +157,14 @@ func probeCall[V, W any](l *probeLog, from probeSpace[V], to probeSpace[W], f fu
 	f(dst, input)
 	result := to.read(dst)
 	l.same(before, from.read(input), 0, probeArguments, probeSite{x})
-	if sum := floats.Sum(result); !Finite(sum) && !l.mayOverflow {
-		l.require(false, probeArguments, "with NaN in dst, the result at %s is %s", abridged(x), abridged(result))
+	if Finite(probeNorm(result)) {
+		return result
 	}
+	dst = to.New()
+	if f(dst, from.vector(x)); Finite(probeNorm(to.read(dst))) {
+		l.require(false, probeArguments, "with NaN in dst, the result at %s is %s", shown(x), shown(result))
+	}
+	l.require(l.mayOverflow, probeArguments, "the result at %s is %s%s", shown(x), shown(result), l.advice)
 	return result
 }
 

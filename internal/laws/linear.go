@@ -1,6 +1,8 @@
 package laws
 
 import (
+	"cmp"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -12,22 +14,30 @@ func Map[V, W any](k linear.Map[V, W], seed uint64) error {
 	if err := k.Check(); err != nil {
 		return err
 	}
-	from, to := probeSpace[V]{k.Domain}, probeSpace[W]{k.Range}
-	l := newProbeLog(seed, max(from.Roundoff(), to.Roundoff()), from.Dim()+to.Dim())
-	m := probeMap[V, W]{probeLog: l, k: k, from: from, to: to}
-	steepest := m.steepest()
+	m := newProbeMap(k, seed)
+	rows, cols := m.to.Dim(), m.from.Dim()
 	for _, scale := range probeScales {
-		x, other, y := from.stored(l.normal(from.Dim(), scale)), l.normal(from.Dim(), scale), to.stored(l.normal(to.Dim(), scale))
-		kx, ky, site := m.apply(x), m.adjoint(y), probeSite{x, y}
-		l.same(plusTimes(kx, -2, m.apply(other)), m.apply(plusTimes(x, -2, other)), m.norm*(probeNorm(x)+2*probeNorm(other)),
-			probeLaw{"linear", "K(x − 2x′) = Kx − 2Kx′"}, probeSite{x, other})
-		l.equal(floats.Dot(kx, y), floats.Dot(x, ky), m.norm*probeNorm(x)*probeNorm(y), probeLaw{"adjoint", "⟨Kx, y⟩ = ⟨x, K*y⟩"}, site)
-		m.declarations(x, y, kx, ky)
+		m.try(m.normal(cols, scale), m.normal(rows, scale))
 	}
-	if k.Bound > 0 {
-		l.atMost(m.norm, k.Bound, m.norm, probeLaw{"norm-bound", "‖Kx‖/‖x‖ ≤ Bound"}, probeSite{steepest})
+	m.eachCorner(cols, func(x []float64, scale float64) { m.try(x, m.normal(rows, scale)) })
+	m.eachCorner(rows, func(y []float64, scale float64) { m.try(m.normal(cols, scale), y) })
+	m.bounds(m.steepest)
+	return m.err()
+}
+
+// MapAt tests the laws of [Map] at x and y.
+func MapAt[V, W any](k linear.Map[V, W], x V, y W) error {
+	if err := k.Check(); err != nil {
+		return err
 	}
-	return l.err()
+	if err := cmp.Or(checkPoints(k.Domain, []string{"x"}, x), checkPoints(k.Range, []string{"y"}, y)); err != nil {
+		return err
+	}
+	m := newProbeMap(k, 0)
+	m.setRange(scaleOf(m.from.read(x), m.to.read(y)), false)
+	m.try(m.from.read(x), m.to.read(y))
+	m.bounds(m.from.read(x))
+	return m.err()
 }
 
 type probeMap[V, W any] struct {
@@ -36,6 +46,33 @@ type probeMap[V, W any] struct {
 	from probeSpace[V]
 	to   probeSpace[W]
 	norm float64 // the largest ‖Kx‖/‖x‖ seen
+	// steepest is the x at which it was seen, or nil if K is 0.
+	steepest []float64
+}
+
+func newProbeMap[V, W any](k linear.Map[V, W], seed uint64) *probeMap[V, W] {
+	from, to := probeSpace[V]{k.Domain}, probeSpace[W]{k.Range}
+	m := &probeMap[V, W]{probeLog: newProbeLog(seed, max(from.Roundoff(), to.Roundoff()), from.Dim()+to.Dim()), k: k, from: from, to: to}
+	m.measureNorm()
+	return m
+}
+
+func (m *probeMap[V, W]) try(x, y []float64) {
+	x, y = m.from.stored(x), m.to.stored(y)
+	kx, ky, other := m.apply(x), m.adjoint(y), m.normal(len(x), scaleOf(x))
+	m.same(plusTimes(kx, -2, m.apply(other)), m.apply(plusTimes(x, -2, other)), m.norm*(probeNorm(x)+2*probeNorm(other)),
+		probeLaw{"linear", "K(x − 2x′) = Kx − 2Kx′"}, probeSite{x, other})
+	underflow := Tiny(m.roundoff) / m.tolerance * (probeNorm(x) + probeNorm(y))
+	m.equal(floats.Dot(kx, y), floats.Dot(x, ky), m.norm*probeNorm(x)*probeNorm(y)+underflow,
+		probeLaw{"adjoint", "⟨Kx, y⟩ = ⟨x, K*y⟩"}, probeSite{x, y})
+	m.declarations(x, y, kx, ky)
+}
+
+func (m *probeMap[V, W]) bounds(x []float64) {
+	if m.k.Bound > 0 && x != nil {
+		stretched := probeNorm(m.apply(x))
+		m.atMost(stretched, m.k.Bound*probeNorm(x), stretched, probeLaw{"norm-bound", "‖Kx‖ ≤ Bound·‖x‖"}, probeSite{x})
+	}
 }
 
 func (m *probeMap[V, W]) apply(x []float64) []float64 {
@@ -46,21 +83,20 @@ func (m *probeMap[V, W]) adjoint(y []float64) []float64 {
 	return probeCall(m.probeLog, m.to, m.from, m.k.Adjoint, y)
 }
 
-// steepest finds by the power method a direction that K stretches most.
-func (m *probeMap[V, W]) steepest() (direction []float64) {
+// measureNorm finds by the power method a direction that K stretches most.
+func (m *probeMap[V, W]) measureNorm() {
 	x := m.normal(m.from.Dim(), 1)
 	for i := 0; i < 50 && probeNorm(x) > 0 && m.broken == nil; i++ {
 		floats.Scale(1/probeNorm(x), x)
 		kx := m.apply(x)
 		if stretch := probeNorm(kx); stretch > 0 {
 			if stretch > m.norm {
-				m.norm, direction = stretch, x
+				m.norm, m.steepest = stretch, x
 			}
 			floats.Scale(1/stretch, kx)
 		}
 		x = m.adjoint(kx)
 	}
-	return direction
 }
 
 func (m *probeMap[V, W]) declarations(x, y, kx, ky []float64) {

@@ -1,41 +1,33 @@
 package laws
 
 import (
-	"math"
+	"cmp"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/operator/convex"
 )
 
 // probeDirections is the largest subspace that is searched for the worst direction.
 const probeDirections = 32
 
 // Operator tests that t is monotone, has the moduli that it declares, and that
-// its fields all describe one operator.
-func Operator[V any](t operator.Operator[V], seed uint64) error {
+// its fields all describe one operator. The domain is nil for the whole space.
+func Operator[V any](t operator.Operator[V], domain *convex.Set[V], seed uint64) error {
 	if err := t.Check(); err != nil {
 		return err
 	}
-	p := &probeOperator[V]{probeLog: newProbeLog(seed, t.Space.Roundoff(), t.Space.Dim()), t: t, s: probeSpace[V]{t.Space}}
-	var gammas []float64
-	if t.Apply != nil {
-		gammas = append(gammas, 0)
-		p.slope = probeNorm(plusTimes(p.pair(p.normal(p.s.Dim(), 1), 0).value, -1, p.pair(p.normal(p.s.Dim(), 1), 0).value))
+	within, err := newRegion(t.Space, domain)
+	if err != nil {
+		return err
 	}
-	if t.Resolve != nil {
-		gammas = append(gammas, 1, 0.05, 8)
-	}
-	p.slope = max(p.slope, t.Lipschitz)
-	for _, scale := range probeScales {
-		for _, gamma := range gammas {
-			a := p.pair(p.normal(p.s.Dim(), scale), gamma)
-			p.compare(a, p.pair(p.normal(p.s.Dim(), scale), gamma))
-			p.search(a, scale/8)
-			p.agree(a)
-		}
-	}
+	p := newProbeOperator(t, within, seed)
+	p.atRandom()
+	p.atCorners()
+	p.atKinks()
 	switch {
 	case p.broken != nil:
 		return p.broken
@@ -45,16 +37,111 @@ func Operator[V any](t operator.Operator[V], seed uint64) error {
 		}
 	}
 	if t.Function != nil {
-		return Function(*t.Function, seed)
+		return Function(*t.Function, domain, seed)
 	}
 	return nil
 }
 
+// OperatorAt tests the laws of [Operator] between the pairs of the graph that Apply,
+// and Resolve with the step γ, give at x and y.
+func OperatorAt[V any](t operator.Operator[V], x, y V, gamma float64) error {
+	if err := t.Check(); err != nil {
+		return err
+	}
+	if err := cmp.Or(checkPoints(t.Space, []string{"x", "y"}, x, y), checkStep(gamma)); err != nil {
+		return err
+	}
+	p := newProbeOperator(t, region{}, 0)
+	first, second := p.s.read(x), p.s.read(y)
+	p.advice = ""
+	p.measure(scaleOf(first, second))
+	for _, gamma := range p.steps(gamma) {
+		a, b := p.pair(first, gamma), p.pair(second, gamma)
+		p.compare(a, b)
+		p.agree(a)
+		p.agree(b)
+	}
+	return p.err()
+}
+
 type probeOperator[V any] struct {
 	*probeLog
-	t     operator.Operator[V]
-	s     probeSpace[V]
-	slope float64 // about ‖T′‖, which carries the rounding of a point into its value
+	t      operator.Operator[V]
+	s      probeSpace[V]
+	within region
+	slope  float64 // about ‖T′‖, which carries the rounding of a point into its value
+}
+
+func newProbeOperator[V any](t operator.Operator[V], within region, seed uint64) *probeOperator[V] {
+	p := &probeOperator[V]{probeLog: newProbeLog(seed, t.Space.Roundoff(), t.Space.Dim()), t: t, s: probeSpace[V]{t.Space}, within: within}
+	p.advice = within.advice("verify.OperatorOn")
+	return p
+}
+
+// steps returns 0, which stands for Apply, and the steps for Resolve. Within a domain
+// the pairs from Apply are enough, since Resolve must agree with them.
+func (p *probeOperator[V]) steps(gammas ...float64) (steps []float64) {
+	if p.t.Apply != nil {
+		steps = append(steps, 0)
+	}
+	if p.t.Resolve != nil && (p.t.Apply == nil || p.within.whole()) {
+		steps = append(steps, gammas...)
+	}
+	return steps
+}
+
+// measure sets the range and the slope for points of the given size.
+func (p *probeOperator[V]) measure(scale float64) {
+	p.setRange(scale, p.t.Apply != nil && p.t.Lipschitz == 0 && p.t.Cocoercivity == 0)
+	if p.slope = p.t.Lipschitz; p.t.Apply != nil {
+		p.slope = max(p.slope, p.s.secant(p.probeLog, p.within, p.t.Apply, scale))
+	}
+}
+
+func (p *probeOperator[V]) atRandom() {
+	for _, scale := range probeScales {
+		p.measure(scale)
+		for _, gamma := range p.steps(1, 0.05, 8) {
+			a := p.pair(p.normal(p.s.Dim(), scale), gamma)
+			p.compare(a, p.pair(p.normal(p.s.Dim(), scale), gamma))
+			p.search(a, scale/8)
+			p.agree(a)
+		}
+	}
+}
+
+func (p *probeOperator[V]) atCorners() {
+	p.eachCorner(p.s.Dim(), func(x []float64, scale float64) {
+		p.measure(scale)
+		for _, gamma := range p.steps(1) {
+			p.around(p.pair(x, gamma), p.normal(len(x), scale/64))
+			p.around(p.pair(x, gamma), p.normal(len(x), scale))
+		}
+	})
+}
+
+func (p *probeOperator[V]) atKinks() {
+	for _, kind := range p.steps(1) {
+		p.eachKink(p.s.Dim(), func(gamma float64, x []float64) []float64 {
+			if kind == 0 {
+				return p.s.image(p.t.Apply, p.within.nearest(x))
+			}
+			return p.s.image(func(dst, v V) { p.t.Resolve(dst, gamma, v) }, x)
+		}, func(x []float64, axis int, gamma float64) {
+			step := make([]float64, len(x))
+			step[axis] = scaleOf(x) / 1024
+			p.measure(scaleOf(x))
+			p.around(p.pair(x, kind*gamma), step)
+		})
+	}
+}
+
+// around compares a with its neighbours on both sides, one of which sees a jump as a
+// step against the order.
+func (p *probeOperator[V]) around(a probePair, step []float64) {
+	p.compare(a, p.pair(plusTimes(a.input, 1, step), a.gamma))
+	p.compare(a, p.pair(plusTimes(a.input, -1, step), a.gamma))
+	p.agree(a)
 }
 
 // A probePair is a pair of the graph: from Apply at the input if gamma is 0, and
@@ -67,49 +154,53 @@ type probePair struct {
 }
 
 func (p *probeOperator[V]) pair(input []float64, gamma float64) probePair {
+	if gamma == 0 {
+		input = p.within.usable(p.probeLog, input, func(z []float64) bool { return Finite(probeNorm(p.s.image(p.t.Apply, z))) })
+	}
 	a := probePair{input: p.s.stored(input), gamma: gamma}
+	size := 1 + probeNorm(a.input) // T may hold constants of ordinary size
+	if f := p.t.Function; f != nil {
+		size += f.PointOffset + gamma*f.SlopeOffset
+	}
 	if gamma == 0 {
 		a.point, a.value = a.input, probeCall(p.probeLog, p.s, p.s, p.t.Apply, a.input)
-		a.pointSize = probeNorm(a.point)
+		a.pointSize = size
 		a.valueSize = probeNorm(a.value) + p.slope*a.pointSize
 		return a
 	}
 	a.point = probeCall(p.probeLog, p.s, p.s, func(dst, v V) { p.t.Resolve(dst, gamma, v) }, a.input)
 	a.value = probeScaled(1/gamma, plusTimes(a.input, -1, a.point))
-	a.pointSize = (probeNorm(a.input) + probeNorm(a.point)) * (1 + gamma*p.slope)
+	a.pointSize = (size + probeNorm(a.point)) * (1 + gamma*p.slope)
 	a.valueSize = a.pointSize / gamma
 	return a
 }
 
-// A probeModulus is a law of the form point·‖Δz‖² + value·‖Δv‖² ≤ inner·⟨Δz, Δv⟩.
-type probeModulus struct {
-	law                 probeLaw
-	point, value, inner float64
+func (p *probeOperator[V]) compare(a, b probePair) {
+	if p.broken != nil || a.gamma > 0 && (!p.within.holds(a.point) || !p.within.holds(b.point)) {
+		return
+	}
+	rounded := func(a probePair) Pair {
+		return Pair{a.point, a.value, p.tolerance * a.pointSize, p.tolerance * a.valueSize}
+	}
+	declared := structure.Moduli{Lipschitz: p.t.Lipschitz, Cocoercivity: p.t.Cocoercivity, Monotonicity: p.t.Monotonicity}
+	p.broken = Compare(declared, 0, rounded(a), rounded(b))
 }
 
-func (p *probeOperator[V]) moduli() []probeModulus {
-	t := p.t
-	moduli := []probeModulus{{probeLaw{"monotone", "0 ≤ ⟨Δz, Δv⟩ between pairs (z, v) of the graph"}, 0, 0, 1}}
+// A probeForm is a law of [Compare], as point·‖Δz‖² + value·‖Δv‖² ≤ inner·⟨Δz, Δv⟩.
+type probeForm struct{ point, value, inner float64 }
+
+func (p *probeOperator[V]) forms() []probeForm {
+	t, forms := p.t, []probeForm{{0, 0, 1}}
 	if t.Monotonicity > 0 {
-		moduli = append(moduli, probeModulus{probeLaw{"strongly-monotone", "Monotonicity·‖Δz‖² ≤ ⟨Δz, Δv⟩"}, t.Monotonicity, 0, 1})
+		forms = append(forms, probeForm{t.Monotonicity, 0, 1})
 	}
 	if t.Lipschitz > 0 {
-		moduli = append(moduli, probeModulus{probeLaw{"lipschitz", "‖Δv‖² − Lipschitz²·‖Δz‖² ≤ 0"}, -t.Lipschitz * t.Lipschitz, 1, 0})
+		forms = append(forms, probeForm{-t.Lipschitz * t.Lipschitz, 1, 0})
 	}
 	if t.Cocoercivity > 0 {
-		moduli = append(moduli, probeModulus{probeLaw{"cocoercive", "‖Δv‖² ≤ ⟨Δz, Δv⟩/Cocoercivity"}, 0, 1, 1 / t.Cocoercivity})
+		forms = append(forms, probeForm{0, 1, 1 / t.Cocoercivity})
 	}
-	return moduli
-}
-
-func (p *probeOperator[V]) compare(a, b probePair) {
-	dz, dv := plusTimes(a.point, -1, b.point), plusTimes(a.value, -1, b.value)
-	pointSize, valueSize := a.pointSize+b.pointSize, a.valueSize+b.valueSize
-	z, v := probeNorm(dz)+p.tolerance*pointSize, probeNorm(dv)+p.tolerance*valueSize
-	for _, m := range p.moduli() {
-		size := 2*math.Abs(m.point)*z*pointSize + 2*m.value*v*valueSize + m.inner*(z*valueSize+v*pointSize)
-		p.atMost(m.point*floats.Dot(dz, dz)+m.value*floats.Dot(dv, dv), m.inner*floats.Dot(dz, dv), size, m.law, probeSite{a.point, b.point})
-	}
+	return forms
 }
 
 // search compares a with its neighbours in the worst direction for each law. A
@@ -126,7 +217,9 @@ func (p *probeOperator[V]) search(a probePair, reach float64) {
 	for i := range k { // a Krylov basis, which holds the extreme directions early
 		basis.SetRow(i, p.orthonormal(next, basis, i))
 		b := p.pair(plusTimes(a.input, reach, basis.RawRowView(i)), a.gamma)
-		next = plusTimes(b.value, -1, a.value)
+		if next = plusTimes(b.value, -1, a.value); !Finite(probeNorm(next)) {
+			return
+		}
 		dz.SetRow(i, plusTimes(b.point, -1, a.point))
 		dv.SetRow(i, next)
 	}
@@ -134,7 +227,7 @@ func (p *probeOperator[V]) search(a probePair, reach float64) {
 	zz.Mul(dz, dz.T())
 	vv.Mul(dv, dv.T())
 	zv.Mul(dz, dv.T())
-	for _, m := range p.moduli() {
+	for _, m := range p.forms() {
 		form := mat.NewSymDense(k, nil)
 		for i := range k {
 			for j := range i + 1 {
@@ -142,7 +235,7 @@ func (p *probeOperator[V]) search(a probePair, reach float64) {
 			}
 		}
 		var eigen mat.EigenSym
-		if sum := mat.Sum(form); sum-sum != 0 || !eigen.Factorize(form, true) {
+		if !Finite(mat.Sum(form)) || !eigen.Factorize(form, true) {
 			continue
 		}
 		eigen.VectorsTo(&vectors)
@@ -168,6 +261,9 @@ func (p *probeOperator[V]) orthonormal(x []float64, basis *mat.Dense, rows int) 
 
 // agree tests that every other field of the operator has the pair in its graph.
 func (p *probeOperator[V]) agree(a probePair) {
+	if !Finite(a.pointSize+a.valueSize) || a.gamma > 0 && !p.within.holds(a.point) {
+		return
+	}
 	t, site := p.t, probeSite{a.point, a.value}
 	resolves := func(resolve func(dst V, gamma float64, v V), law probeLaw) {
 		const gamma = 0.4
@@ -184,8 +280,8 @@ func (p *probeOperator[V]) agree(a probePair) {
 		p.same(a.value, probeCall(p.probeLog, p.s, p.s, f.Gradient, a.point), a.valueSize+p.slope*a.pointSize, law, site)
 	}
 	if t.Linear != nil && a.gamma == 0 {
-		origin := p.pair(make([]float64, len(a.point)), 0)
-		p.same(a.value, plusTimes(origin.value, 1, probeCall(p.probeLog, p.s, p.s, t.Linear.Apply, a.point)), a.valueSize+origin.valueSize,
+		origin := probeCall(p.probeLog, p.s, p.s, t.Apply, make([]float64, len(a.point)))
+		p.same(a.value, plusTimes(origin, 1, probeCall(p.probeLog, p.s, p.s, t.Linear.Apply, a.point)), a.valueSize+probeNorm(origin),
 			probeLaw{"affine", "T(z) = Linear(z) + T(0)"}, site)
 	}
 	if t.Rule != nil {

@@ -31,6 +31,7 @@ func Space[V any](s space.Space[V], seed uint64) error {
 		l.same(make([]float64, n), p.read(s.New()), 0, fresh, probeSite{x})
 		probeArithmetic(l, p, p.vector(x), p.vector(y))
 	}
+	l.eachCorner(n, func(x []float64, scale float64) { probeArithmetic(l, p, p.vector(x), p.vector(l.normal(n, scale))) })
 	return l.err()
 }
 

@@ -1,7 +1,9 @@
 package convex_test
 
 import (
+	"flag"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,10 +17,29 @@ func forEach(t *testing.T, entries []entry, test func(t *testing.T, e entry)) {
 	}
 }
 
+var lawSeeds = flag.Uint64("seeds", 1, "the number of seeds on which each entry is held to the laws")
+
 func TestLaws(t *testing.T) {
+	forEach(t, slices.Concat(everything(), allSized(1e-8), allSized(1e8)), func(t *testing.T, e entry) {
+		for seed := range *lawSeeds {
+			if err := e.laws(seed); err != nil {
+				t.Fatalf("seed %d: %v", seed, err)
+			}
+		}
+	})
+}
+
+func TestLawsAtGivenArguments(t *testing.T) {
 	forEach(t, everything(), func(t *testing.T, e entry) {
-		if err := e.laws(1); err != nil {
-			t.Fatal(err)
+		random := seeded(11)
+		for range 20 * *lawSeeds {
+			x, scale := make(vec, e.dim), math.Pow10(random.IntN(2)*(random.IntN(31)-15))
+			for i := range x {
+				x[i] = scale * float64(random.IntN(9)-4) / 2
+			}
+			if err := e.lawsAt(x, math.Pow10(random.IntN(7)-3)); err != nil {
+				t.Fatal(err)
+			}
 		}
 	})
 }

@@ -38,6 +38,7 @@ type subject struct {
 	roundoff   float64
 	concurrent bool
 	laws       func(seed uint64) error
+	lawsAt     func(x vec, gamma float64) error
 	node       func() *structure.Node // its subdifferential
 	prox       proxFunc
 	value      func(x vec) float64
@@ -62,9 +63,10 @@ func view[V any](f convex.Function[V]) subject {
 	}
 	v := subject{
 		dim: s.Dim(), roundoff: s.Roundoff(), concurrent: f.Concurrent,
-		laws:  func(seed uint64) error { return laws.Function(f, seed) },
-		node:  func() *structure.Node { return structure.Of(must(operator.Subdifferential(f))) },
-		value: func(x vec) float64 { return f.Value(write(x)) },
+		laws:   func(seed uint64) error { return laws.Function(f, nil, seed) },
+		lawsAt: func(x vec, gamma float64) error { return laws.FunctionAt(f, write(x), gamma) },
+		node:   func() *structure.Node { return structure.Of(must(operator.Subdifferential(f))) },
+		value:  func(x vec) float64 { return f.Value(write(x)) },
 		prox: func(gamma float64, x vec) vec {
 			p := make(vec, len(x))
 			s.Coordinates(p, prox(gamma, x))
