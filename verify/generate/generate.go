@@ -1,5 +1,6 @@
 // Package generate has generators for [pgregory.net/rapid]: vectors, matrices,
-// convex functions, monotone operators, and problems with a planted solution.
+// convex functions, monotone operators, problems with a planted solution, and
+// arguments for the laws of a part.
 //
 // Each reaches the hard corners: rank deficiency, sizes from 2⁻²⁶ to 2²⁶, ill
 // conditioning, pure rotation, solutions on the boundary with and without a
@@ -7,9 +8,9 @@
 // and problems are small multiples of a power of 2, so that a planted solution and
 // a rank are exact. A failure shrinks towards few dimensions and zeros.
 //
-// A generator's Example(seed) works outside a test too. Goroutines may share a
-// generator, and every value that it draws is new. A dimension below 1 panics, as
-// an invalid range does in rapid.
+// A generator's Example(seed) works outside a test too. Unless it says otherwise,
+// goroutines may share a generator, and every value that it draws is new. A dimension
+// below 1 or a malformed part panics, as an invalid range does in rapid.
 package generate
 
 import (

@@ -42,7 +42,7 @@ func TestProxIsNonexpansive(t *testing.T) {
 		f.Prox(p, 1/(1+f.Lipschitz), x)
 		f.Prox(q, 1/(1+f.Lipschitz), y)
 		rounding := 1e-6 * (1 + space.Norm(s, x) + space.Norm(s, y)) // f holds data up to 1e8
-		if floats.Distance(p, q, 2) > floats.Distance(x, y, 2)+rounding {
+		if !(floats.Distance(p, q, 2) <= floats.Distance(x, y, 2)+rounding) {
 			t.Fatalf("the prox moves %v and %v apart", x, y)
 		}
 	})
@@ -68,7 +68,7 @@ func TestMatrices(t *testing.T) {
 	for seed := range examples {
 		for _, m := range []mat.Matrix{generate.Semidefinite(4).Example(seed), generate.Monotone(4).Example(seed)} {
 			least, largest := spectrum(m)
-			if least < -1e-14*largest {
+			if !(least >= -1e-14*largest) {
 				t.Fatalf("seed %d: the symmetric part has the eigenvalue %v", seed, least)
 			}
 			note("singular", largest > 0 && least < 1e-14*largest)
