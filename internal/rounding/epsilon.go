@@ -1,0 +1,70 @@
+package rounding
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// OfEpsilon returns the rounding error that a stated ε can have. Near a solution the
+// terms of (17) are of the second order in the step, but an ε that is a difference,
+//
+//	f(z̃) − f(z₋) − ⟨∇f(z₋), z̃ − z₋⟩   or   g(z̃) − g(z₊) + ⟨q, z₊ − z̃⟩,
+//
+// keeps the error u·(|f| + ‖q‖‖z‖) of its terms. To allow every ε that much would blunt
+// (17) for all steps below √u. So an ε must show that it is such a difference: by being
+// negative, by having lost its digits, or by agreeing with one of the two formulas to
+// within secondOrder.
+func (g *Gauge) OfEpsilon(step *Step, epsilon, secondOrder float64) float64 {
+	var size, atTrial, atPoint, slope, ofSetValued float64
+	var formulas []float64
+	parts, q := g.Operator.Parts(), slices.Clone(step.Value)
+	for _, part := range parts {
+		if !part.SingleValued() {
+			continue
+		}
+		trial := part.Span.Of(step.Trial)
+		floats.Sub(part.Span.Of(q), image(part.Apply, trial))
+		if part.Value == nil {
+			continue
+		}
+		f := part.Value(trial)
+		for i, other := range [...][]float64{part.Span.Of(step.Point), part.Span.Of(step.Next)} {
+			gradient, there := image(part.Apply, other), part.Value(other)
+			along := floats.Dot(gradient, minus(trial, other))
+			formulas = append(formulas, f-there-along)
+			size += orZero(math.Abs(there) + norm(gradient)*norm(other))
+			if i == 0 {
+				atTrial, atPoint, slope = atTrial+f, atPoint+there, slope+along
+			}
+		}
+	}
+	for _, part := range parts {
+		trial, next := part.Span.Of(step.Trial), part.Span.Of(step.Next)
+		if part.SingleValued() {
+			continue
+		}
+		size += orZero(norm(part.Span.Of(q)) * max(norm(trial), norm(next)))
+		if part.Value != nil {
+			value := orZero(part.Value(trial))
+			size, ofSetValued = size+math.Abs(value), ofSetValued+(value-orZero(part.Value(next)))
+		}
+		ofSetValued += floats.Dot(part.Span.Of(q), minus(next, trial))
+	}
+	formulas = append(formulas, atTrial-atPoint-slope, ofSetValued)
+
+	agrees := func(formula float64) bool { return math.Abs(epsilon-formula) <= secondOrder }
+	if epsilon < 0 || hasLostItsDigits(epsilon) || slices.ContainsFunc(formulas, agrees) {
+		return Factor * g.Roundoff * size
+	}
+	return 0
+}
+
+// hasLostItsDigits reports whether x has 16 significant bits or fewer, as what is left
+// of a cancellation has.
+func hasLostItsDigits(x float64) bool {
+	fraction, _ := math.Frexp(x)
+	_, rest := math.Modf(math.Ldexp(fraction, 16))
+	return rest == 0
+}

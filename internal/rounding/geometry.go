@@ -1,0 +1,68 @@
+package rounding
+
+import (
+	"math"
+	"slices"
+
+	"github.com/nehpe/nehpe/internal/structure"
+)
+
+// Stiffness measures what the field of a geometry with that name states. For a
+// quadratic it is the same at every z, and is measured once.
+func (g *Gauge) Stiffness(z []float64) []float64 {
+	if !g.Geometry.Quadratic {
+		h := 1.0
+		if size, change := g.sensitivity(z); size > 0 && change > 0 {
+			h = change * change / (size * size)
+		}
+		return slices.Repeat([]float64{h}, len(z))
+	}
+	if g.curvature == nil {
+		g.curvature = make([]float64, len(z))
+		for _, block := range g.Operator.Blocks() {
+			g.measureCurvature(block)
+		}
+	}
+	return g.curvature
+}
+
+// measureCurvature estimates the norm of each row of a diagonal block of the
+// quadratic's matrix. For a diagonal matrix that is exact.
+func (g *Gauge) measureCurvature(block structure.Span) {
+	const directions = 4
+	n, h := len(g.curvature), block.Of(g.curvature)
+	origin, x, ax, weights := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, len(h))
+	for direction := range slices.Chunk(structure.Probe(directions*len(h)), len(h)) {
+		for i, d := range direction {
+			// Of about one size, and exact in any precision.
+			block.Of(x)[i] = math.Copysign(1+math.Round(4*math.Abs(d))/8, d)
+		}
+		g.Geometry.Gradient(ax, origin, x)
+		for i, c := range block.Of(ax) {
+			h[i], weights[i] = math.Hypot(h[i], c), math.Hypot(weights[i], block.Of(x)[i])
+		}
+	}
+	for i := range h {
+		h[i] = orZero(h[i] / weights[i])
+	}
+}
+
+// sensitivity returns by how much a relative change of each coordinate of z moves
+// √(2·distance) and the gradient, for each unit of that change.
+func (g *Gauge) sensitivity(z []float64) (size, change float64) {
+	delta, moved, gradient := math.Sqrt(math.Sqrt(g.Roundoff)), slices.Clone(z), make([]float64, len(z))
+	for i, d := range structure.Probe(len(z)) {
+		moved[i] *= 1 + math.Copysign(delta, d)
+	}
+	g.Geometry.Gradient(gradient, z, moved)
+	return orZero(math.Sqrt(2*g.Geometry.Distance(z, moved)) / delta), orZero(norm(gradient) / delta)
+}
+
+// Square returns Σ hᵢ(xᵢ − yᵢ)². A quadratic form keeps the rounding of that sum where
+// its own terms cancel, as they do near its null space.
+func (s *Scales) Square(x, y []float64) (sum float64) {
+	for i, h := range s.Stiffness {
+		sum += h * (x[i] - y[i]) * (x[i] - y[i])
+	}
+	return orZero(sum)
+}

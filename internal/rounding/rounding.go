@@ -1,0 +1,224 @@
+// Package rounding measures the rounding errors that a step can have, from the terms
+// of T and from the geometry, so that the author of a method need not state them.
+//
+// A step is computed from more than its points: from each term of T, however the terms
+// cancel; from the products inside a term; and from constants that a term hides. The
+// first two are evaluated. The third shows as noise in the second differences of the
+// term along a short line, much as in Moré and Wild's estimate of computational noise.
+// A measurement costs about ten calls of each term.
+package rounding
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/space/bregman"
+)
+
+// Factor is the c of the allowance c·u·scale. Small, well-conditioned problems need
+// about 11; at 32, a step of 1e-9 of the point's size in float64 is still checked to
+// one part in 10⁵.
+const Factor = 32
+
+// fewestRoundoffs is the least relative move that a measurement makes.
+const fewestRoundoffs = 256
+
+// A Step is one step of a run, in coordinates.
+type Step struct {
+	Anchor, Point, Trial, Next []float64 // z₀, z₋, z̃ and z₊
+	Value                      []float64 // r̃
+	Lambda, Mu                 float64
+	// Reach is the size of the largest point that the run visited before this step.
+	Reach float64
+}
+
+// Scales are sizes whose rounding a step has: each stands for an error of
+// Factor·u times itself.
+type Scales struct {
+	// Point and Value are in the seminorm of the geometry and in its dual.
+	Point, Value float64
+	// Points and Values are the same for each coordinate, in the units of the space.
+	Points, Values []float64
+	// Functions is the size of the values of the functions whose gradients are in T.
+	Functions float64
+	// Stiffness converts between the two kinds of unit, as that of a geometry does.
+	Stiffness []float64
+}
+
+// Total returns the scale of a step of size λ under the regularizer μ.
+func (s *Scales) Total(lambda, mu float64) float64 { return (1+lambda*mu)*s.Point + lambda*s.Value }
+
+// A Gauge measures the steps that are taken under one setting.
+type Gauge struct {
+	Operator *structure.Node
+	Geometry structure.Geometry
+	Roundoff float64
+	// Stated is the geometry's own Stiffness, or nil.
+	Stated []float64
+
+	curvature []float64
+}
+
+// NewGauge returns the gauge for T and a completed geometry.
+func NewGauge[V any](t *structure.Node, g bregman.Geometry[V]) Gauge {
+	gauge := Gauge{Operator: t, Geometry: structure.GeometryOf(g), Roundoff: g.Space.Roundoff()}
+	if g.Stiffness != nil {
+		gauge.Stated = make([]float64, t.Dim)
+		g.Stiffness(gauge.Stated)
+	}
+	return gauge
+}
+
+// Measure returns the scales of a step, whose vectors must be finite.
+func (g *Gauge) Measure(step *Step) Scales {
+	n := len(step.Trial)
+	s := Scales{Points: make([]float64, n), Values: make([]float64, n), Stiffness: g.Stated}
+	for i := range n {
+		s.Points[i] = max(math.Abs(step.Point[i]), math.Abs(step.Trial[i]))
+		if step.Mu > 0 {
+			s.Points[i] = max(s.Points[i], min(step.Lambda*step.Mu, 1)*math.Abs(step.Anchor[i]))
+		}
+	}
+	if s.Stiffness == nil {
+		s.Stiffness = g.Stiffness(step.Point)
+	}
+	g.measureTerms(&s, step)
+
+	if w := &g.Geometry; !w.Quadratic {
+		size, _ := g.sensitivity(step.Point)
+		s.Point = size + orZero(math.Sqrt(w.Convexity)*w.Norm(s.Points))
+		s.Value = orZero(w.DualNorm(s.Values) / math.Sqrt(w.Convexity))
+		return s
+	}
+	points, values := make([]float64, n), make([]float64, n)
+	for i, h := range s.Stiffness {
+		if root := math.Sqrt(h); root > 0 {
+			points[i], values[i] = s.Points[i]*root, s.Values[i]/root
+		}
+	}
+	s.Point, s.Value = orZero(norm(points)), orZero(norm(values))
+	return s
+}
+
+// measureTerms adds to s the sizes and the noise of each part of T. It looks near z₋: a
+// step that is far too long must not be excused by the vast values at its end.
+func (g *Gauge) measureTerms(s *Scales, step *Step) {
+	parts, magnitudes, total := g.Operator.Parts(), slices.Clone(s.Points), make([]float64, len(s.Points))
+	for _, part := range parts {
+		if !part.SingleValued() {
+			continue
+		}
+		z, sizes := part.Span.Of(step.Point), part.Span.Of(s.Values)
+		value, near := image(part.Apply, z), g.nearby(s, step, part.Span, norm(part.Span.Of(magnitudes)))
+		floats.Add(part.Span.Of(total), value)
+		addMagnitudes(sizes, 1, value)
+		slope := addProducts(sizes, part.Apply, z, value, part.Span.Of(magnitudes), near)
+		if part.Skew {
+			continue // it has no constant but T(0), which the two above bound
+		}
+		hidden := g.noiseScale(part.Apply, z, step, part.Span, near)
+		if part.Value != nil {
+			f := orZero(math.Abs(part.Value(z)))
+			if s.Functions += f; hidden == 0 { // a gradient such as Aᵀ(Az − b) sums terms as large as √(2L·f)
+				hidden = math.Sqrt(2 * slope * f)
+			}
+		}
+		spread(sizes, hidden)
+	}
+	for _, part := range parts {
+		if part.SingleValued() || part.Resolve == nil {
+			continue
+		}
+		gamma, size, r := step.Lambda, norm(part.Span.Of(magnitudes)), part.Span.Of(step.Value)
+		if h := slices.Max(part.Span.Of(s.Stiffness)); h > 0 {
+			gamma /= h
+		}
+		// The resolvent takes x to z̃, unless r̃ is out of all proportion.
+		x := floats.AddScaledTo(make([]float64, part.Dim), part.Span.Of(step.Trial), -gamma, part.Span.Of(total))
+		floats.AddScaled(x, min(gamma, orZero(4*size/norm(r))), r)
+		if gamma > 0 && finite(gamma+norm(x)) {
+			resolve := func(dst, x []float64) { part.Resolve(dst, gamma, x) }
+			near := max(g.nearby(s, step, part.Span, size), math.Sqrt(g.Roundoff)*norm(x))
+			spread(part.Span.Of(s.Points), g.noiseScale(resolve, x, step, part.Span, near))
+		}
+	}
+}
+
+// nearby returns how far from z₋ curvature does not show yet, in a span whose coordinates
+// have the given size: √u of the points that the run has reached.
+func (g *Gauge) nearby(s *Scales, step *Step, in structure.Span, size float64) float64 {
+	root := math.Sqrt(g.Roundoff)
+	reach := max(norm(in.Of(step.Point)), fewestRoundoffs*root*size)
+	if h := slices.Max(in.Of(s.Stiffness)); h > 0 {
+		reach = max(reach, step.Reach/math.Sqrt(h))
+	}
+	return root * reach
+}
+
+// addProducts adds to sizes those of the products that f sums at z, which is the change
+// of f under relative changes of the coordinates. It returns the steepest slope seen.
+func addProducts(sizes []float64, f func(dst, x []float64), z, value, magnitudes []float64, near float64) (slope float64) {
+	const directions = 2
+	delta, n := near/norm(magnitudes), len(z)
+	if !(delta > 0 && finite(delta)) {
+		return 0
+	}
+	for direction := range slices.Chunk(structure.Probe(directions*n), n) {
+		moved := slices.Clone(z)
+		for i, d := range direction {
+			// Away from 0, which is where a domain usually ends.
+			moved[i] += math.Copysign(delta*magnitudes[i]*(0.25+math.Abs(d)), z[i]+0)
+		}
+		change := minus(image(f, moved), value)
+		addMagnitudes(sizes, 1/delta, change)
+		slope = max(slope, orZero(norm(change)/floats.Distance(moved, z, 2)))
+	}
+	return slope
+}
+
+// noiseScale returns the scale that allows for several times the noise of f at x. It
+// looks beyond the length of the step, since the constants may absorb anything shorter.
+func (g *Gauge) noiseScale(f func(dst, x []float64), x []float64, step *Step, in structure.Span, near float64) float64 {
+	const margin, beyondStep = 16, 256
+	length := floats.Distance(in.Of(step.Point), in.Of(step.Trial), 2) + floats.Distance(in.Of(step.Next), in.Of(step.Trial), 2)
+	spacing := max(min(beyondStep*length, near), fewestRoundoffs*g.Roundoff*norm(x))
+	return margin * Noise(f, x, spacing) / (Factor * g.Roundoff)
+}
+
+// Noise estimates the norm of the rounding error of f near x, from its second
+// differences at uneven places on a line. It takes their median, which a kink does not
+// reach. Where f does not change at all, its constants may have absorbed the move, and
+// the line is lengthened.
+func Noise(f func(dst, x []float64), x []float64, spacing float64) float64 {
+	const attempts, growth = 3, 256
+	places := [...]float64{0.13, 0.31, 0.41, 0.58, 0.77, 0.86, 1.03}
+	direction := structure.Probe(len(x))
+	for i, d := range direction {
+		direction[i] = math.Copysign(d, x[i]+0)
+	}
+	for attempt := 0; attempt < attempts && spacing > 0; attempt++ {
+		var values [len(places)][]float64
+		for i, place := range places {
+			values[i] = image(f, floats.AddScaledTo(make([]float64, len(x)), x, place*math.Phi*spacing/norm(direction), direction))
+		}
+		if slices.Equal(values[0], values[len(places)-1]) {
+			spacing *= growth
+			continue
+		}
+		var bends [len(places) - 2]float64
+		for i := range bends {
+			share := (places[i+1] - places[i]) / (places[i+2] - places[i])
+			bend := make([]float64, len(x))
+			for j := range bend {
+				bend[j] = (values[i+1][j] - values[i][j]) - share*(values[i+2][j]-values[i][j])
+			}
+			bends[i] = orZero(norm(bend))
+		}
+		slices.Sort(bends[:])
+		return bends[len(bends)/2]
+	}
+	return 0
+}
