@@ -5,13 +5,11 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/checker"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 )
-
-// caution is how many times its rounding a claim must be wrong by to be refuted.
-const caution = 4
 
 // Check decides a claim about t by the rules that apply to what t can do. The
 // error reports a claim that is malformed: of the wrong shape, or not finite.
@@ -23,50 +21,33 @@ func Check[V any](t operator.Operator[V], claim Claim[V]) (Answer[V], error) {
 	if err := t.Check(); err != nil {
 		return Answer[V]{}, fmt.Errorf("enlargement: %w", err)
 	}
-	q, err := claim.inCoordinates(t.Space)
+	plain, err := claim.inCoordinates(t.Space)
 	if err != nil {
 		return Answer[V]{}, fmt.Errorf("enlargement: %w", err)
 	}
-	n, c := structure.Of(t), newChecker(t.Space.Dim(), t.Space.Roundoff())
-	budget := claim.Epsilon + claim.Rounding.Epsilon + c.unit*claim.Epsilon
-
-	tight := c.withRounding(q, claim.Rounding, 1)
-	proof := c.upper(n, tight, budget)
-	if !proof.within(budget) {
-		c.thorough = true
-		proof = proof.or(c.upper(n, tight, budget))
-	}
-	answer := Answer[V]{Upper: proof.epsilon, Reason: proof.reason}
-	if proof.within(budget) {
+	found := checker.Check(structure.Of(t), t.Space.Roundoff(), &plain, checker.Declared)
+	answer := Answer[V]{Lower: found.Lower, Upper: found.Upper, Reason: found.Reason}
+	switch {
+	case found.Proved:
 		answer.Verdict = Proved
-		return answer, nil
+	case found.Refuted:
+		answer.Verdict = Refuted
 	}
-
-	c.unit *= caution
-	target := budget + 2*proof.allowance + proof.doubt
-	found := c.lower(n, c.withRounding(q, claim.Rounding, caution), target)
-	answer.Lower = found.epsilon
-	if !(found.epsilon > target) {
-		answer.Lower = min(answer.Lower, answer.Upper)
-		answer.Reason = "no proof (" + proof.reason + ") and no counterexample"
-		return answer, nil
-	}
-	answer.Verdict, answer.Reason, answer.Upper = Refuted, found.reason, max(answer.Upper, answer.Lower)
-	if found.p != nil && q.breach(found.pair) > claim.Epsilon {
+	if found.Witness.Point != nil {
 		answer.Witness = &Witness[V]{Point: t.Space.New(), Value: t.Space.New()}
-		t.Space.SetCoordinates(answer.Witness.Point, found.p)
-		t.Space.SetCoordinates(answer.Witness.Value, found.w)
+		t.Space.SetCoordinates(answer.Witness.Point, found.Witness.Point)
+		t.Space.SetCoordinates(answer.Witness.Value, found.Witness.Value)
 	}
 	return answer, nil
 }
 
 // inCoordinates checks the claim and converts its vectors. A hint that is not a
 // finite vector of s is a wrong hint, and is dropped.
-func (claim *Claim[V]) inCoordinates(s space.Space[V]) (query, error) {
+func (claim *Claim[V]) inCoordinates(s space.Space[V]) (checker.Claim, error) {
 	z, errPoint := finiteCoordinates(s, claim.Point, "the point")
 	v, errValue := finiteCoordinates(s, claim.Value, "the value")
 	if err := cmp.Or(errPoint, errValue, checkSize("ε", claim.Epsilon), claim.Rounding.check(s.Dim())); err != nil {
-		return query{}, err
+		return checker.Claim{}, err
 	}
 	usable := func(vectors []V) (converted [][]float64) {
 		for _, x := range vectors {
@@ -76,7 +57,11 @@ func (claim *Claim[V]) inCoordinates(s space.Space[V]) (query, error) {
 		}
 		return converted
 	}
-	return query{z: z, v: v, hints: usable(claim.Hint.Points), parts: usable(claim.Hint.Parts)}, nil
+	r := claim.Rounding
+	return checker.Claim{
+		Point: z, Value: v, Epsilon: claim.Epsilon, Hints: usable(claim.Hint.Points), Parts: usable(claim.Hint.Parts),
+		Rounding: checker.Rounding{PointError: r.Point, ValueError: r.Value, EpsilonError: r.Epsilon, Stiffness: r.Stiffness},
+	}, nil
 }
 
 func finiteCoordinates[V any](s space.Space[V], x V, name string) ([]float64, error) {
@@ -86,7 +71,7 @@ func finiteCoordinates[V any](s space.Space[V], x V, name string) ([]float64, er
 	coordinates := make([]float64, s.Dim())
 	s.Coordinates(coordinates, x)
 	for i, c := range coordinates {
-		if !finite(c) {
+		if math.IsNaN(c) || math.IsInf(c, 0) {
 			return nil, fmt.Errorf("%s: coordinate %d is %v", name, i, c)
 		}
 	}

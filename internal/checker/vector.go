@@ -1,4 +1,4 @@
-package enlargement
+package checker
 
 import (
 	"math"

@@ -1,4 +1,4 @@
-package enlargement
+package checker
 
 import (
 	"github.com/nehpe/nehpe/internal/structure"
@@ -80,6 +80,9 @@ func (c checker) resolventError(n *node, q query) (noise, t, size float64) {
 // did not bring. It returns nil if it knows no step that converges.
 func (c checker) approach(n *node, q query) []float64 {
 	const forwardSteps, backwardSteps, reach = 500, 60, 4
+	if c.graphOnly {
+		return nil
+	}
 	c = c.forgetful()
 	terms := []*node{n}
 	if n.Kind == structure.Sum && n.Cocoercivity == 0 {

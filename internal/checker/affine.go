@@ -1,4 +1,4 @@
-package enlargement
+package checker
 
 import (
 	"math"
@@ -13,14 +13,14 @@ const (
 
 // affineUpper returns the least ε for T(z) = Mz + q, which is ¼·dᵀS⁺d with S the
 // symmetric part of M and d = v − T(z), if d is within dv of the range of S.
-func (c checker) affineUpper(n *node, q query, d []float64, dv float64) float64 {
+func (c checker) affineUpper(n *node, q query, d []float64, dv float64) bound {
 	y, residual, size := c.solveSymmetric(n, d, dv)
 	noise := c.unit * size * norm(y)
 	if !atMost(norm(residual), dv+noise) {
-		return math.Inf(1)
+		return unbounded("")
 	}
 	shrink := 1 - max(dv-norm(residual), 0)/norm(d)
-	return q.settle(shrink*shrink*dot(y, minus(d, residual))/4, noise*norm(y)/4)
+	return c.settle(q, shrink*shrink*dot(y, minus(d, residual))/4, noise*norm(y)/4).using(q, 0, max(dv, norm(residual)))
 }
 
 // solveSymmetric minimizes ‖d − Sy‖ until it is well within the tolerance, and
@@ -39,7 +39,7 @@ func (c checker) solveSymmetric(n *node, d []float64, tolerance float64) (y, res
 		}
 		return combine(0.5, forward, 0.5, image(n.Adjoint, x))
 	}
-	if finite(n.Lipschitz) {
+	if finite(n.Lipschitz) && c.mode == Declared {
 		size = n.Lipschitz
 	}
 	y, residual = make([]float64, n.Dim), d
@@ -73,7 +73,7 @@ func (c checker) solveSymmetric(n *node, d []float64, tolerance float64) (y, res
 // those along the part of d outside the range of S.
 func (s *search) affineLower() {
 	value, dValue := s.evaluate(s.operator, s.z, s.dz)
-	y, residual, _ := s.solveSymmetric(s.operator, minus(s.v, value), s.dv.plus(dValue).over(s.v)/caution)
+	y, residual, _ := s.solveSymmetric(s.operator, minus(s.v, value), s.dv.plus(dValue).over(s.v)/Caution)
 	s.consider(s.at(s.operator, combine(1, s.z, 0.5, y)))
 	if norm(residual) > 0 {
 		s.sweep(scaleOf(s.z, nil)/norm(residual), func(t float64) pair {

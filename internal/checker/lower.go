@@ -1,4 +1,4 @@
-package enlargement
+package checker
 
 import (
 	"math"
@@ -32,6 +32,7 @@ type evidence struct {
 	epsilon float64
 	pair
 	reason string
+	block  span // the factor of a product that contributes most, or empty for the whole
 }
 
 // lower bounds the least ε. It may stop at the first bound beyond the target.
@@ -41,7 +42,7 @@ func (c checker) lower(n *node, q query, target float64) evidence {
 	}
 	found := c.lowerByShape(n, q, target)
 	if n.Rule != nil {
-		if own, upper := ownRule(n, q); own > found.epsilon && own <= upper {
+		if own, upper, _ := c.ownRule(n, q); own > found.epsilon && own <= upper {
 			found.epsilon, found.reason = own, "the operator's own rule"
 		}
 	}
@@ -61,7 +62,7 @@ func (c checker) lowerByShape(n *node, q query, target float64) evidence {
 	default:
 		inner, factor := c.enter(n, q)
 		found := c.lower(n.Terms[0], inner, target/factor)
-		return evidence{factor * found.epsilon, c.leave(n, found.pair), found.reason}
+		return evidence{epsilon: factor * found.epsilon, pair: c.leave(n, found.pair), reason: found.reason}
 	}
 }
 
@@ -82,7 +83,10 @@ func (c checker) lowerOfProduct(n *node, q query, target float64) (total evidenc
 		}
 		found := c.lower(factor, part, max(target-total.epsilon, 0))
 		if found.epsilon > largest {
-			largest, total.reason = found.epsilon, found.reason
+			largest, total.reason, total.block = found.epsilon, found.reason, block
+			if found.block.To > 0 {
+				total.block = found.block.Moved(block.From)
+			}
 		}
 		pairs[i], total.epsilon = found.pair, total.epsilon+found.epsilon
 	}

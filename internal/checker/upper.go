@@ -1,54 +1,26 @@
-package enlargement
+package checker
 
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
-// A bound is an upper bound on the least ε.
-type bound struct {
-	epsilon float64
-	// allowance is the rounding that the terms of T may have left in a claimed
-	// ε. doubt is more of it, too much to prove with but enough not to refute.
-	allowance, doubt float64
-	reason           string
-}
-
-func unbounded(reason string) bound { return bound{epsilon: math.Inf(1), reason: reason} }
-
-func (b bound) within(budget float64) bool { return atMost(b.epsilon, budget+b.allowance) }
-
-// or returns the better of two bounds, or other if neither says anything.
-func (b bound) or(other bound) bound {
-	if math.IsNaN(other.epsilon) || b.epsilon-b.allowance < other.epsilon-other.allowance {
-		b, other = other, b
-	}
-	other.doubt = max(other.doubt, b.doubt)
-	return other
-}
-
-// add returns the bound for the sum or the product of two operators. If one has
-// no bound, its reason is the reason.
-func (b bound) add(other bound) bound {
-	switch {
-	case !finite(b.epsilon) || strings.Contains(b.reason, other.reason):
-	case !finite(other.epsilon) || b.reason == "":
-		b.reason = other.reason
-	default:
-		b.reason += "; " + other.reason
-	}
-	return bound{b.epsilon + other.epsilon, b.allowance + other.allowance, b.doubt + other.doubt, b.reason}
-}
-
 // upper bounds the least ε. It may stop at the first bound within the budget.
 func (c checker) upper(n *node, q query, budget float64) bound {
-	best := unbounded("no rule applies")
 	if n.Dim == 0 {
 		return bound{}
 	}
+	b := c.upperByShape(n, q, budget)
+	if b.term == nil {
+		b.term = n
+	}
+	return b
+}
+
+func (c checker) upperByShape(n *node, q query, budget float64) bound {
+	best := unbounded("no rule applies")
 	if n.Rule != nil {
 		if best = best.or(c.ownUpper(n, q)); best.within(budget) {
 			return best
@@ -62,16 +34,17 @@ func (c checker) upper(n *node, q query, budget float64) bound {
 	case structure.Product:
 		var total bound
 		for i, block := range n.Spans() {
-			total = total.add(c.upper(n.Terms[i], q.block(block), c.share(budget)))
+			b := c.upper(n.Terms[i], q.block(block), c.share(budget))
+			total = total.add(b.converted(func(s *BlockSlack) { s.span = s.Moved(block.From) }))
 		}
 		best = best.or(total)
 	default:
 		inner, factor := c.enter(n, q)
 		b := c.upper(n.Terms[0], inner, budget/factor)
 		if n.Kind == structure.Inverse { // the inner allowance is δv·‖z‖, since the two change places
-			b.allowance = max(b.allowance, q.dz.over(q.z)*norm(q.v))
+			b.allowance = max(b.allowance, c.allow(q.dz.over(q.z)*norm(q.v)))
 		}
-		best = best.or(bound{factor * b.epsilon, factor * b.allowance, factor * b.doubt, b.reason})
+		best = best.or(c.slackOutside(n, q, b.times(factor)))
 	}
 	asWhole := n.Kind == structure.Yosida || c.thorough && !hasBlocks(n) && (n.Kind == structure.Sum || n.SingleValued())
 	if asWhole && !best.within(budget) {
@@ -89,21 +62,27 @@ func (c checker) share(budget float64) float64 {
 	return budget
 }
 
-// ownRule asks the operator's rule, which knows of the slack of v alone.
-func ownRule(n *node, q query) (lower, upper float64) {
+// ownRule asks the operator's rule, which knows of the slack of v alone. It also
+// returns the slack that it gave.
+func (c checker) ownRule(n *node, q query) (lower, upper, slack float64) {
 	dz, dv := q.slacks()
-	if finite(n.Lipschitz) {
+	switch {
+	case c.mode != Declared && n.SingleValued() && finite(n.Lipschitz):
+		_, dValue := c.evaluate(n, q.z, q.dz)
+		dv += dValue.over(q.v)
+	case finite(n.Lipschitz) && c.mode != Strict:
 		dv += n.Lipschitz * dz
 	}
-	return n.Rule(q.z, q.v, dv)
+	lower, upper = n.Rule(q.z, q.v, dv)
+	return lower, upper, dv
 }
 
 func (c checker) ownUpper(n *node, q query) bound {
-	lower, upper := ownRule(n, q)
+	lower, upper, slack := c.ownRule(n, q)
 	if !(upper >= lower) {
 		upper = math.Inf(1)
 	}
-	return bound{epsilon: max(upper, 0), allowance: q.dz.over(q.z) * norm(q.v), reason: "the operator's own rule"}
+	return bound{epsilon: max(upper, 0)}.by("the operator's own rule", c.allow(q.dz.over(q.z)*norm(q.v))).using(q, 0, slack)
 }
 
 // upperOfWhole applies the rules that do not look at how T was built.
@@ -114,10 +93,12 @@ func (c checker) upperOfWhole(n *node, q query, budget float64) bound {
 	return c.upperByResolvent(n, q, budget)
 }
 
+const noSplit = "no split of v over the terms of the sum is known"
+
 // upperOfSum splits v over the terms, whose ε add. A skew term has no
 // enlargement, so its part of v is its value.
 func (c checker) upperOfSum(n *node, q query, budget float64) bound {
-	best := unbounded("no split of v over the terms of the sum is known")
+	best := unbounded(noSplit)
 	if len(q.parts) == len(n.Terms) {
 		if best = best.or(c.offeredSplit(n.Terms, q, budget)); best.within(budget) {
 			return best
@@ -134,10 +115,19 @@ func (c checker) upperOfSum(n *node, q query, budget float64) bound {
 			}
 		}
 	}
-	q = c.lessTerms(q, skew)
-	if len(rest) == 1 {
-		return best.or(c.upper(rest[0], q, budget))
+	b := c.upperOfTerms(rest, c.lessTerms(q, skew), budget)
+	for _, term := range skew {
+		b = b.usingAll(c.evaluationError(term, q.z))
 	}
+	return best.or(b)
+}
+
+// upperOfTerms is upperOfSum for terms of which none is skew.
+func (c checker) upperOfTerms(rest []*node, q query, budget float64) bound {
+	if len(rest) == 1 {
+		return c.upper(rest[0], q, budget)
+	}
+	best := unbounded(noSplit)
 	points := append([][]float64{q.z}, q.hints...)
 	if budget > 0 {
 		points = append(slices.Clone(q.hints), q.z)
@@ -148,7 +138,7 @@ func (c checker) upperOfSum(n *node, q query, budget float64) bound {
 		}
 	}
 	if c.thorough {
-		if point := c.approach(bare(structure.Sum, n.Dim, rest...), q); point != nil {
+		if point := c.approach(bare(structure.Sum, len(q.z), rest...), q); point != nil {
 			best = best.or(c.splitAt(rest, q, point, budget))
 		}
 	}
@@ -166,8 +156,9 @@ func (c checker) jointlyMoved(single []*node, taker *node, q query, point []floa
 	if joint.Cocoercivity = joint.Monotonicity / joint.Lipschitz / joint.Lipschitz; !(joint.Cocoercivity > 0) {
 		return unbounded("")
 	}
+	atZ, _ := c.evaluate(joint, q.z, q.dz) // which also puts the terms' moduli to the test
 	value, dv := c.evaluate(joint, point, q.dz)
-	moved := c.movedValue(joint, query{z: q.z, dz: q.dz, v: value, dv: dv}, nil, point)
+	moved := c.movedValue(joint, query{z: q.z, dz: q.dz, v: value, dv: dv}, atZ, point)
 	return moved.add(c.upper(taker, q.less(value, dv), max(budget-moved.epsilon, 0)))
 }
 

@@ -1,4 +1,4 @@
-package enlargement
+package checker
 
 import (
 	"math"
@@ -6,7 +6,10 @@ import (
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
-const fenchelReason = "the Fenchel gap"
+const (
+	fenchelReason   = "the Fenchel gap"
+	resolventReason = "the resolvent"
+)
 
 // extreme bounds the scales that are tried for a vector that has none, being 0.
 const extreme = 1e18
@@ -19,12 +22,14 @@ func (c checker) upperByResolvent(n *node, q query, budget float64) bound {
 	if best.within(budget) || !c.thorough || n.Resolve == nil || n.Kind != structure.Leaf {
 		return best
 	}
-	if c.vanishingGap(n, q) {
-		return best.or(bound{allowance: best.allowance, reason: fenchelReason})
+	if noise, ok := c.vanishingGap(n, q); ok {
+		if best = best.or(c.between(0, 2*noise).by(fenchelReason, best.allowance)); best.within(budget) {
+			return best
+		}
 	}
 	const slight = 1.0 / 4096
 	noise, t, size := c.resolventError(n, q)
-	if !(noise > 2*q.dz.over(q.z)+caution*c.unit*size) || noise > math.Sqrt(c.roundoff)*size && !c.isFloor(n, noise, t) {
+	if !(noise > 2*q.dz.over(q.z)+Caution*c.unit*size) || noise > math.Sqrt(c.roundoff)*size && !c.isFloor(n, noise, t) {
 		return best
 	}
 	if q.dz = q.dz.plus(uniform(noise)); noise <= slight*size {
@@ -45,52 +50,53 @@ func (c checker) isFloor(n *node, noise, t float64) bool {
 
 // vanishingGap reports whether the Fenchel gap is 0 up to the rounding of its
 // terms, and the resolvent finds no breach of (4) but far below that rounding. It
-// serves where z or v is too near 0 to give rounding a scale.
-func (c checker) vanishingGap(n *node, q query) bool {
+// serves where z or v is too near 0 to give rounding a scale, and returns that rounding.
+func (c checker) vanishingGap(n *node, q query) (noise float64, vanishes bool) {
 	if n.Conjugate == nil {
-		return false
+		return 0, false
 	}
 	value, conjugate := n.Value(q.z), n.Conjugate(q.v)
-	noise := c.unit * (math.Abs(value) + math.Abs(conjugate))
+	noise = c.unit * (math.Abs(value) + math.Abs(conjugate))
 	if !atMost(math.Abs(value+conjugate-dot(q.v, q.z)), noise) {
-		return false
+		return 0, false
 	}
 	for _, t := range [...]float64{1e-2, 1, 1e2} {
 		if x := c.resolve(n, t, q.z, q.v); x.p == nil || !(q.breach(x) <= math.Sqrt(c.roundoff)*noise) {
-			return false
+			return 0, false
 		}
 	}
-	return true
+	return noise, true
 }
 
 func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 	dz, dv := q.slacks()
-	best := unbounded("the operator has no rule for ε > 0")
+	allowance := c.allow(dz * norm(q.v))
+	best := unbounded("").by("the operator has no rule for ε > 0", allowance)
 	if n.Resolve == nil {
 		best.reason = "the operator neither evaluates nor has a resolvent"
 	}
-	best.allowance = dz * norm(q.v)
-	try := func(epsilon float64, reason string) bool {
-		best = best.or(bound{epsilon: epsilon, allowance: dz * norm(q.v), reason: reason})
-		return best.within(budget)
+	if n.Conjugate != nil {
+		// A gap that is within the budget only up to rounding gives way to the graph.
+		if best = best.or(c.fenchelGap(n, q, q.z, q.v).by(fenchelReason, allowance)); best.epsilon+best.excused <= budget {
+			return best
+		}
 	}
-	if n.Conjugate != nil && try(c.fenchelGap(n, q, q.z, q.v), fenchelReason) {
-		return best
+	if b, ok := c.inGraph(n, q, q.z, dz); ok {
+		return b.by(resolventReason, allowance)
 	}
-	if c.inGraph(n, q.z, q.v, dz, dv) {
-		try(0, "the resolvent")
-		return best
-	}
-	if n.Value == nil {
+	if n.Value == nil || best.within(budget) {
 		return best
 	}
 	if value := math.Abs(n.Value(q.z)); finite(value) {
-		best.doubt = caution * c.unit * value
+		best.doubt = Caution * c.unit * value
 	}
 	tryAt := func(p []float64) bool {
-		if p != nil && c.inGraph(n, p, q.v, dz+c.unit*norm(p), dv) {
-			if best = best.or(c.bregmanGap(n, q, p, q.v, dv)); c.thorough && !best.within(budget) {
-				try(c.subgradientChange(n, q, p), "the change of the subgradient")
+		if p == nil {
+			return false
+		}
+		if atP, ok := c.inGraph(n, q, p, dz+c.unit*norm(p)); ok {
+			if best = best.or(c.bregmanGap(n, q, p, q.v, dv).usingAll(atP.used)); c.thorough && !best.within(budget) {
+				best = best.or(c.subgradientChange(n, q, p).by("the change of the subgradient", allowance).usingAll(atP.used))
 			}
 		}
 		return best.within(budget)
@@ -103,7 +109,8 @@ func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 	switch {
 	case !c.thorough || n.Resolve == nil:
 	case n.Conjugate != nil:
-		try(c.fenchelGap(n, q, c.bestPoint(n, q), c.bestValue(n, q)), fenchelReason)
+		z, v := c.bestPoint(n, q), c.bestValue(n, q)
+		best = best.or(c.fenchelGap(n, q, z, v).by(fenchelReason, allowance).using(q, distance(z, q.z), distance(v, q.v)))
 	default:
 		tryAt(c.approach(n, q))
 	}
@@ -114,7 +121,7 @@ func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 // ⟨w − v, z − p⟩, for a w in ∂f(z). That needs no values of f, whose rounding
 // drowns a gap of the second order. The proximal point method on f* − ⟨z, ·⟩
 // finds w; a shorter t speeds it, and loses digits of w.
-func (c checker) subgradientChange(n *node, q query, p []float64) float64 {
+func (c checker) subgradientChange(n *node, q query, p []float64) bound {
 	const halvings = 40
 	dz, dv := q.slacks()
 	w, t := q.v, dz/dv
@@ -126,17 +133,17 @@ func (c checker) subgradientChange(n *node, q query, p []float64) float64 {
 		if distance(x.p, q.z) <= dz {
 			change, move := minus(x.w, q.v), minus(x.p, p)
 			dw := x.dw + c.unit*(n.PointOffset/t+n.SlopeOffset)
-			return q.settle(dot(change, move), (dw+dv)*norm(move)+2*dz*norm(change))
+			return c.settle(q, dot(change, move), (dw+dv)*norm(move)+2*dz*norm(change)).using(q, distance(x.p, q.z), 0)
 		}
 		w, t = x.w, t/2
 	}
-	return math.Inf(1)
+	return unbounded("")
 }
 
 // fenchelGap returns f(z) + f*(v) − ⟨v, z⟩, for a pair within the slacks of q.
-func (c checker) fenchelGap(n *node, q query, z, v []float64) float64 {
+func (c checker) fenchelGap(n *node, q query, z, v []float64) bound {
 	value, conjugate := n.Value(z), n.Conjugate(v)
-	return q.settle(value+conjugate-dot(v, z), c.unit*(math.Abs(value)+math.Abs(conjugate))+c.cancelled(n, q))
+	return c.settle(q, value+conjugate-dot(v, z), c.unit*(math.Abs(value)+math.Abs(conjugate))+c.cancelled(n, q))
 }
 
 // cancelled returns the rounding of terms that cancel inside f or f*, as a tilt
@@ -161,29 +168,36 @@ func (c checker) resolve(n *node, t float64, z, v []float64) pair {
 	return pair{p: p, w: combine(1/t, x, -1/t, p), dp: dp, dw: dp / t}
 }
 
-// inGraph reports whether v ∈ T(z) within the slacks. If it is, then for every t
-// the resolvent takes z + tv to within dz + t·dv of z. The converse needs the t
-// that makes the two slacks count equally.
-func (c checker) inGraph(n *node, z, v []float64, dz, dv float64) bool {
+// inGraph reports whether v ∈ T(z), within the slack dz and that of q's value. If it is,
+// then for every t the resolvent takes z + tv to within dz + t·dv of z. The converse needs
+// the t that makes the two slacks count equally; a share θ of that distance then puts a
+// pair of the graph within 2θ·dz and 2θ·dv.
+func (c checker) inGraph(n *node, q query, z []float64, dz float64) (bound, bool) {
 	if n.Resolve == nil {
-		return false
+		return bound{}, false
 	}
+	v, dv := q.v, q.dv.over(q.v)
 	noZ, noV := norm(z) <= 2*dz, norm(v) <= 2*dv
 	steps := []float64{dz / dv}
 	if noZ || noV {
 		steps = c.ladder(norm(z)+dz, norm(v)+dv, dz/dv, noZ, noV)
 	}
+	var share float64
 	for _, t := range steps {
 		x := c.resolve(n, t, z, v)
-		if x.p == nil || !atMost(distance(x.p, z), dz+t*dv) {
-			return false
+		if x.p == nil {
+			return bound{}, false
 		}
+		moved := distance(x.p, z)
 		// A prox that its own function disowns proves nothing.
-		if !noZ && !noV && n.Value != nil && (!finite(n.Value(x.p)) || c.contradiction(n, x) > 0) {
-			return false
+		if !atMost(moved, dz+t*dv) || !noZ && !noV && n.Value != nil && (!finite(n.Value(x.p)) || c.contradiction(n, x) > 0) {
+			return bound{}, false
 		}
+		share = max(share, (moved+c.usual(x.dp))/(dz+t*dv))
 	}
-	return len(steps) > 0
+	offsets := c.usual(c.unit * (n.PointOffset + n.SlopeOffset*dz/dv))
+	share += min(offsets/(2*dz), 1)
+	return bound{}.using(q, 2*share*dz, 2*share*dv), len(steps) > 0
 }
 
 // ladder returns the steps at which to test a pair with a z or a v that is 0 up
@@ -220,8 +234,8 @@ func (c checker) contradiction(n *node, x pair) (worst float64) {
 	}
 	for _, s := range [...]float64{-0.25, 0.25, 1.0 / 256} {
 		near, far, length := n.Value(times(1+s, x.p)), n.Value(times(1+2*s, x.p)), math.Abs(s)*norm(x.p)
-		noise := caution*(x.dw*length+x.dp*norm(x.w)) + math.Sqrt(c.roundoff)*(math.Abs(near)+math.Abs(far)+norm(x.w)*length)
-		noise += caution * c.unit * (n.PointOffset + norm(x.p)) * (n.SlopeOffset + norm(x.w))
+		noise := Caution*(x.dw*length+x.dp*norm(x.w)) + math.Sqrt(c.roundoff)*(math.Abs(near)+math.Abs(far)+norm(x.w)*length)
+		noise += Caution * c.unit * (n.PointOffset + norm(x.p)) * (n.SlopeOffset + norm(x.w))
 		if gain := s*dot(x.w, x.p) - (far - near) - noise; gain > worst && finite(gain) && length > x.dp {
 			worst = gain
 		}

@@ -1,4 +1,4 @@
-package enlargement
+package checker
 
 import (
 	"math"
@@ -26,7 +26,7 @@ func (c checker) search(n *node, q query, target float64) evidence {
 	s.bestStep = q.naturalStep()
 	if n.SingleValued() && n.Linear != nil {
 		if s.affineLower(); s.done() {
-			return evidence{s.gain, s.best, affineReason}
+			return evidence{epsilon: s.gain, pair: s.best, reason: affineReason}
 		}
 	}
 	var byValues evidence
@@ -52,7 +52,7 @@ func (c checker) search(n *node, q query, target float64) evidence {
 		s.walk()
 		s.climb()
 	}
-	found := evidence{max(s.gain, 0), s.best, "a pair of the graph breaks the inequality (4)"}
+	found := evidence{epsilon: max(s.gain, 0), pair: s.best, reason: "a pair of the graph breaks the inequality (4)"}
 	if byValues.epsilon > found.epsilon {
 		found.epsilon, found.reason = byValues.epsilon, byValues.reason
 	}

@@ -1,4 +1,4 @@
-package enlargement
+package checker
 
 import (
 	"math"
@@ -20,19 +20,27 @@ type checker struct {
 	tiny, huge float64
 	// thorough allows the rules that cost more than an evaluation or two.
 	thorough bool
-	values   map[evaluation][]float64
+	mode     Mode
+	// graphOnly says that there is no ε to pay for a value that is taken at another point.
+	graphOnly bool
+	// memory is nil in a search, whose points are too many to keep.
+	memory *memory
 }
 
-func newChecker(dim int, roundoff float64) checker {
+func newChecker(dim int, roundoff float64, mode Mode) checker {
 	c := checker{
 		roundoff: roundoff, unit: (8 + math.Sqrt(float64(dim))) * roundoff,
-		tiny: 0x1p-1000, huge: 1e150, values: map[evaluation][]float64{},
+		tiny: 0x1p-1000, huge: 1e150, mode: mode, memory: &memory{values: map[evaluation]*evaluated{}},
 	}
 	if roundoff > 0x1p-40 { // float32
 		c.tiny, c.huge = 0x1p-126, 1e36
 	}
 	return c
 }
+
+// usual turns a bound on a rounding error, which is in units, into the error to expect.
+// A proof may rest on the bound, and reports that.
+func (c checker) usual(bound float64) float64 { return bound * 2 * c.roundoff / c.unit }
 
 // A slack bounds the norm of a vector's error, in any span of its coordinates.
 type slack func(span) float64
@@ -45,7 +53,7 @@ func (s slack) times(a float64) slack { return func(in span) float64 { return a 
 
 // from returns the slack of the coordinates that start at offset.
 func (s slack) from(offset int) slack {
-	return func(in span) float64 { return s(span{From: in.From + offset, To: in.To + offset}) }
+	return func(in span) float64 { return s(in.Moved(offset)) }
 }
 
 // over returns the slack of the whole of x.
@@ -62,10 +70,13 @@ type query struct {
 	z, v         []float64
 	dz, dv       slack
 	hints, parts [][]float64
+	// inverted says that z and v have changed places.
+	inverted bool
 }
 
-// withRounding gives q the slacks of storage and of a multiple of r.
-func (c checker) withRounding(q query, r Rounding, multiple float64) query {
+// query gives a claim the slacks of storage and of a multiple of its rounding.
+func (c checker) query(claim *Claim, multiple float64) query {
+	q, r := query{z: claim.Point, v: claim.Value, hints: claim.Hints, parts: claim.Parts}, &claim.Rounding
 	declared := func(size, power float64) slack {
 		if r.Stiffness == nil || size == 0 {
 			return uniform(multiple * size)
@@ -80,7 +91,11 @@ func (c checker) withRounding(q query, r Rounding, multiple float64) query {
 			return multiple * size * largest
 		}
 	}
-	q.dz, q.dv = c.stored(q.z).plus(declared(r.Point, -0.5)), c.stored(q.v).plus(declared(r.Value, 0.5))
+	q.dz, q.dv = c.stored(q.z).plus(declared(r.PointError, -0.5)), c.stored(q.v).plus(declared(r.ValueError, 0.5))
+	if r.PointErrors != nil {
+		q.dz = q.dz.plus(func(in span) float64 { return multiple * norm(in.Of(r.PointErrors)) })
+		q.dv = q.dv.plus(func(in span) float64 { return multiple * norm(in.Of(r.ValueErrors)) })
+	}
 	return q
 }
 
@@ -97,7 +112,7 @@ func (q query) block(in span) query {
 	}
 	return query{
 		z: q.z[in.From:in.To], v: q.v[in.From:in.To],
-		dz: q.dz.from(in.From), dv: q.dv.from(in.From), hints: cut(q.hints),
+		dz: q.dz.from(in.From), dv: q.dv.from(in.From), hints: cut(q.hints), inverted: q.inverted,
 	}
 }
 
@@ -105,22 +120,4 @@ func (q query) block(in span) query {
 func (q query) less(value []float64, dv slack) query {
 	q.v, q.dv, q.parts = minus(q.v, value), q.dv.plus(dv), nil
 	return q
-}
-
-// settle turns a computed gap, whose error is up to noise, into a bound. Noise
-// counts for the claim if it is slight beside the gap or is of the order
-// u‖v‖‖z‖. Otherwise it counts against it, so that neither a large constant in f
-// nor a distant hint can drown a gap.
-func (q query) settle(gap, noise float64) float64 {
-	const slight, order = 1.0 / 64, 16
-	dz, dv := q.slacks()
-	forgiven := max(slight*gap, order*dz*norm(q.v)+2*dv*norm(q.z))
-	switch {
-	case !finite(gap+noise) || gap < -order*(noise+forgiven): // a negative gap shows that a part is wrong
-		return math.Inf(1)
-	case noise <= forgiven:
-		return max(gap-noise, 0)
-	default:
-		return max(gap, 0) + noise
-	}
 }

@@ -1,4 +1,4 @@
-package enlargement
+package checker
 
 import (
 	"math"
@@ -13,9 +13,40 @@ type evaluation struct {
 	point    *float64
 }
 
+// An evaluated is what is known of a leaf at one point.
+type evaluated struct {
+	value []float64
+	slope float64 // measured, or NaN
+}
+
+// A memory holds the evaluations of one check.
+type memory struct {
+	values  map[evaluation]*evaluated
+	samples []sample
+}
+
 // evaluate returns T(z), for a single-valued T, with the slack that it has from
 // its own rounding and from the slack dz of z.
 func (c checker) evaluate(n *node, z []float64, dz slack) ([]float64, slack) {
+	value, dv := c.evaluateByShape(n, z, dz)
+	c.note(n, z, value)
+	return value, dv
+}
+
+// evaluationError returns the rounding that T(z) has even if z is exact, in each block.
+func (c checker) evaluationError(n *node, z []float64) []BlockSlack {
+	_, dv := c.evaluate(n, z, c.stored(z))
+	if n.Kind == structure.Leaf && n.Links == nil {
+		return []BlockSlack{{span: span{To: n.Dim}, Value: c.usual(dv.over(z))}}
+	}
+	var used []BlockSlack
+	for _, block := range n.Blocks() {
+		used = append(used, BlockSlack{span: block, Value: c.usual(dv(block))})
+	}
+	return used
+}
+
+func (c checker) evaluateByShape(n *node, z []float64, dz slack) ([]float64, slack) {
 	switch n.Kind {
 	case structure.Sum:
 		total, dv := make([]float64, n.Dim), uniform(0)
@@ -33,12 +64,12 @@ func (c checker) evaluate(n *node, z []float64, dz slack) ([]float64, slack) {
 		value, dv := c.evaluate(n.Terms[0], minus(z, n.PointShift), dz.plus(c.stored(n.PointShift)))
 		return plus(value, n.ValueShift), dv.plus(c.stored(n.ValueShift))
 	default:
-		value := c.apply(n, z)
+		at := c.apply(n, z)
 		if n.Links != nil {
-			return value, c.stored(value).plus(throughLinks(n.Links, dz))
+			return at.value, c.stored(at.value).plus(throughLinks(n.Links, dz))
 		}
-		whole := sync.OnceValue(func() float64 { return c.valueSlack(n, z, value, dz.over(z)) })
-		return value, func(span) float64 { return whole() }
+		whole := sync.OnceValue(func() float64 { return c.valueSlack(n, z, at, dz.over(z)) })
+		return at.value, func(span) float64 { return whole() }
 	}
 }
 
@@ -58,24 +89,24 @@ func (c checker) evaluateBlocks(n *node, z []float64, dz slack) ([]float64, slac
 }
 
 // apply evaluates a leaf, once for each point.
-func (c checker) apply(n *node, z []float64) []float64 {
+func (c checker) apply(n *node, z []float64) *evaluated {
 	if len(z) == 0 {
-		return z
+		return &evaluated{value: z}
 	}
 	key := evaluation{n, &z[0]}
-	value, known := c.values[key]
-	if !known {
-		value = image(n.Apply, z)
-		if c.values != nil {
-			c.values[key] = value
-		}
+	if c.memory != nil && c.memory.values[key] != nil {
+		return c.memory.values[key]
 	}
-	return value
+	at := &evaluated{image(n.Apply, z), math.NaN()}
+	if c.memory != nil {
+		c.memory.values[key] = at
+	}
+	return at
 }
 
 // forgetful returns a checker for a search, whose points are too many to keep.
 func (c checker) forgetful() checker {
-	c.values = nil
+	c.memory = nil
 	return c
 }
 
@@ -94,14 +125,25 @@ func throughLinks(links []structure.Link, dz slack) slack {
 	}
 }
 
-func (c checker) valueSlack(n *node, z, value []float64, dz float64) float64 {
-	slope := n.Lipschitz
-	if n.Kind == structure.Yosida {
-		slope = 1 / n.Factor // its evaluation divides a difference by λ
-	} else if math.IsInf(slope, 1) {
-		slope = c.slope(n, z, value, dz)
+func (c checker) valueSlack(n *node, z []float64, at *evaluated, dz float64) float64 {
+	// A few powers find the steepest slope to within about this factor.
+	const shortfall = 4
+	measured := func() float64 {
+		if math.IsNaN(at.slope) {
+			at.slope = c.slope(n, z, at.value, dz)
+		}
+		return at.slope
 	}
-	size := norm(value)
+	slope := n.Lipschitz
+	switch {
+	case n.Kind == structure.Yosida:
+		slope = 1 / n.Factor // its evaluation divides a difference by λ
+	case math.IsInf(slope, 1):
+		slope = measured()
+	case c.mode != Declared && slope > 0:
+		slope = min(slope, shortfall*measured())
+	}
+	size := norm(at.value)
 	if c.thorough && n.Value != nil {
 		// A gradient such as Aᵀ(Az − b) is a sum of terms as large as √(2L·f).
 		if terms := math.Sqrt(2 * slope * math.Abs(n.Value(z))); finite(terms) {

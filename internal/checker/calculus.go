@@ -1,4 +1,4 @@
-package enlargement
+package checker
 
 import (
 	"slices"
@@ -9,7 +9,7 @@ import (
 // enter rewrites a query about a transform of A as one about A. The least ε of
 // the transform is that of A times factor, or at most that for Yosida's.
 func (c checker) enter(n *node, q query) (inner query, factor float64) {
-	inner, factor = query{z: q.z, v: q.v, dz: q.dz, dv: q.dv}, 1
+	inner, factor = query{z: q.z, v: q.v, dz: q.dz, dv: q.dv, inverted: q.inverted}, 1
 	switch n.Kind {
 	case structure.Scaled:
 		factor = n.Factor
@@ -24,7 +24,7 @@ func (c checker) enter(n *node, q query) (inner query, factor float64) {
 			inner.hints = append(inner.hints, minus(hint, n.PointShift))
 		}
 	case structure.Inverse:
-		inner = query{z: q.v, v: q.z, dz: q.dv, dv: q.dz}
+		inner = query{z: q.v, v: q.z, dz: q.dv, dv: q.dz, inverted: !q.inverted}
 		if n.Apply != nil && c.thorough {
 			for _, hint := range q.hints {
 				inner.hints = append(inner.hints, image(n.Apply, hint))
@@ -38,6 +38,22 @@ func (c checker) enter(n *node, q query) (inner query, factor float64) {
 		inner.z, inner.dz = combine(1, q.z, -n.Factor, q.v), q.dz.plus(q.dv.times(n.Factor))
 	}
 	return inner, factor
+}
+
+// slackOutside turns the slack that a proof about A used into that of its transform.
+func (c checker) slackOutside(n *node, q query, b bound) bound {
+	switch n.Kind {
+	case structure.Scaled:
+		return b.converted(func(s *BlockSlack) { s.Value *= n.Factor })
+	case structure.Shifted:
+		return b.using(q, c.roundoff*norm(n.PointShift), c.roundoff*norm(n.ValueShift))
+	case structure.Inverse:
+		return b.converted(func(s *BlockSlack) { s.Point, s.Value = s.Value, s.Point })
+	case structure.PartialInverse:
+		return b.converted(func(s *BlockSlack) { *s = BlockSlack{span{To: n.Dim}, s.Point + s.Value, s.Point + s.Value} })
+	default: // Yosida
+		return b.converted(func(s *BlockSlack) { s.Point += n.Factor * s.Value })
+	}
 }
 
 // leave turns a pair of the graph of A into one of its transform's.

@@ -1,0 +1,113 @@
+package checker
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/internal/visible"
+)
+
+// Describe names the block in which a claim was refuted, and sets its z̃ and r̃ beside
+// the value that T has there.
+func Describe(t *structure.Node, roundoff float64, claim *Claim, block structure.Span) string {
+	var names []string
+	for _, part := range t.Parts() {
+		if name := t.NameOf(part.Node); block.From <= part.From && part.To <= block.To && !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	where := "in " + strings.Join(names, " + ")
+	if block.To-block.From < t.Dim {
+		where = fmt.Sprintf("in the block of %s, coordinates %d to %d", strings.Join(names, " + "), block.From, block.To-1)
+	}
+	z, v := block.Of(claim.Point), block.Of(claim.Value)
+	value, obstacle := newChecker(t.Dim, roundoff, Declared).nearestValue(t, claim, block)
+	if obstacle != "" {
+		return fmt.Sprintf("%s, z̃ = %s and r̃ = %s, but %s", where, visible.Vector(z, -1), visible.Vector(v, 6), obstacle)
+	}
+	miss := minus(v, value)
+	worst := floats.MaxIdx(miss)
+	if least := floats.MinIdx(miss); -miss[least] > miss[worst] {
+		worst = least
+	}
+	digits := visible.Digits(v[worst], value[worst])
+	text := fmt.Sprintf("%s, z̃ = %s and r̃ = %s, but the nearest value of T there is %s",
+		where, visible.Vector(z, digits), visible.Vector(v, digits), visible.Vector(value, digits))
+	if len(v) > 1 {
+		text += fmt.Sprintf(" (furthest in coordinate %d: %.*g against %.*g)", block.From+worst, digits, v[worst], digits, value[worst])
+	}
+	return text
+}
+
+// nearestValue returns a block of the element of T(z) that is nearest to v, or says why
+// it cannot. A short step of the resolvent projects on the value of a set-valued term.
+func (c checker) nearestValue(t *node, claim *Claim, block span) (value []float64, obstacle string) {
+	value, parts := make([]float64, t.Dim), t.Parts()
+	for _, part := range parts {
+		if part.SingleValued() {
+			floats.Add(part.Span.Of(value), image(part.Apply, part.Span.Of(claim.Point)))
+		}
+	}
+	short := math.Sqrt(c.roundoff)
+	for _, part := range parts {
+		if part.SingleValued() || !overlap(part.Span, block) {
+			continue
+		}
+		q := query{z: part.Span.Of(claim.Point), v: minus(part.Span.Of(claim.Value), part.Span.Of(value))}
+		if part.Value != nil && math.IsInf(part.Value(q.z), 1) {
+			return nil, "T has no value there: z̃ is outside the domain of " + t.NameOf(part.Node)
+		}
+		x := c.step(part.Node, short*q.naturalStep(), q.z, q.v)
+		switch {
+		case x.p == nil:
+			return nil, "the value of " + t.NameOf(part.Node) + " there cannot be computed"
+		case distance(x.p, q.z) > math.Sqrt(short)*scaleOf(q.z, nil):
+			return nil, "T has no value near r̃ there: the resolvent of " + t.NameOf(part.Node) + " moves z̃ to " + visible.Vector(x.p, 6)
+		}
+		floats.Add(part.Span.Of(value), x.w)
+	}
+	return block.Of(value), ""
+}
+
+// NotFinite names a term of T that returns a value that is not finite, at the first of
+// the points at which one does, or in a forward-backward step of size λ from it. It
+// returns "" if it finds none.
+func NotFinite(t *structure.Node, lambda float64, points ...[]float64) string {
+	isFinite := func(x []float64) bool { return !slices.ContainsFunc(x, func(c float64) bool { return !finite(c) }) }
+	parts := t.Parts()
+	for _, z := range points {
+		if !isFinite(z) {
+			continue
+		}
+		forward := slices.Clone(z)
+		for _, part := range parts {
+			if at := part.Span.Of(z); part.SingleValued() {
+				value := image(part.Apply, at)
+				if !isFinite(value) {
+					return fmt.Sprintf("%s returned %s at %s", t.NameOf(part.Node), visible.Vector(value, 6), visible.Vector(at, -1))
+				}
+				if part.Value != nil && math.IsNaN(part.Value(at)) {
+					return fmt.Sprintf("the function of %s returned NaN at %s", t.NameOf(part.Node), visible.Vector(at, -1))
+				}
+				floats.AddScaled(part.Span.Of(forward), -lambda, value)
+			}
+		}
+		for _, part := range parts {
+			for _, at := range [...][]float64{part.Span.Of(forward), part.Span.Of(z)} {
+				if part.Resolve == nil || part.Skew || !isFinite(at) {
+					continue
+				}
+				if p := image(func(dst, x []float64) { part.Resolve(dst, lambda, x) }, at); !isFinite(p) {
+					return fmt.Sprintf("the resolvent of %s returned %s at %s, with γ = %g",
+						t.NameOf(part.Node), visible.Vector(p, 6), visible.Vector(at, -1), lambda)
+				}
+			}
+		}
+	}
+	return ""
+}
