@@ -126,7 +126,7 @@ func (a *anderson[V]) fit(size int) bool {
 	a.setting.Geometry.Gradient(a.image, now.Point, now.Next)
 	// Where the move hardly changes, as along a ray, this term keeps the weights bounded.
 	move := now.Regularized * now.Lambda
-	damping := roundingFactor * a.space.Roundoff() * move * move
+	damping := a.precision.perSize * move * move
 	a.factor = a.gram
 	for i := range size {
 		a.weights[i] = a.space.Dot(a.image, a.moveChanges[i])

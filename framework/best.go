@@ -4,31 +4,23 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/enlargement"
-	"github.com/nehpe/nehpe/space"
 )
 
 // best is the certificate that the run would return now. Keeping a step only
 // holds its vectors in the pool; r̃ is worked out when it is needed.
 type best[V any] struct {
-	found       bool
-	distance    float64
-	record      Record
-	certificate Certificate
+	found    bool
+	distance float64
+	record   Record
+	measures measures
 
 	point, trial, next slot // of the step
 	hint               enlargement.Hint[V]
 
 	// pinned says that the fields below are filled, and the pool is not needed.
 	pinned       bool
-	claim        enlargement.Claim[V]
 	displacement V
-	ends         [2]V // copies of point and next, for the hint
-	target       *target[V]
-	transported  bool // proved by the transportation formula
-}
-
-func newBest[V any](s space.Space[V]) best[V] {
-	return best[V]{claim: enlargement.Claim[V]{Point: s.New(), Value: s.New()}, displacement: s.New(), ends: [2]V{s.New(), s.New()}}
+	proof
 }
 
 func (b *best[V]) beatenBy(distance float64) bool { return !b.found || distance <= b.distance }
@@ -36,9 +28,9 @@ func (b *best[V]) beatenBy(distance float64) bool { return !b.found || distance 
 // keep makes the current step, or the current average, the best.
 func (r *run[V]) keep(distance float64, seen *reading) {
 	b, now := &r.best, &r.current
-	b.found, b.distance = true, distance
+	b.found, b.distance, b.decided = true, distance, false
 	b.record = now.Record
-	b.certificate = seen.Certificate
+	b.measures = seen.measures
 	if seen.Ergodic {
 		r.keepAverage()
 		return
@@ -67,18 +59,19 @@ func (r *run[V]) copyAll(dst, vectors []V) []V {
 }
 
 func (r *run[V]) keepAverage() {
-	b, e := &r.best, r.ergodic
+	b, e, s := &r.best, r.ergodic, r.space
 	average := e.average.Claim()
 	r.pool.held = 0
-	b.pinned, b.target, b.transported = true, r.target, e.proved
-	r.space.Copy(b.claim.Point, average.Point)
-	r.unregularized(b.claim.Value)
-	b.claim.Epsilon, b.claim.Hint = average.Epsilon, enlargement.Hint[V]{}
-	b.claim.Rounding = enlargement.Rounding{
-		// Each term of a running mean can add a rounding error to it.
-		Point: e.largestAllowance * (1 + float64(e.count)/roundingFactor),
-		Value: b.certificate.Rounding, Stiffness: r.target.stiffness,
-	}
+	b.pinned, b.target = true, r.target
+	b.average.allocate(s.Dim())
+	step := b.average.step
+	step.Anchor, step.Lambda, step.Mu, step.Reach = r.plainAnchor, r.current.Lambda, r.mu, r.floor.reach
+	r.unregularized(r.scratch[0])
+	s.Coordinates(step.Point, e.first)
+	s.Coordinates(step.Trial, average.Point)
+	s.Coordinates(step.Next, r.current.Next)
+	s.Coordinates(step.Value, r.scratch[0])
+	b.stateAverage(b.record, &b.measures, &e.errors, e.count)
 	r.displace(b.displacement, e.first, average.Point, r.current.Next, e.average.Weight(), r.mu)
 }
 
@@ -89,12 +82,11 @@ func (r *run[V]) pinBest() {
 	if !b.found || b.pinned {
 		return
 	}
-	r.space.Copy(b.claim.Point, r.pool.vectors[b.trial])
-	r.space.Copy(b.ends[0], r.pool.vectors[b.point])
-	r.space.Copy(b.ends[1], r.pool.vectors[b.next])
-	r.stepClaim(&b.claim, b.displacement, &b.record, b.ends[0], b.ends[1], b.hint)
-	r.displace(b.displacement, b.ends[0], b.claim.Point, b.ends[1], b.record.Lambda, b.record.Mu)
-	b.pinned, b.target, b.transported = true, r.target, false
+	point, trial, next := r.pool.vectors[b.point], r.pool.vectors[b.trial], r.pool.vectors[b.next]
+	b.pinned, b.target, b.transported = true, r.target, nil
+	b.statement = r.target.state(r.plainStep(&b.record, point, trial, next), b.record,
+		coordinatesOf(r.space, b.hint.Points), coordinatesOf(r.space, b.hint.Parts))
+	r.displace(b.displacement, point, trial, next, b.record.Lambda, b.record.Mu)
 	r.pool.held = 0
 }
 
@@ -106,29 +98,25 @@ func (r *run[V]) displace(dst, point, trial, next V, lambda, mu float64) {
 		return
 	}
 	s.Combine(dst, 1, point, -1, next)
-	s.Combine(r.target.scratch, 1, trial, -1, r.anchor)
-	s.Combine(dst, 1/lambda, dst, -mu, r.target.scratch)
+	s.Combine(r.scratch[1], 1, trial, -1, r.anchor)
+	s.Combine(dst, 1/lambda, dst, -mu, r.scratch[1])
 }
 
-// certify fills result from the best certificate and checks its inclusion. The
-// error is the violation, if that is refuted.
+// certify fills result from the best certificate, and checks its inclusion if that has
+// not been done. The error is the violation, if there is one.
 func (r *run[V]) certify(result *Result[V]) error {
 	r.pinBest()
-	b := &r.best
-	result.Point, result.Value, result.Displacement = b.claim.Point, b.claim.Value, b.displacement
+	b, s := &r.best, r.space
+	result.Point, result.Value, result.Displacement = r.scratch[0], r.scratch[1], b.displacement
 	if !b.found {
-		r.space.Copy(result.Point, r.anchor)
-		result.Certificate = Certificate{Residual: math.Inf(1), Epsilon: math.Inf(1)}
+		s.Copy(result.Point, r.anchor)
+		s.Copy(result.Value, b.displacement) // which is 0
+		result.Certificate = Certificate{Residual: math.Inf(1), Epsilon: math.Inf(1), SpaceResidual: math.Inf(1)}
 		return nil
 	}
-	result.Certificate = b.certificate
-	verdict, err := b.record.Inclusion, error(nil)
-	if b.certificate.Ergodic || !r.settings.Audit {
-		verdict, err = r.decide(b.target, b.claim, b.record, b.certificate.Ergodic)
-	}
-	if verdict == enlargement.Undecided && b.transported {
-		verdict = enlargement.Proved
-	}
-	result.Certificate.Inclusion = verdict
-	return err
+	s.SetCoordinates(result.Point, b.step.Trial)
+	s.SetCoordinates(result.Value, b.step.Value)
+	b.decide()
+	result.Certificate = b.complete(b.measures)
+	return b.err
 }

@@ -1,6 +1,8 @@
 package framework
 
 import (
+	"math"
+
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/space"
 )
@@ -13,10 +15,33 @@ type ergodic[V any] struct {
 	pull    V // the average of ∇(dw)_z₀(z̃ᵢ)
 	scratch V
 
+	errors averagedErrors
+}
+
+// averagedErrors is the rounding of the steps in an average.
+type averagedErrors struct {
 	allowances, largestAllowance float64
 	// proved says that every averaged inclusion was, and so, by the
 	// transportation formula, is the average's.
 	proved bool
+	// slack has the largest that one of those proofs used. It reaches the average's ε
+	// through the spread of the points and of the values, which path and steepest bound.
+	slack          slack
+	path, steepest float64
+}
+
+func (e *averagedErrors) add(step *Record) {
+	e.allowances += step.Allowance
+	e.largestAllowance = max(e.largestAllowance, step.Allowance)
+	e.proved = e.proved && step.Inclusion == enlargement.Proved
+}
+
+func (e *averagedErrors) addProof(step *Record, used slack) {
+	s := &e.slack
+	s.point, s.value, s.epsilon = max(s.point, used.point), max(s.value, used.value), max(s.epsilon, used.epsilon)
+	s.counted, s.own = max(s.counted, used.counted), max(s.own, used.own)
+	e.path += step.Lambda*step.Regularized + math.Sqrt(2*step.Before)
+	e.steepest = max(e.steepest, step.Regularized, step.Residual)
 }
 
 func newErgodic[V any](s space.Space[V]) *ergodic[V] {
@@ -28,7 +53,7 @@ func (r *run[V]) accumulate() {
 	e, now, s := r.ergodic, &r.current, r.space
 	if now.K == 1 {
 		e.average.Reset()
-		e.count, e.allowances, e.largestAllowance, e.proved = 0, 0, 0, true
+		e.count, e.errors = 0, averagedErrors{proved: true}
 	}
 	if now.K <= r.settings.ErgodicSkip {
 		return
@@ -44,9 +69,9 @@ func (r *run[V]) accumulate() {
 		r.setting.Geometry.Gradient(e.scratch, now.Anchor, now.Trial)
 		s.Combine(e.pull, 1-share, e.pull, share, e.scratch)
 	}
-	e.allowances += now.Allowance
-	e.largestAllowance = max(e.largestAllowance, now.Allowance)
-	e.proved = e.proved && now.Inclusion == enlargement.Proved
+	if e.errors.add(&now.Record); e.errors.proved {
+		e.errors.addProof(&now.Record, r.auditor.slack)
+	}
 }
 
 // unregularized writes r̃ᵃ, which the end of Section 3 defines.
@@ -57,7 +82,7 @@ func (r *run[V]) unregularized(dst V) {
 func (r *run[V]) ergodicReading() reading {
 	e, geometry := r.ergodic, &r.setting.Geometry
 	claim, weight := e.average.Claim(), e.average.Weight()
-	seen := reading{Certificate: Certificate{Epsilon: claim.Epsilon, Rounding: e.allowances / weight, Ergodic: true}}
+	seen := reading{measures: measures{Epsilon: claim.Epsilon, Rounding: e.errors.allowances / weight, Ergodic: true}}
 	if geometry.Quadratic {
 		// By (68) the average is one step of size Λ from z_ℓ to zₖ.
 		m := &r.move

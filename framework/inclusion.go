@@ -1,120 +1,141 @@
 package framework
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/internal/checker"
+	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 )
 
 // A target is what the claims made under one setting are checked against.
-type target[V any] struct {
-	operator  operator.Operator[V] // T
-	strong    operator.Operator[V] // S, or absent
-	whole     operator.Operator[V] // S + T
-	stiffness []float64
+type target struct {
+	operator *structure.Node // T
+	strong   *structure.Node // S, or nil
+	whole    *structure.Node // S + T
+	gauge    rounding.Gauge
+	precision
+	sigma, tau float64
 	// pointOffset and valueOffset are the sizes of the constants inside S + T.
 	pointOffset, valueOffset float64
-	scratch                  V
 }
 
-func newTarget[V any](setting Setting[V]) (*target[V], error) {
+func newTarget[V any](setting *Setting[V]) (*target, error) {
 	s := setting.Geometry.Space
-	t := &target[V]{operator: setting.Operator, strong: setting.Strong, whole: setting.Operator, scratch: s.New()}
-	if setting.Geometry.Stiffness != nil {
-		t.stiffness = make([]float64, s.Dim())
-		setting.Geometry.Stiffness(t.stiffness)
+	if err := setting.Operator.Check(); err != nil {
+		return nil, err
 	}
-	var err error
-	if t.strong.Space != nil {
-		t.whole, err = operator.Sum(t.strong, t.operator)
+	t := &target{operator: structure.Of(setting.Operator), precision: newPrecision(s.Dim(), s.Roundoff()), sigma: setting.Sigma, tau: setting.Tau}
+	t.whole = t.operator
+	if setting.Strong.Space != nil {
+		whole, err := operator.Sum(setting.Strong, setting.Operator)
+		if err != nil {
+			return nil, err
+		}
+		t.whole = structure.Of(whole)
+		t.strong, t.operator = t.whole.Terms[0], t.whole.Terms[1]
+		t.strong.Name, t.operator.Name = "Strong", cmp.Or(t.operator.Name, "T")
 	}
-	if err == nil {
-		t.pointOffset, t.valueOffset = structure.Of(t.whole).Offsets(t.stiffness)
+	t.gauge = rounding.NewGauge(t.whole, setting.Geometry)
+	if i := slices.IndexFunc(t.gauge.Stated, func(h float64) bool { return !(h >= 0) }); i >= 0 {
+		return nil, fmt.Errorf("the geometry's Stiffness of coordinate %d is %v", i, t.gauge.Stated[i])
 	}
-	return t, err
+	t.pointOffset, t.valueOffset = t.whole.Offsets(t.gauge.Stated)
+	return t, nil
 }
 
-// stepClaim completes claim, whose Point is z̃, to the inclusion (31) of a step:
-// r̃ = ∇(dw)_z₊(z₋)/λ − μ∇(dw)_z₀(z̃) ∈ T^[ε](z̃).
-func (r *run[V]) stepClaim(claim *enlargement.Claim[V], scratch V, record *Record, point, next V, hint enlargement.Hint[V]) {
-	geometry := &r.setting.Geometry
-	geometry.Gradient(claim.Value, next, point)
-	geometry.Gradient(scratch, r.anchor, claim.Point)
-	r.space.Combine(claim.Value, 1/record.Lambda, claim.Value, -record.Mu, scratch)
-	claim.Epsilon = record.Epsilon
-	claim.Hint.Points = append(append(claim.Hint.Points[:0], hint.Points...), point, next)
-	claim.Hint.Parts = hint.Parts
-	claim.Rounding = enlargement.Rounding{
-		Point: record.Allowance, Value: record.Allowance / record.Lambda, Stiffness: r.target.stiffness,
-	}
+// A statement is the inclusion (31) of a step, or (25) of an average.
+type statement struct {
+	checker.Claim
+	against *structure.Node
+	step    *rounding.Step
+	record  Record
 }
 
-// decide checks a claim. The error is the violation, if it is refuted or malformed.
-func (r *run[V]) decide(t *target[V], claim enlargement.Claim[V], record Record, ergodic bool) (enlargement.Verdict, error) {
-	against := t.whole
-	if t.strong.Apply != nil && !ergodic {
-		// (16) enlarges T alone, which says more than enlarging S + T.
-		t.strong.Apply(t.scratch, claim.Point)
-		claim.Rounding.Value += r.rounding.perSize * space.Norm(r.space, t.scratch)
-		r.space.Combine(t.scratch, 1, claim.Value, -1, t.scratch)
-		against, claim.Value = t.operator, t.scratch
+// state returns r̃ ∈ T^[ε](z̃), with the rounding that the step's record allows.
+func (t *target) state(step *rounding.Step, record Record, hints, parts [][]float64) *statement {
+	s := &statement{against: t.whole, step: step, record: record, Claim: checker.Claim{
+		Point: step.Trial, Value: step.Value, Epsilon: record.Epsilon, Hints: append(hints, step.Point, step.Next), Parts: parts,
+		Rounding: checker.Rounding{PointError: record.Allowance, ValueError: record.Allowance / record.Lambda, Stiffness: t.gauge.Stated},
+	}}
+	if t.strong != nil && t.strong.Apply != nil { // (16) enlarges T alone, which says more than enlarging S + T
+		s.against, s.Value = t.operator, make([]float64, len(step.Value))
+		t.strong.Apply(s.Value, step.Trial)
+		s.ValueError += t.perSize * floats.Norm(s.Value, 2)
+		floats.SubTo(s.Value, step.Value, s.Value)
 	}
-	answer, err := enlargement.Check(against, claim)
-	if err != nil {
-		return enlargement.Undecided, r.violation(Inclusion, record, err.Error())
-	}
-	if answer.Verdict != enlargement.Refuted {
-		return answer.Verdict, nil
-	}
-	record.Inclusion = enlargement.Refuted
-	return enlargement.Refuted, r.violation(Inclusion, record,
-		fmt.Sprintf("it claims ε = %.6g, and the least that serves is %.6g or more: %s", claim.Epsilon, answer.Lower, answer.Reason))
+	return s
 }
 
-// An auditor holds what audit mode needs beyond a plain run.
-type auditor[V any] struct {
-	claim                enlargement.Claim[V]
-	scratch              V
-	poison               []float64
-	point, anchor, after []float64
+// A finding is the verdict on a statement.
+type finding struct {
+	verdict enlargement.Verdict
+	// slack is what a proof used, and otherwise what the check allowed.
+	slack
+	// detail says why there is no proof.
+	detail string
+	err    error
 }
 
-// beforeAuditedStep notes the input, and fills the output with NaN so that a
-// vector that the instance leaves unwritten cannot pass.
-func (r *run[V]) beforeAuditedStep() {
-	s, now := r.space, &r.current
-	if r.auditor == nil {
-		n := s.Dim()
-		r.auditor = &auditor[V]{
-			claim: enlargement.Claim[V]{Value: s.New()}, scratch: s.New(), poison: slices.Repeat([]float64{math.NaN()}, n),
-			point: make([]float64, n), anchor: make([]float64, n), after: make([]float64, n),
+// decide gives a statement all the rounding that its step can have had, so that a
+// refutation is a true accusation. A proof with that much says little until its slack is
+// seen to be small.
+func (t *target) decide(s *statement, mode checker.Mode) finding {
+	if sum := floats.Norm(s.Value, 1) + s.Epsilon + s.ValueError; !finite(sum) {
+		return finding{err: t.violation(Inclusion, s.record, "r̃ₖ is not finite: "+cmp.Or(
+			checker.NotFinite(t.whole, s.record.Lambda, s.Point), "the geometry's Gradient overflowed or returned NaN"))}
+	}
+	claim := s.Claim
+	answer := checker.Prove(s.against, t.gauge.Roundoff, &claim, mode)
+	if !answer.Proved {
+		t.addMeasuredRounding(&claim.Rounding, s.step)
+		answer = checker.Check(s.against, t.gauge.Roundoff, &claim, mode)
+	}
+	allowed := slack{point: claim.PointError, value: claim.ValueError, epsilon: claim.EpsilonError}
+	switch record := s.record; {
+	case answer.Contradiction != nil:
+		detail := s.against.NameOf(answer.Contradiction.Term) + " " + answer.Contradiction.Detail
+		return finding{slack: allowed, err: t.violation(Modulus, record, detail)}
+	case answer.Proved:
+		return finding{verdict: enlargement.Proved, slack: t.slackOf(s, answer.Used, t.gauge.Stated)}
+	case answer.Refuted:
+		record.Inclusion = enlargement.Refuted
+		return finding{verdict: enlargement.Refuted, slack: allowed, err: t.violation(Inclusion, record, t.explainRefutation(s, &answer))}
+	}
+	if culprit := checker.NotFinite(s.against, s.record.Lambda, s.Point); culprit != "" {
+		answer.Reason += ": " + culprit
+	}
+	allowed.counted = math.Inf(1) // without a proof, nothing bounds the residual
+	return finding{slack: allowed, detail: explainUndecided(s, &answer)}
+}
+
+func (t *target) addMeasuredRounding(r *checker.Rounding, step *rounding.Step) {
+	scales := t.gauge.Measure(step)
+	more := t.perSize * scales.Total(step.Lambda, step.Mu)
+	floats.Scale(t.perSize, scales.Points)
+	floats.Scale(t.perSize, scales.Values)
+	r.PointError, r.ValueError, r.EpsilonError = r.PointError+more, r.ValueError+more/step.Lambda, r.EpsilonError+t.perSize*scales.Functions
+	r.Stiffness, r.PointErrors, r.ValueErrors = scales.Stiffness, scales.Points, scales.Values
+}
+
+// coordinatesOf converts the vectors of a hint. One that is not a finite vector of the
+// space is a wrong hint, and is dropped.
+func coordinatesOf[V any](s space.Space[V], vectors []V) (converted [][]float64) {
+	for _, v := range vectors {
+		if s.Check(v) != nil {
+			continue
+		}
+		if c := structure.Coordinates(s, v); !floats.HasNaN(c) && !math.IsInf(floats.Norm(c, 1), 0) {
+			converted = append(converted, c)
 		}
 	}
-	s.Coordinates(r.auditor.point, now.Point)
-	s.Coordinates(r.auditor.anchor, r.anchor)
-	s.SetCoordinates(now.Trial, r.auditor.poison)
-	s.SetCoordinates(now.Next, r.auditor.poison)
-}
-
-func (a *auditor[V]) sameInput(s space.Space[V], point, anchor V) bool {
-	s.Coordinates(a.after, point)
-	if !slices.Equal(a.after, a.point) {
-		return false
-	}
-	s.Coordinates(a.after, anchor)
-	return slices.Equal(a.after, a.anchor)
-}
-
-// audit checks the inclusion of the current step.
-func (r *run[V]) audit() (err error) {
-	a, now := r.auditor, &r.current
-	a.claim.Point = now.Trial
-	r.stepClaim(&a.claim, a.scratch, &now.Record, now.Point, now.Next, r.step.Hint)
-	now.Inclusion, err = r.decide(r.target, a.claim, now.Record, false)
-	return err
+	return converted
 }

@@ -34,7 +34,7 @@ type Setting[V any] struct {
 	// Tau is τ, in (0, 1), for a method with a summable error. It is 0 for one
 	// whose η is always 0.
 	Tau float64
-	// Lambda is λ > 0, a lower bound on every λₖ.
+	// Lambda is λ > 0, a lower bound on every λₖ, up to rounding.
 	Lambda float64
 	// Regularizes says that Step takes μ > 0, and then satisfies (31).
 	Regularizes bool
@@ -86,10 +86,10 @@ type Step[V any] struct {
 	// InitialEta is η₀. Only the first step of a cycle may state it.
 	InitialEta float64
 
-	// Scale is the size, in the units of the geometry's Size, of the largest
-	// quantity that the points were computed from, such as λ‖F(z)‖. It matters
-	// where that dwarfs the points. It widens the rounding allowance, so too
-	// large a Scale leaves steps unverified and the run stalled.
+	// Scale is for an inner solver whose error the engine cannot see; most methods
+	// leave it 0. The points are taken to have the rounding of a vector of this
+	// size, in the units of the geometry's Size. Too large a Scale leaves steps
+	// unverified and the run stalled, and cannot make it solved.
 	Scale float64
 	// Hint helps to prove (16). The engine adds zₖ₋₁ and zₖ to its Points.
 	Hint enlargement.Hint[V]

@@ -26,10 +26,13 @@ func (s *static[V]) judge(seen *reading) (Status, bool) {
 	switch {
 	case !s.cycleOver:
 		return "", false
-	case seen.Rounding > s.tolerance:
-		return Stalled, true
 	case s.meets(seen):
 		return Solved, true
+	case seen.Rounding > s.tolerance:
+		return Stalled, true
+	case s.withinTolerances(seen): // but for the slack of the proof, which further steps leave room for
+		s.cycleOver = false
+		return "", false
 	default:
 		return BoundTooSmall, true
 	}

@@ -45,17 +45,39 @@ func (s Summary) Err() error {
 type Certificate struct {
 	Residual float64 // ‖r̃‖*
 	Epsilon  float64 // ε
-	// Rounding is how far, in the same norm, r̃ may be from a vector for which
-	// the inclusion is exact.
-	Rounding  float64
-	Inclusion enlargement.Verdict
+	// Rounding, PointRounding and EpsilonRounding are the slack that the proof used: the
+	// inclusion is exact for a vector within Rounding of r̃, in the norm of Residual, with
+	// each term of T taken within PointRounding of z̃, in the seminorm, and with ε raised by
+	// EpsilonRounding. They count against the tolerances. Without a proof, they are what the
+	// check allowed.
+	Rounding        float64
+	PointRounding   float64
+	EpsilonRounding float64
+	// SpaceResidual is ‖r̃‖ in the norm of the space. A geometry may weigh a block so that
+	// Residual hardly sees it, as a tiny penalty does the constraint of an ADMM.
+	SpaceResidual float64
+	Inclusion     enlargement.Verdict
 	// Ergodic says that the triple is the average (24), and not one step's.
 	Ergodic bool
+	// Detail says, of an undecided inclusion, which term has no proof and how to test it.
+	Detail string
 }
 
-// String gives the residual, ε and the verdict.
+// String gives the residual, ε and the verdict; the residual in the norm of the space if
+// that differs; the slack if it exceeds the residual; and the Detail.
 func (c Certificate) String() string {
-	return fmt.Sprintf("residual %.2g, ε %.2g, inclusion %s", c.Residual, c.Epsilon, c.Inclusion)
+	residual := fmt.Sprintf("%.2g", c.Residual)
+	if own := fmt.Sprintf("%.2g", c.SpaceResidual); own != residual && c.SpaceResidual > 0 {
+		residual += " (" + own + " in the norm of the space)"
+	}
+	text := fmt.Sprintf("residual %s, ε %.2g, inclusion %s", residual, c.Epsilon, c.Inclusion)
+	if c.Inclusion == enlargement.Proved && max(c.Rounding, c.PointRounding, c.EpsilonRounding) > c.Residual {
+		text += fmt.Sprintf(" up to %.2g in r̃, %.2g in z̃ and %.2g in ε", c.Rounding, c.PointRounding, c.EpsilonRounding)
+	}
+	if c.Detail != "" {
+		text += ": " + c.Detail
+	}
+	return text
 }
 
 // A Record holds the numbers of one step.

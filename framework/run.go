@@ -21,27 +21,30 @@ const mostRetries = 200
 
 // A run is the state of one call of Solve or Steps.
 type run[V any] struct {
-	instance Instance[V]
-	setting  Setting[V]
-	space    space.Space[V]
-	target   *target[V]
-	rounding rounding
-	settings Settings
-	goal     Goal[V]
-	plan     plan
-	began    time.Time
+	instance  Instance[V]
+	setting   Setting[V]
+	space     space.Space[V]
+	target    *target
+	precision precision
+	settings  Settings
+	goal      Goal[V]
+	plan      plan
+	began     time.Time
 
-	anchor     V
-	anchorSize float64
-	pool       pool[V]
-	state      State[V]
-	step       Step[V]
-	move       bregman.Move[V]
-	candidate  Candidate[V]
-	seen       reading
+	anchor      V
+	plainAnchor []float64 // its coordinates
+	anchorSize  float64
+	scratch     [2]V
+	pool        pool[V]
+	state       State[V]
+	step        Step[V]
+	move        bregman.Move[V]
+	candidate   Candidate[V]
+	seen        reading
 
 	mu, eta                     float64
 	tolerance, epsilonTolerance float64
+	size                        float64 // of the points of the last step that was checked
 	k, cycle                    int
 	steps, verified, unverified int // unverified counts those in a row
 	testedAt                    int // the step at which the goal was last tested
@@ -49,7 +52,9 @@ type run[V any] struct {
 	current, lent Iteration[V]
 	best          best[V]
 	ergodic       *ergodic[V]
-	auditor       *auditor[V]
+	auditor       *auditor
+	floor         floor
+	retry         retry
 }
 
 // advance takes one step, and sets current.Result if the run ends with it.
@@ -63,6 +68,7 @@ func (r *run[V]) advance(ctx context.Context) error {
 			return r.finish(Failed, err)
 		}
 	}
+	r.floor.tries, r.floor.lambda = 0, 0
 	if err := r.takeStepRetuning(); err != nil {
 		if _, broken := errors.AsType[*Violation](err); broken {
 			return r.finish(Violated, err)
@@ -90,6 +96,7 @@ func (r *run[V]) takeStepRetuning() error {
 			return cmp.Or(failure, err)
 		}
 		r.cycle++
+		r.floor.tries = retries + 1
 		err = r.takeStep()
 	}
 	return err
@@ -120,13 +127,13 @@ func (r *run[V]) takeStep() error {
 	if err := r.instance.Step(out, in); err != nil {
 		return fmt.Errorf("framework: step %d: %w", now.Step, err)
 	}
-	if r.settings.Audit && !r.auditor.sameInput(r.space, now.Point, r.anchor) {
-		return r.violation(Unchanged, now.Record, "the instance wrote to the Point or the Anchor of its State")
+	if a := r.auditor; a != nil && !(unchanged(a, r.space, now.Point, a.point) && unchanged(a, r.space, r.anchor, r.plainAnchor)) {
+		return r.target.violation(Unchanged, now.Record, "the instance wrote to the Point or the Anchor of its State")
 	}
 	out.Trial = now.Trial // the instance may have replaced them
 	out.Next = now.Next
-	if broken := r.check(&now.Record, out); broken != "" {
-		return r.violation(broken, now.Record, r.explain(broken))
+	if broken := r.check(&now.Record, out, false); broken != "" {
+		return r.explain(broken)
 	}
 	if r.settings.Audit {
 		if err := r.audit(); err != nil {
@@ -141,6 +148,12 @@ func (r *run[V]) takeStep() error {
 	if now.Verified {
 		r.verified++
 		r.unverified = 0
+	}
+	if r.size > r.floor.reach {
+		r.floor.reach = r.size
+	}
+	if now.Regularized < r.floor.least {
+		r.floor.least = now.Regularized
 	}
 	if r.ergodic != nil {
 		r.accumulate()
@@ -166,7 +179,9 @@ func (r *run[V]) retune(from V) (changed bool, err error) {
 	if r.setting.Retune == nil {
 		return false, nil
 	}
-	r.pinBest()
+	if r.pinBest(); r.best.target == r.target && r.target.gauge.Stated == nil && r.setting.Geometry.Quadratic {
+		r.target.gauge.Stiffness(r.plainAnchor) // the gauge keeps it, for the proof of a step that was taken in it
+	}
 	r.restartAt(r.pool.vectors[r.pool.point]) // Retune may write to it
 	to := r.pool.vectors[r.pool.point]
 	if changed, err = r.setting.Retune(from, to); err != nil {
@@ -186,6 +201,11 @@ func (r *run[V]) finish(status Status, err error) error {
 	}}
 	if refutation := r.certify(result); refutation != nil && err == nil {
 		status, err = Violated, refutation
+	}
+	if r.auditor != nil && status != Interrupted {
+		if err = r.auditLaws(err); err != nil && status != Failed {
+			status = Violated
+		}
 	}
 	if status == Solved && r.goal.Test == nil && result.Certificate.Inclusion != enlargement.Proved {
 		status = Unproved

@@ -6,8 +6,8 @@ import "time"
 // schedule and the default tolerances.
 type Settings struct {
 	Schedule Schedule
-	// Tolerance is ρ, the bound on the residual ‖r̃‖*. The default is 1e-6, or
-	// the square root of the unit roundoff if that is larger.
+	// Tolerance is ρ, the bound on the residual ‖r̃‖* with the slack of its proof.
+	// The default is 1e-6, or the square root of the unit roundoff if that is larger.
 	Tolerance float64
 	// EpsilonTolerance is the bound on ε. The default is Tolerance.
 	EpsilonTolerance float64
@@ -26,7 +26,8 @@ type Settings struct {
 	// TimeLimit limits the duration. The default is no limit.
 	TimeLimit time.Duration
 	// Audit checks the inclusion (16) at every step, and not only in the
-	// certificate. It costs several steps' time, and allocates.
+	// certificate, and ends by testing the terms of T and the geometry against
+	// their laws. It costs several steps' time, and allocates.
 	Audit bool
 	// Observer, if not nil, is called after every step that passed its checks.
 	Observer func(Record)

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"time"
 
+	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -49,13 +50,13 @@ func newRun[V any](instance Instance[V], start V, settings Settings) (*run[V], e
 	if contains := r.setting.Geometry.Contains; contains != nil && !contains(start) {
 		return nil, errors.New("framework: the starting point is not in the set Z of the geometry")
 	}
-	r.anchor = space.Clone(r.space, start)
+	r.anchor, r.plainAnchor = space.Clone(r.space, start), structure.Coordinates(r.space, start)
 	r.current.Anchor, r.move.Anchor, r.anchorSize = r.anchor, r.anchor, r.setting.Geometry.Size(r.anchor)
 	r.settings = r.withDefaults(settings)
 	r.tolerance, r.epsilonTolerance = r.settings.Tolerance, r.settings.EpsilonTolerance
 
 	r.pool = newPool(r.space)
-	r.best = newBest(r.space)
+	r.best.displacement, r.scratch = r.space.New(), [2]V{r.space.New(), r.space.New()}
 	r.state.Accepts = r.accepts
 	if r.settings.Ergodic {
 		r.ergodic = newErgodic(r.space)
@@ -125,12 +126,12 @@ func (r *run[V]) readSetting() error {
 		}
 	}
 	setting.Geometry = setting.Geometry.Completed()
-	target, err := newTarget(setting)
+	target, err := newTarget(&setting)
 	if err != nil {
 		return fmt.Errorf("framework: the instance's setting: %w", err)
 	}
 	r.setting, r.space, r.target = setting, setting.Geometry.Space, target
-	r.rounding = newRounding(r.space)
+	r.precision, r.floor = target.precision, newFloor(r.steps)
 	if running {
 		r.anchorSize = setting.Geometry.Size(r.anchor)
 	}

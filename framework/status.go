@@ -5,8 +5,8 @@ type Status string
 
 // The endings of a run.
 const (
-	// Solved: the tolerances are met and the inclusion is proved, or the run's
-	// [Goal] is reached and the inclusion is not refuted.
+	// Solved: the inclusion is proved, and the tolerances are met with the slack of
+	// that proof counted in; or the run's [Goal] is reached with that slack in view.
 	Solved Status = "solved"
 	// Unproved: the tolerances are met, but no rule decides the inclusion.
 	Unproved Status = "unproved"

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"time"
+
+	"github.com/nehpe/nehpe/enlargement"
 )
 
 // tightening divides the tolerances when they are met before the goal is.
@@ -12,7 +14,14 @@ const tightening = 8
 // A reading is what a stopping rule sees: of the last step, or of the average.
 type reading struct {
 	regularized float64 // ‖r‖*
-	Certificate
+	measures
+}
+
+// measures are the fields of a [Certificate] that need no proof.
+type measures struct {
+	Residual, Epsilon float64
+	Rounding          float64 // the allowance on r̃
+	Ergodic           bool
 }
 
 // read makes the reading that of one step.
@@ -21,10 +30,33 @@ func (seen *reading) read(step *Record) {
 	seen.Rounding, seen.Ergodic = step.Allowance/step.Lambda, false
 }
 
-// meets reports whether a reading is within the tolerances. A residual that is
-// small only because rounding swallowed the step does not count.
+func (r *run[V]) withinTolerances(seen *reading) bool {
+	return seen.Residual <= r.tolerance && seen.Epsilon <= r.epsilonTolerance
+}
+
+// meets reports whether a reading ends the run by the tolerances, or under a goal a
+// stage of it. A residual that is small only because rounding swallowed the step does
+// not count.
 func (r *run[V]) meets(seen *reading) bool {
-	return seen.Residual <= r.tolerance && seen.Epsilon <= r.epsilonTolerance && seen.Rounding <= r.tolerance
+	return r.withinTolerances(seen) && r.confirms(seen)
+}
+
+// confirms proves a certificate that is within the tolerances, and reports whether that
+// ends the run: as solved, as unproved or as a violation.
+func (r *run[V]) confirms(seen *reading) bool {
+	if r.goal.Test != nil {
+		return seen.Rounding <= r.tolerance
+	}
+	if r.steps < r.retry.at {
+		return false
+	}
+	r.keep(r.shortfall(seen), seen)
+	r.pinBest()
+	if r.best.settles(seen.measures, r.tolerance, r.epsilonTolerance) {
+		return true
+	}
+	r.retry.postpone(r.steps)
+	return false
 }
 
 // judge decides whether the run ends with the current step, and keeps the best
@@ -43,7 +75,7 @@ func (r *run[V]) judge(ctx context.Context) Status {
 		status, testNow = r.plan.judge(seen)
 	}
 	if r.goal.Test == nil {
-		if distance := r.shortfall(seen); status == Solved || status == BoundTooSmall || r.best.beatenBy(distance) {
+		if distance := r.shortfall(seen); status == BoundTooSmall || status != Solved && r.best.beatenBy(distance) {
 			r.keep(distance, seen)
 		}
 		if status == "" {
@@ -75,7 +107,7 @@ func (r *run[V]) shortfall(seen *reading) float64 {
 
 func (r *run[V]) limit(ctx context.Context) Status {
 	switch {
-	case r.unverified >= stallSteps && !r.averageIsCatchingUp():
+	case (r.unverified >= stallSteps || r.steps >= r.floor.reviewAt && r.hovers()) && !r.averageIsCatchingUp():
 		return Stalled
 	case r.steps >= r.settings.MaxSteps:
 		return StepLimit
@@ -106,14 +138,66 @@ func (r *run[V]) testGoal(seen *reading) Status {
 
 func (r *run[V]) offer(seen *reading, trial, from V) Status {
 	r.candidate = Candidate[V]{
-		Trial: trial, Point: from, Next: r.current.Next, Step: r.steps, Residual: seen.Residual, Ergodic: seen.Ergodic,
+		Trial: trial, Point: from, Next: r.current.Next, Step: r.steps,
+		Residual: seen.Residual, Epsilon: seen.Epsilon, Rounding: seen.Rounding, Ergodic: seen.Ergodic,
 	}
+	if r.steps < r.retry.at {
+		r.candidate.Residual = max(seen.Residual, r.retry.doubt)
+	}
+	distance, status := r.askGoal()
+	if status != "" || r.best.beatenBy(distance) {
+		r.keep(distance, seen)
+	}
+	if status == Solved {
+		return r.confirmGoal(seen)
+	}
+	return status
+}
+
+func (r *run[V]) askGoal() (float64, Status) {
 	distance, status := r.goal.Test(&r.candidate)
 	if math.IsNaN(distance) {
 		distance = math.Inf(1)
 	}
-	if status != "" || r.best.beatenBy(distance) {
-		r.keep(distance, seen)
+	return distance, status
+}
+
+// confirmGoal proves the certificate of a candidate that reached the goal. If the slack of
+// the proof hides more than the goal saw, the goal is asked again with that in view, and
+// if it then declines, once more after tightening.
+func (r *run[V]) confirmGoal(seen *reading) (status Status) {
+	b, c := &r.best, &r.candidate
+	r.pinBest()
+	b.decide()
+	for _, tightened := range [...]bool{false, true} {
+		if tightened {
+			b.tighten(max(seen.Residual, min(b.doubt(seen.Epsilon), seen.Rounding)))
+		}
+		doubt := b.doubt(seen.Epsilon)
+		if b.err != nil || doubt <= seen.Residual {
+			return Solved // or, with an error, the violation that ends the run
+		}
+		c.Residual, c.Epsilon, c.Rounding = doubt, seen.Epsilon+b.epsilon, doubt
+		if b.distance, status = r.askGoal(); status != "" {
+			return status
+		}
 	}
-	return status
+	if b.verdict == enlargement.Undecided {
+		return Unproved
+	}
+	r.retry.doubt = b.doubt(seen.Epsilon)
+	r.retry.postpone(r.steps)
+	return ""
+}
+
+// A retry spaces out the proofs of a run whose certificates keep falling short, since
+// each costs many steps' time.
+type retry struct {
+	at, wait int
+	doubt    float64 // of the last proof
+}
+
+func (r *retry) postpone(steps int) {
+	r.wait = 2*r.wait + 1
+	r.at = steps + r.wait
 }

@@ -5,7 +5,7 @@ import "fmt"
 // A Condition is one of the requirements on a step.
 type Condition string
 
-// The conditions that the engine checks; Unchanged only in audit mode.
+// The conditions that the engine checks; Unchanged and Laws only in audit mode.
 const (
 	Finite        Condition = "all values are finite"
 	StepSize      Condition = "λₖ ≥ λ"
@@ -16,6 +16,8 @@ const (
 	Unchanged     Condition = "a step leaves its input unchanged"
 	Inclusion     Condition = "the inclusion (16)"
 	RelativeError Condition = "the error condition (17)"
+	Modulus       Condition = "a term has the moduli that it declares"
+	Laws          Condition = "the terms and the geometry obey their laws"
 )
 
 // A Violation is the error for a step that broke a condition. Its Record has

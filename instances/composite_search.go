@@ -68,7 +68,7 @@ func (s *constantSearch[Z]) Step(out *framework.Step[Z], in *framework.State[Z])
 
 	s.move = bregman.Move[Z]{Point: in.Point, Trial: out.Trial, Next: out.Next, Lambda: out.Lambda}
 	lengths := g.Measure(&s.move)
-	aboveRounding := math.Sqrt(2*lengths.Before) > clearOfRounding*g.Space.Roundoff()*(lengths.Size+out.Scale)
+	aboveRounding := math.Sqrt(2*lengths.Before) > clearOfRounding*g.Space.Roundoff()*lengths.Size
 	if s.roomy++; !aboveRounding || out.Epsilon > searchSigma*lengths.Before/4 {
 		s.roomy = 0
 	}

@@ -135,7 +135,6 @@ func (m *condatVu[V, W]) Step(out *framework.Step[space.Pair[V, W]], in *framewo
 	if m.smooth != nil {
 		m.smooth.start(from.First, in.K > 1)
 		k.Domain.Combine(x, 1, x, 1, m.smooth.atPoint)
-		out.Scale = math.Sqrt(s) * space.Norm(k.Domain, m.smooth.atPoint)
 	}
 	k.Domain.Combine(x, 1, from.First, -s, x)
 	m.backward.plain(x, s)

@@ -137,11 +137,9 @@ func (m *davisYin[V]) Step(out *framework.Step[space.Pair[V, V]], in *framework.
 	m.outer(y, gamma, x)
 	s.Combine(b, 1/gamma, x, -1/gamma, y)
 	s.Combine(x, 2, y, -1, x) // y − γb
-	size := space.Norm(s, y)
 	if m.smooth != nil {
 		m.smooth.start(y, false)
 		s.Combine(x, 1, x, -gamma, m.smooth.atPoint)
-		size += gamma * space.Norm(s, m.smooth.atPoint)
 	}
 	m.backward.plain(x, gamma)
 	if m.smooth != nil {
@@ -151,6 +149,5 @@ func (m *davisYin[V]) Step(out *framework.Step[space.Pair[V, V]], in *framework.
 	}
 	s.Copy(out.Next.First, x)
 	s.Copy(out.Next.Second, b)
-	out.Scale = size / math.Sqrt(gamma)
 	return nil
 }

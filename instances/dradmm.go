@@ -36,7 +36,6 @@ type ADMM[S, Y, X any] struct {
 	multipliers space.Space[X]
 	triangle    fused.Triangle[X]
 	target      X // c
-	targetNorm  float64
 
 	beta, theta, sigma, tau float64
 	adaptation              admmAdaptation
@@ -79,7 +78,7 @@ func DRADMM[S, Y, X any](p operator.Constrained[S, Y, X], settings ADMMSettings[
 		return nil, fmt.Errorf("instances: dradmm: subproblem (45): %w", err)
 	}
 	x := p.FirstMap.Range
-	m.multipliers, m.triangle, m.target, m.targetNorm = x, fused.For[X](x), space.Clone(x, p.Target), space.Norm(x, p.Target)
+	m.multipliers, m.triangle, m.target = x, fused.For[X](x), space.Clone(x, p.Target)
 	m.adaptation = admmAdaptation{enabled: settings.Adaptive, initial: m.beta}
 	m.sHat, m.yHat = m.first.space.New(), m.second.space.New()
 	m.cy, m.cyNext, m.cy0, m.xHat, m.gap, m.image = x.New(), x.New(), x.New(), x.New(), x.New(), x.New()
@@ -142,11 +141,6 @@ func (m *ADMM[S, Y, X]) Step(out *framework.Step[space.Triple[S, Y, X]], in *fra
 	}
 	xs.Combine(x, 1, z.Third, -theta*beta, p) // (46)
 
-	out.Scale = m.targetNorm
-	if m.first.k.Gram == 0 { // Ds may cancel; otherwise (43) bounds it by what the engine measures
-		out.Scale += m.first.norm * space.Norm(m.first.space, s)
-	}
-	out.Scale *= math.Sqrt(beta / min(theta, 1))
 	if m.tau > 0 {
 		m.stateEta(out, in, xs.Dot(p, p))
 	}

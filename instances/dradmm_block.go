@@ -144,17 +144,8 @@ func (b *admmBlock[V, X]) byProx(dst V, p *ADMMSubproblem[V, X]) error {
 	if b.diagonal != 0 {
 		b.space.Combine(dst, 1, dst, gamma*p.Weight*b.diagonal, p.Center)
 	}
-	b.prox(dst, gamma)
+	b.h.Prox(dst, gamma, dst)
 	return nil
-}
-
-// prox replaces v by its prox, which for a quadratic solves a linear system.
-func (b *admmBlock[V, X]) prox(v V, gamma float64) {
-	b.h.Prox(v, gamma, v)
-	if b.h.Quadratic != nil && b.isSecond {
-		least := b.h.Convexity + 1/gamma
-		b.noise = b.h.Lipschitz * space.Norm(b.space, v) / (least * math.Sqrt(gamma))
-	}
 }
 
 func (b *admmBlock[V, X]) linearize(alpha float64) error {
@@ -185,7 +176,7 @@ func (b *admmBlock[V, X]) byOneProx(dst V, p *ADMMSubproblem[V, X]) error {
 	gamma := 1 / (p.Weight * b.curvature * b.beta)
 	b.k.Adjoint(dst, p.Multiplier)
 	b.space.Combine(dst, 1, p.Center, gamma, dst)
-	b.prox(dst, gamma)
+	b.h.Prox(dst, gamma, dst)
 	return nil
 }
 

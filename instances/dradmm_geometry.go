@@ -131,23 +131,16 @@ func (b *admmBlock[V, X]) measure(point, trial, next, anchor V, pull float64) (k
 }
 
 // proximalDistance returns ‖a‖²_P for a = from − to, given ‖Ka‖² if the block
-// is linearized. noise is the Scale that covers its rounding: where a lies near
-// the null space of P, the form keeps an error of u‖P‖‖a‖².
-func (b *admmBlock[V, X]) proximalDistance(from, to V, image float64) (distance, noise float64) {
-	if !b.linearized && b.diagonal == 0 && b.general.Apply == nil {
-		return 0, 0
-	}
-	length := b.triangle.SquaredDistance(from, to)
+// is linearized.
+func (b *admmBlock[V, X]) proximalDistance(from, to V, image float64) float64 {
 	switch {
 	case b.linearized:
-		return max(b.beta*(b.curvature*length-image), 0), 0
-	case b.general.Apply == nil:
-		return b.diagonal * length, 0
+		return max(b.beta*(b.curvature*b.triangle.SquaredDistance(from, to)-image), 0)
+	case b.general.Apply != nil:
+		b.space.Combine(b.work, 1, from, -1, to)
+		return b.generalForm(b.work)
+	case b.diagonal != 0:
+		return b.diagonal * b.triangle.SquaredDistance(from, to)
 	}
-	b.space.Combine(b.work, 1, from, -1, to)
-	distance = b.generalForm(b.work)
-	if largest := b.general.Bound * length; largest > 0 {
-		noise = largest / math.Sqrt(distance+b.space.Roundoff()*largest)
-	}
-	return distance, noise
+	return 0
 }

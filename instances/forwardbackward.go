@@ -3,7 +3,6 @@ package instances
 import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
-	"github.com/nehpe/nehpe/space"
 )
 
 // ForwardBackward returns the forward-backward method (Lions and Mercier, 1979;
@@ -76,12 +75,10 @@ type forwardBackward[V any] struct {
 	stepper[V]
 	backward backward[V]
 	smooth   *smoothTerm[V]
-	force    float64 // ‖C(z₋)‖
 }
 
 func (m *forwardBackward[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
 	m.smooth.start(in.Point, in.K > 1)
-	m.force = space.Norm(m.backward.space, m.smooth.atPoint)
 	return m.take(m, out, in)
 }
 
@@ -89,5 +86,4 @@ func (m *forwardBackward[V]) attempt(out *framework.Step[V], in *framework.State
 	m.backward.step(out.Trial, out.Lambda, m.smooth.atPoint, in)
 	m.backward.space.Copy(out.Next, out.Trial)
 	out.Epsilon = m.smooth.epsilon(in.Point, out.Trial)
-	out.Scale = out.Lambda * m.force
 }

@@ -3,7 +3,6 @@ package instances
 import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
-	"github.com/nehpe/nehpe/space"
 )
 
 // HalfForward returns the forward-backward-half-forward method (Briceño-Arias
@@ -48,12 +47,11 @@ func newHalfForward[V any](p operator.Inclusion[V], settings StepSettings, smoot
 	s, f := sum.Space, sum
 	m := &halfForward[V]{backward: resolvent, atPoint: s.New()}
 	m.direction = m.atPoint
-	inside := p.Smooth
 	if smooth > 0 {
-		f, inside = p.Forward, operator.Operator[V]{}
+		f = p.Forward
 		m.smooth, m.epsilon, m.direction = p.Smooth.Apply, cocoerciveError(p.Smooth, smooth), s.New()
 	}
-	m.forward, m.measured = f.Apply, measuredSum(s, p.Forward, inside)
+	m.forward = f.Apply
 	lipschitz := lipschitzOf(f)
 	if m.stepper, err = newStepper(setting, settings, curvature{lipschitz, smooth, lipschitz == 0}, sum.Apply); err != nil {
 		return nil, err
@@ -65,19 +63,16 @@ type halfForward[V any] struct {
 	stepper[V]
 	backward        backward[V]
 	forward, smooth func(dst, z V) // smooth is nil if C is absent or inside F
-	measured        func(dst, z V) float64
 	epsilon         func(point, trial V) float64
 
-	atPoint, direction V       // F(z₋) and (F + C)(z₋)
-	force              float64 // a bound on the norms of both
+	atPoint, direction V // F(z₋) and (F + C)(z₋)
 }
 
 func (m *halfForward[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
 	s := m.backward.space
-	m.force = m.measured(m.atPoint, in.Point)
+	m.forward(m.atPoint, in.Point)
 	if m.smooth != nil {
 		m.smooth(m.direction, in.Point)
-		m.force += space.Norm(s, m.direction)
 		s.Combine(m.direction, 1, m.direction, 1, m.atPoint)
 	}
 	return m.take(m, out, in)
@@ -92,5 +87,4 @@ func (m *halfForward[V]) attempt(out *framework.Step[V], in *framework.State[V])
 	if m.smooth != nil {
 		out.Epsilon = m.epsilon(in.Point, out.Trial)
 	}
-	out.Scale = out.Lambda * m.force
 }

@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/operator"
-	"github.com/nehpe/nehpe/space"
 )
 
 // krylov is the inner solver for T(z) = Mz + q. The subproblem is a linear
@@ -34,22 +33,17 @@ func (k *krylov[V]) solve(out *Approximation[V], in *Subproblem[V]) error {
 	const restarts = 8
 	s := k.t.Space
 	s.Copy(out.Trial, in.Point)
-	k.evaluate(out)
+	k.t.Apply(out.Value, out.Trial)
 	for range restarts {
 		k.iterate(out, in)
 		// The recurrence for T(z̃) drifts, and (16) needs the true value.
-		k.evaluate(out)
-		if in.Accepts(out) || math.IsNaN(out.Scale) { // the engine reports a NaN
+		k.t.Apply(out.Value, out.Trial)
+		if in.Accepts(out) || math.IsNaN(s.Dot(out.Value, out.Value)) { // the engine reports a NaN
 			return nil
 		}
 	}
 	return fmt.Errorf("conjugate gradients did not converge with λ‖M‖ = %g: "+
 		"the StepSize is too long, M is not monotone, or its adjoint is wrong", out.Lambda*k.lipschitz)
-}
-
-func (k *krylov[V]) evaluate(out *Approximation[V]) {
-	k.t.Apply(out.Value, out.Trial)
-	out.Scale = out.Lambda * (k.lipschitz*space.Norm(k.t.Space, out.Trial) + space.Norm(k.t.Space, out.Value))
 }
 
 // iterate improves out until the engine accepts it, or progress ends.

@@ -77,8 +77,3 @@ func (m *mirror[V]) step(dst V, lambda float64, v V, in *framework.State[V]) {
 	}
 	g.MirrorStep(dst, in.Point, m.score)
 }
-
-// force returns the length, in the units of Size, of a step of λ = 1 along v.
-func (m *mirror[V]) force(v V) float64 {
-	return m.geometry.DualNorm(v) / math.Sqrt(m.geometry.Convexity)
-}

@@ -59,12 +59,10 @@ type mirrorDescent[V any] struct {
 	stepper[V]
 	mirror mirror[V]
 	smooth *smoothTerm[V]
-	force  float64
 }
 
 func (m *mirrorDescent[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
 	m.smooth.start(in.Point, in.K > 1)
-	m.force = m.mirror.force(m.smooth.atPoint)
 	return m.take(m, out, in)
 }
 
@@ -72,5 +70,4 @@ func (m *mirrorDescent[V]) attempt(out *framework.Step[V], in *framework.State[V
 	m.mirror.step(out.Trial, out.Lambda, m.smooth.atPoint, in)
 	m.mirror.geometry.Space.Copy(out.Next, out.Trial)
 	out.Epsilon = m.smooth.epsilon(in.Point, out.Trial)
-	out.Scale = out.Lambda * m.force
 }

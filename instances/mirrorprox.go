@@ -1,8 +1,6 @@
 package instances
 
 import (
-	"math"
-
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
 )
@@ -48,19 +46,16 @@ type mirrorProx[V any] struct {
 
 	atPoint, atTrial V // F(z₋) and λg
 	normal, gap      V // λq and z₊ − z̃
-	force            float64
 }
 
 func (m *mirrorProx[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
 	m.forward(m.atPoint, in.Point)
-	m.force = m.mirror.force(m.atPoint)
 	return m.take(m, out, in)
 }
 
 func (m *mirrorProx[V]) attempt(out *framework.Step[V], in *framework.State[V]) {
 	g, lambda := &m.mirror.geometry, out.Lambda
 	s, regularizer := g.Space, m.atTrial
-	out.Scale = lambda * m.force
 	m.mirror.step(out.Trial, lambda, m.atPoint, in)
 	m.forward(m.atTrial, out.Trial)
 	if in.Mu != 0 {
@@ -77,8 +72,4 @@ func (m *mirrorProx[V]) attempt(out *framework.Step[V], in *framework.State[V]) 
 	s.Combine(m.normal, 1, m.normal, -1, m.atTrial)
 	s.Combine(m.gap, 1, out.Next, -1, out.Trial)
 	out.Epsilon = max(s.Dot(m.normal, m.gap)/lambda, 0)
-	if out.Epsilon > 0 {
-		size := g.Size(out.Next) + math.Sqrt(g.Convexity)*g.Norm(m.gap) + out.Scale
-		out.Epsilon = lessRounding(out.Epsilon, s.Roundoff()*m.mirror.force(m.normal)/lambda*size)
-	}
 }

@@ -114,31 +114,6 @@ func evaluatedPart[V any](p operator.Inclusion[V]) (operator.Operator[V], error)
 	return sum, nil
 }
 
-// measuredSum returns a function that sets dst = F(z) + C(z), of which one may be
-// absent, and returns ‖F(z)‖ + ‖C(z)‖. The sum has the rounding of its terms,
-// however they cancel.
-func measuredSum[V any](s space.Space[V], f, c operator.Operator[V]) func(dst, z V) float64 {
-	measured := func(apply func(dst, z V)) func(dst, z V) float64 {
-		return func(dst, z V) float64 {
-			apply(dst, z)
-			return space.Norm(s, dst)
-		}
-	}
-	first, second := measured(f.Apply), measured(c.Apply)
-	switch {
-	case !present(c):
-		return first
-	case !present(f):
-		return second
-	}
-	scratch := s.New()
-	return func(dst, z V) float64 {
-		size := first(dst, z) + second(scratch, z)
-		s.Combine(dst, 1, dst, 1, scratch)
-		return size
-	}
-}
-
 // A backward step applies J, the resolvent of B with the regularizer inside.
 type backward[V any] struct {
 	space   space.Space[V]

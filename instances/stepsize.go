@@ -149,7 +149,7 @@ func (s *stepper[V]) take(method attempter[V], out *framework.Step[V], in *frame
 
 // hasNaN tells a broken operator from a step so long that it overflows.
 func hasNaN[V any](s space.Space[V], step *framework.Step[V]) bool {
-	return math.IsNaN(s.Dot(step.Trial, step.Trial) + s.Dot(step.Next, step.Next) + step.Epsilon + step.Scale)
+	return math.IsNaN(s.Dot(step.Trial, step.Trial) + s.Dot(step.Next, step.Next) + step.Epsilon)
 }
 
 // grow lengthens the next step if this one left room in (17). A step near the
@@ -163,7 +163,7 @@ func (s *stepper[V]) grow(step *framework.Step[V], in *framework.State[V]) {
 	g := &s.setting.Geometry
 	s.move = bregman.Move[V]{Point: in.Point, Trial: step.Trial, Next: step.Next, Lambda: step.Lambda}
 	lengths := g.Measure(&s.move)
-	if !(math.Sqrt(2*lengths.Before) > clearOfRounding*g.Space.Roundoff()*(lengths.Size+step.Scale)) {
+	if !(math.Sqrt(2*lengths.Before) > clearOfRounding*g.Space.Roundoff()*lengths.Size) {
 		return
 	}
 	used := (lengths.After + step.Lambda*step.Epsilon) / (s.setting.Sigma * lengths.Before)

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
@@ -21,7 +22,7 @@ import (
 const (
 	// roundings is the number of roundoffs that one evaluation may lose, as in
 	// the engine's allowance.
-	roundings = 32
+	roundings = rounding.Factor
 	// newtonLimit is the largest dimension in which (28) is solved.
 	newtonLimit = 64
 )

@@ -9,6 +9,8 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/rounding"
+	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
@@ -109,6 +111,7 @@ type monitor[V any] struct {
 	// largestEta is the largest η₀ of the cycles so far.
 	largestEta float64
 	cycle      cycle[V]
+	meter      meter
 	r, work    V // rₖ, and scratch
 }
 
@@ -158,11 +161,12 @@ func (m *monitor[V]) begin(setting framework.Setting[V], settings framework.Sett
 
 func (m *monitor[V]) adopt(setting framework.Setting[V]) {
 	setting.Geometry = setting.Geometry.Completed()
-	m.setting = setting
+	m.setting, m.meter = setting, meter{gauge: rounding.NewGauge(structure.Of(m.operator), setting.Geometry)}
 	m.report.DeclaredSigma = max(m.report.DeclaredSigma, setting.Sigma)
 }
 
-func (m *monitor[V]) step(now *framework.Iteration[V]) {
+func (m *monitor[V]) step(taken *framework.Iteration[V]) {
+	now := m.measured(taken)
 	m.report.Steps++
 	for r := ruleUnchanged; r <= ruleDomain; r++ { // the engine's own checks
 		m.pass(r, 0)
@@ -184,20 +188,17 @@ func (m *monitor[V]) step(now *framework.Iteration[V]) {
 		m.more.step(m, now)
 	}
 	if m.observe != nil {
-		m.observe(now)
+		m.observe(taken)
 	}
 }
 
 // whyUndecided asks the checker again, for the grounds that the engine does not keep.
 func (m *monitor[V]) whyUndecided(now *framework.Iteration[V]) string {
-	g := &m.setting.Geometry
 	claim := enlargement.Claim[V]{
 		Point: now.Trial, Value: m.space.New(), Epsilon: now.Epsilon,
 		Hint: enlargement.Hint[V]{Points: []V{now.Point, now.Next}}, Rounding: m.rounding(now.Allowance, now.Allowance/now.Lambda),
 	}
-	g.Gradient(claim.Value, now.Next, now.Point)
-	g.Gradient(m.work, now.Anchor, now.Trial)
-	m.space.Combine(claim.Value, 1/now.Lambda, claim.Value, -now.Mu, m.work)
+	m.residual(claim.Value, now)
 	answer, err := enlargement.Check(m.operator, claim)
 	if err != nil {
 		return err.Error()
@@ -210,12 +211,7 @@ func (m *monitor[V]) whyUndecided(now *framework.Iteration[V]) string {
 
 // rounding states errors that are measured in the geometry.
 func (m *monitor[V]) rounding(point, value float64) enlargement.Rounding {
-	rounding := enlargement.Rounding{Point: point, Value: value}
-	if stiffness := m.setting.Geometry.Stiffness; stiffness != nil {
-		rounding.Stiffness = make([]float64, m.space.Dim())
-		stiffness(rounding.Stiffness)
-	}
-	return rounding
+	return enlargement.Rounding{Point: point, Value: value, Stiffness: m.meter.recent.Stiffness}
 }
 
 func (m *monitor[V]) finish(result *framework.Result[V]) {

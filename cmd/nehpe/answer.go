@@ -57,7 +57,9 @@ const refusedStatus = "refused"
 func unanswered(instance string, status framework.Status, err error) answer {
 	none := math.NaN()
 	return answer{
-		Summary:  framework.Summary{Status: status, Certificate: framework.Certificate{Residual: none, Epsilon: none, Rounding: none}},
+		Summary:  framework.Summary{Status: status, Certificate: framework.Certificate{
+			Residual: none, Epsilon: none, Rounding: none, PointRounding: none, EpsilonRounding: none, SpaceResidual: none,
+		}},
 		instance: instance, objective: objective(none), gap: none, err: err,
 		vectors: []vector{{key: "x", namesKey: "names"}},
 	}
@@ -84,7 +86,7 @@ func (a *answer) detail() string {
 	case a.err != nil:
 		return cause(a.err)
 	case a.Status == framework.Unproved:
-		return "the tolerances are met, but no rule decides the inclusion (16)"
+		return "the tolerances are met, but " + a.Certificate.Detail
 	case a.Status == framework.BoundTooSmall:
 		return "the static schedule's bound on the solution is too small; try --schedule dynamic"
 	}

@@ -73,6 +73,8 @@ func (a *answer) brief() object {
 		{"certificate", object{
 			{"residual", number(a.Certificate.Residual)}, {"epsilon", number(a.Certificate.Epsilon)},
 			{"inclusion", a.Certificate.Inclusion.String()}, {"rounding", number(a.Certificate.Rounding)},
+			{"point_rounding", number(a.Certificate.PointRounding)}, {"epsilon_rounding", number(a.Certificate.EpsilonRounding)},
+			{"space_residual", number(a.Certificate.SpaceResidual)},
 		}},
 	}
 	if a.audited {

@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/text/width"
 
+	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/visible"
 )
@@ -118,10 +119,15 @@ func (a *answer) certificate() string {
 	if a.Verified < a.Steps {
 		condition += fmt.Sprintf(" (%d too short to test above rounding)", a.Steps-a.Verified)
 	}
-	rows = append(rows,
-		[]string{"residual", small(a.Certificate.Residual)},
-		[]string{"epsilon", small(a.Certificate.Epsilon)},
-		[]string{"inclusion (16)", inclusion})
+	c, residual := &a.Certificate, small(a.Certificate.Residual)
+	if own := small(c.SpaceResidual); own != residual {
+		residual += " (" + own + " in the norm of the space)"
+	}
+	rows = append(rows, []string{"residual", residual}, []string{"epsilon", small(c.Epsilon)}, []string{"inclusion (16)", inclusion})
+	if c.Inclusion == enlargement.Proved {
+		rows = append(rows, []string{"slack of its proof", fmt.Sprintf("%s in the residual, %s in the point, %s in epsilon",
+			small(c.Rounding), small(c.PointRounding), small(c.EpsilonRounding))})
+	}
 	if a.Steps > 0 {
 		rows = append(rows, []string{"error condition (17)", condition})
 	}

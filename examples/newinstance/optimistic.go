@@ -6,7 +6,6 @@ import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/operator"
-	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
 )
 
@@ -41,7 +40,6 @@ func (m *optimistic[V]) Step(out *framework.Step[V], in *framework.State[V]) err
 	if in.K == 1 { // a new cycle has no earlier step
 		m.problem.Forward.Apply(m.stale, in.Point)
 	}
-	out.Scale = lambda * space.Norm(s, m.stale)
 	shrink := 1 / (1 + lambda*in.Mu)
 	s.Combine(out.Trial, 1, in.Point, -lambda, m.stale)
 	s.Combine(out.Trial, shrink, out.Trial, shrink*lambda*in.Mu, in.Anchor)

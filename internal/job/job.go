@@ -72,9 +72,14 @@ func (j *Job) Prefer(schedule framework.Schedule) {
 // Run runs an instance until measure, which it calls every so many steps,
 // returns 1 or less. Its last call of measure is at the certificate's point.
 func Run[V any](j *Job, instance framework.Instance[V], start V, every int, measure func(V) float64) (framework.Summary, error) {
+	solvedAt := 0 // the engine may ask again, about slack that measure does not rest on
 	goal := framework.Goal[V]{Every: every, Test: func(c *framework.Candidate[V]) (float64, framework.Status) {
+		if c.Step == solvedAt {
+			return 0, framework.Solved
+		}
 		distance := measure(c.Trial)
 		if distance <= 1 {
+			solvedAt = c.Step
 			return distance, framework.Solved
 		}
 		return distance, ""
@@ -90,7 +95,7 @@ func Run[V any](j *Job, instance framework.Instance[V], start V, every int, meas
 // becomes a run of no steps.
 func (j *Job) End(summary framework.Summary, err error) (framework.Summary, error) {
 	if summary.Status == "" && err != nil && errors.Is(err, j.Context.Err()) {
-		certificate := framework.Certificate{Residual: math.Inf(1), Epsilon: math.Inf(1)}
+		certificate := framework.Certificate{Residual: math.Inf(1), Epsilon: math.Inf(1), SpaceResidual: math.Inf(1)}
 		summary = framework.Summary{Status: framework.Interrupted, Schedule: cmp.Or(j.Schedule, framework.Plain), Certificate: certificate}
 		err = nil
 	}

@@ -66,7 +66,7 @@ func (j *job) first() string {
 
 // unstarted returns the outcome of a run that took no step.
 func (j *job) unstarted(status framework.Status, z pair) outcome {
-	certificate := framework.Certificate{Residual: math.Inf(1), Epsilon: math.Inf(1)}
+	certificate := framework.Certificate{Residual: math.Inf(1), Epsilon: math.Inf(1), SpaceResidual: math.Inf(1)}
 	schedule := cmp.Or(j.Schedule, defaultSchedule(j.first()))
 	return outcome{Summary: framework.Summary{Status: status, Schedule: schedule, Certificate: certificate}, instance: j.first(), z: z}
 }
@@ -108,9 +108,14 @@ func runPosed[V any](j *job, t *task, p posed[V], start pair, settings framework
 	p.write(z0, t.trial)
 	t.beginRun()
 	before := t.factorizations()
+	var distance float64
+	var status framework.Status
 	goal := framework.Goal[V]{Every: p.every, Test: func(c *framework.Candidate[V]) (float64, framework.Status) {
-		p.read(t.trial, c.Trial)
-		return t.judge(c.Residual, p.every > 1)
+		if status != framework.Solved { // else the engine asks again, about slack that the test does not rest on
+			p.read(t.trial, c.Trial)
+			distance, status = t.judge(c.Residual, p.every > 1)
+		}
+		return distance, status
 	}}
 	result, err := framework.Solve(j.ctx, framework.WithGoal(p.instance, goal), z0, settings)
 	if errors.Is(err, errStuck) {

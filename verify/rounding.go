@@ -1,0 +1,43 @@
+package verify
+
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/rounding"
+	"github.com/nehpe/nehpe/internal/structure"
+)
+
+// A meter measures the rounding of the steps under one setting. The engine does so only
+// for a step that fails (16) or (17), but the theorems need it for all.
+type meter struct {
+	gauge  rounding.Gauge
+	recent rounding.Recent
+	reach  float64
+}
+
+// measured returns the step with an allowance for all its rounding.
+func (m *monitor[V]) measured(now *framework.Iteration[V]) *framework.Iteration[V] {
+	s, g, meter := m.space, &m.setting.Geometry, &m.meter
+	size := g.Size(now.Point) + math.Sqrt(2*now.Before)
+	if !meter.recent.Serves(now.Step, size, now.Lambda) {
+		m.residual(m.r, now)
+		meter.recent.Renew(&meter.gauge, &rounding.Step{
+			Anchor: structure.Coordinates(s, now.Anchor), Point: structure.Coordinates(s, now.Point),
+			Trial: structure.Coordinates(s, now.Trial), Next: structure.Coordinates(s, now.Next),
+			Value: structure.Coordinates(s, m.r), Lambda: now.Lambda, Mu: now.Mu, Reach: meter.reach,
+		}, now.Step, size)
+	}
+	meter.reach = max(meter.reach, size)
+	widened := *now
+	widened.Allowance += rounding.Factor * s.Roundoff() * meter.recent.Total(now.Lambda, now.Mu)
+	return &widened
+}
+
+// residual sets dst = r̃ₖ.
+func (m *monitor[V]) residual(dst V, now *framework.Iteration[V]) {
+	g := &m.setting.Geometry
+	g.Gradient(dst, now.Next, now.Point)
+	g.Gradient(m.work, now.Anchor, now.Trial)
+	m.space.Combine(dst, 1/now.Lambda, dst, -now.Mu, m.work)
+}
