@@ -43,13 +43,14 @@ type Geometry[V any] struct {
 	// It is nil if that is the origin.
 	Center func(dst V)
 
+	// Size and Stiffness spare the engine measuring them, and may be left nil.
+	//
 	// Size returns a bound on √(2·distance)/u between z and z with a relative
-	// error u in each coordinate. If nil it is √M·‖z‖, or ‖z‖ for an infinite M,
-	// which serves unless the seminorm is degenerate.
+	// error u in each coordinate. If nil it is √M·‖z‖, or ‖z‖ for an infinite M.
 	Size func(z V) float64
 	// Stiffness writes, for each coordinate, an h for the block that holds it: a
 	// rounding error e in the seminorm is taken for e/√h in a point and e·√h in a
-	// gradient. For a quadratic, h bounds the curvature. If nil, all are 1.
+	// gradient. For a quadratic, h bounds the curvature.
 	Stiffness func(dst []float64)
 	// Measure returns what the fields above give for a step, but faster, or is nil.
 	Measure func(step *Move[V]) Lengths
