@@ -9,6 +9,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/affine"
 	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
@@ -71,7 +72,7 @@ func potential[V any](t Operator[V], q V, convexity float64) *convex.Function[V]
 			s.Copy(dst, scratch)
 		},
 		Quadratic: func() convex.Coefficients {
-			return convex.Coefficients{Hessian: t.Linear.Matrix, Linear: coordinates(s, q)}
+			return convex.Coefficients{Hessian: t.Linear.Matrix, Linear: structure.Coordinates(s, q)}
 		},
 	}
 }
@@ -124,7 +125,7 @@ func (t Operator[V]) origin() func() V {
 func affineResolvent[V any](t Operator[V], source matrixSource) func(dst V, gamma float64, v V) {
 	s, solve := t.Space, source.solver()
 	state := sync.OnceValues(func() (offset, b []float64) {
-		return coordinates(s, t.origin()()), make([]float64, s.Dim())
+		return structure.Coordinates(s, t.origin()()), make([]float64, s.Dim())
 	})
 	return func(dst V, gamma float64, v V) {
 		offset, b := state()

@@ -98,12 +98,6 @@ func (w view[V]) scalar(f func(x V) float64) func(x []float64) float64 {
 	return func(x []float64) float64 { return f(w.load(x)) }
 }
 
-func coordinates[V any](s space.Space[V], x V) []float64 {
-	c := make([]float64, s.Dim())
-	s.Coordinates(c, x)
-	return c
-}
-
 // links returns the two blocks, ±K and ∓K*, by which k couples the coordinates
 // that start at in with those that start at out.
 func links[V, W any](name string, k linear.Map[V, W], in, out int) []structure.Link {

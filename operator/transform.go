@@ -48,7 +48,7 @@ func Shift[V any](t Operator[V], point, value V) (Operator[V], error) {
 		return Operator[V]{}, failure("shift", err)
 	}
 	shifted := Operator[V]{Space: s, Linear: t.Linear, shape: built(structure.Shifted, t.node())}
-	shifted.shape.PointShift, shifted.shape.ValueShift = coordinates(s, point), coordinates(s, value)
+	shifted.shape.PointShift, shifted.shape.ValueShift = structure.Coordinates(s, point), structure.Coordinates(s, value)
 	if t.Apply != nil {
 		scratch := s.New()
 		shifted.Apply = func(dst, z V) {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/space/bregman"
 )
 
@@ -89,24 +90,13 @@ func (p geometryTrial) point(scale float64) []float64 {
 func newGeometryTrial[V any](g bregman.Geometry[V], seed uint64) geometryTrial {
 	s, l, center := probeSpace[V]{g.Space}, newProbeLog(seed, g.Space.Roundoff(), g.Space.Dim()), g.Space.New()
 	g = g.Completed()
-	scalar := func(f func(V) float64) func([]float64) float64 {
-		return func(x []float64) float64 { return f(s.vector(x)) }
-	}
 	mapping := func(f func(dst, from, x V)) func(dst, from, x []float64) {
 		return func(dst, from, x []float64) {
 			copy(dst, probeCall(l, s, s, func(dst, x V) { f(dst, s.vector(from), x) }, x))
 		}
 	}
-	flat := CoordinateGeometry{
-		Distance: func(from, to []float64) float64 { return g.Distance(s.vector(from), s.vector(to)) },
-		Gradient: mapping(g.Gradient), Norm: scalar(g.Norm), DualNorm: scalar(g.DualNorm), Size: scalar(g.Size),
-		Measure: func(anchor, point, trial, next []float64, lambda, mu float64) bregman.Lengths {
-			return g.Measure(&bregman.Move[V]{
-				Anchor: s.vector(anchor), Point: s.vector(point), Trial: s.vector(trial), Next: s.vector(next), Lambda: lambda, Mu: mu,
-			})
-		},
-		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic,
-	}
+	flat := CoordinateGeometry(structure.GeometryOf(g))
+	flat.Gradient = mapping(g.Gradient)
 	if g.MirrorStep != nil {
 		flat.MirrorStep = mapping(g.MirrorStep)
 	}
@@ -114,7 +104,6 @@ func newGeometryTrial[V any](g bregman.Geometry[V], seed uint64) geometryTrial {
 		g.Center(center)
 	}
 	if g.Contains != nil {
-		flat.Contains = func(z []float64) bool { return g.Contains(s.vector(z)) }
 		l.require(g.Contains(center), probeLaw{"center", "the Center, or else the origin, is in Z"}, "it is %s", shown(s.read(center)))
 	}
 	return geometryTrial{probeLog: l, g: flat, anchor: s.read(center)}

@@ -7,21 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/structure"
-	"github.com/nehpe/nehpe/space/bregman"
 )
 
-// A CoordinateGeometry is a [bregman.Geometry] on coordinates. Its fields may be nil as
-// they may there.
-type CoordinateGeometry struct {
-	Distance              func(from, to []float64) float64
-	Gradient              func(dst, from, to []float64)
-	Norm, DualNorm, Size  func(x []float64) float64
-	Contains              func(z []float64) bool
-	MirrorStep            func(dst, from, v []float64)
-	Measure               func(anchor, point, trial, next []float64, lambda, mu float64) bregman.Lengths
-	Convexity, Smoothness float64
-	Quadratic             bool
-}
+// A CoordinateGeometry is a geometry on coordinates, with its laws.
+type CoordinateGeometry structure.Geometry
 
 // At tests g on three points of Z, and on the mirror step from a along v, to the
 // given relative tolerance. Terms that are not finite break no law. It needs a Size.
