@@ -34,9 +34,9 @@ func (r *run[V]) beforeAuditedStep() {
 	s.SetCoordinates(now.Next, r.auditor.poison)
 }
 
-func unchanged[V any](a *auditor, s space.Space[V], x V, before []float64) bool {
+func differs[V any](a *auditor, s space.Space[V], x V, before []float64) bool {
 	s.Coordinates(a.after, x)
-	return slices.Equal(a.after, before)
+	return !slices.Equal(a.after, before)
 }
 
 // audit checks the inclusion of the current step.

@@ -34,7 +34,7 @@ func (r *run[V]) accepts(candidate *Step[V]) bool {
 	if r.check(&record, candidate, true) == "" {
 		return true
 	}
-	r.floor.noteRefusal(candidate.Lambda)
+	r.floor.noteRefusal(r.steps, candidate.Lambda)
 	return false
 }
 

@@ -4,18 +4,6 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/internal/rounding"
-	"github.com/nehpe/nehpe/internal/structure"
-)
-
-// This file is the slow path of the check of a step. The allowance of the fast path
-// knows only the sizes of the points; here the engine measures the rest.
-
-const (
-	// shorterTries is how often a search must shorten its step before the engine
-	// suspects that only rounding stands in its way.
-	shorterTries = 4
-	// largestPull bounds λ‖q‖/‖z‖ in the guess of whether an ε may be mere rounding.
-	largestPull = 1024
 )
 
 // A floor is what a run knows of its rounding beyond the sizes of its points.
@@ -24,142 +12,49 @@ type floor struct {
 	reach  float64
 	recent rounding.Recent
 
-	// tries counts the ever shorter candidates of this step, of which the last had the size lambda.
-	tries  int
-	lambda float64
+	// tries counts the ever shorter candidates that were refused after triedAt steps, of which
+	// the last had the size lambda.
+	tries, triedAt int
+	lambda         float64
 
-	// least is the least ‖r‖* since the last review, and earlier that of the stretch before.
-	least, earlier   float64
-	reviewAt, period int
+	// least and greatest bound ‖r‖* since the last review, and earlier is the least of the
+	// stretch before.
+	least, greatest, earlier float64
+	reviewAt, period         int
 }
 
 func newFloor(steps int) floor {
 	return floor{least: math.Inf(1), earlier: math.Inf(1), reviewAt: steps + stallSteps, period: stallSteps}
 }
 
-func (f *floor) noteRefusal(lambda float64) {
-	if lambda < f.lambda {
+// noteStep is on the fast path, where a branch is cheaper than min and max.
+func (f *floor) noteStep(size, residual float64) {
+	if size > f.reach {
+		f.reach = size
+	}
+	if residual < f.least {
+		f.least = residual
+	}
+	if residual > f.greatest {
+		f.greatest = residual
+	}
+}
+
+func (f *floor) noteRefusal(steps int, lambda float64) {
+	if steps != f.triedAt {
+		f.tries, f.triedAt = 0, steps
+	} else if lambda < f.lambda {
 		f.tries++
 	}
 	f.lambda = lambda
 }
 
-// An appeal is a step that failed the fast path, with what its instance stated.
-type appeal struct {
-	*Record
-	precision
-	lambda, epsilon, eta float64
-	// length is that of the step, and base the allowance of the fast path.
-	length, base float64
-	// etaError and epsilonError are the rounding that η and ε are known to have.
-	etaError, epsilonError float64
-}
-
-// broken returns the first condition that the record's allowance does not excuse. To
-// raise λₖ to λ changes r by no more than to move z₊ by that share of the step.
-func (a *appeal) broken() Condition {
-	switch {
-	case !((1-a.lambda/a.Lambda)*max(a.length, a.Lambda*a.Regularized) <= a.Allowance):
-		return StepSize
-	case !(-a.epsilon <= a.epsilonError+a.Allowance*math.Sqrt(2*a.After)/a.Lambda && -a.eta <= a.etaError):
-		return Nonnegative
-	case !(a.excess() <= a.Allowance):
-		return RelativeError
-	}
-	return ""
-}
-
-// widen sets the allowance from the measured scales, and for an error of the two sides.
-func (a *appeal) widen(scales *rounding.Scales, sides float64) {
-	a.Allowance = a.base + a.perSize*scales.Total(a.Lambda, a.Mu) + (math.Sqrt(2*(a.Right+sides)) - math.Sqrt(2*a.Right))
-	a.Verified = a.length > a.Allowance
-}
-
-// blamesEpsilon reports whether the step would pass with ε = 0, and has another.
-func (a *appeal) blamesEpsilon() bool {
-	return a.epsilon < 0 || a.epsilon > 0 && math.Sqrt(2*(a.After+a.Eta)) <= math.Sqrt(2*a.Right)+a.Allowance
-}
-
-// hear allows for the rounding of the quadratic forms in (17), and for that of ε. If an ε
-// is too large by no more than its rounding, the largest that (17) allows takes its place,
-// and (16) must hold with that.
-func (a *appeal) hear(t *target, scales *rounding.Scales, step *rounding.Step) Condition {
-	var sides float64
-	if t.gauge.Geometry.Quadratic {
-		sides = a.perSize * (scales.Square(step.Next, step.Trial) + t.sigma*scales.Square(step.Point, step.Trial))
-		if t.tau > 0 {
-			a.etaError = a.perSize * (scales.Square(step.Point, step.Next) + scales.Square(step.Point, step.Trial))
-		}
-	}
-	a.widen(scales, sides+a.etaError)
-	if broken := a.broken(); broken == "" || !a.blamesEpsilon() {
-		return broken
-	}
-	secondOrder := a.Allowance * (math.Sqrt(2*a.Before) + math.Sqrt(2*a.After)) / a.Lambda
-	a.epsilonError = t.gauge.OfEpsilon(step, a.epsilon, secondOrder)
-	if room := max(a.Right-a.After-a.Eta, 0) / a.Lambda; room < a.epsilon && a.epsilon-room <= a.epsilonError {
-		a.Epsilon, a.Left = room, a.After+a.Lambda*room+a.Eta
-	}
-	return a.broken()
-}
-
-// reconsider measures before it holds a step to have broken a condition. A search is
-// refused most of its candidates, so for those it measures only if the margin is small.
-func (r *run[V]) reconsider(record *Record, step *Step[V], length float64, tentative bool) Condition {
-	a := appeal{
-		Record: record, precision: r.precision, lambda: step.Lambda, epsilon: step.Epsilon, eta: step.Eta,
-		length: length, base: record.Allowance,
-	}
-	f, broken := &r.floor, a.broken()
-	reach := max(f.reach, r.size)
-	narrow := broken != RelativeError || record.excess() <= a.suspicion*reach || f.tries >= shorterTries
-	noisy := a.blamesEpsilon() && record.Lambda*step.Epsilon <= largestPull*a.perSize*reach*reach
-	if broken == "" || tentative && !narrow && !noisy {
-		return broken
-	}
-	known := f.recent.Serves(r.steps, r.size, record.Lambda)
-	if known {
-		a.widen(&f.recent.Scales, 0)
-		if broken = a.broken(); broken == "" || tentative && !noisy {
-			return broken
-		}
-	}
-	plain := r.plainStep(record, r.current.Point, step.Trial, step.Next)
-	if known {
-		if broken = a.hear(r.target, &f.recent.Scales, plain); broken == "" || tentative {
-			return broken
-		}
-	}
-	f.recent.Renew(&r.target.gauge, plain, r.steps, r.size)
-	if broken = a.hear(r.target, &f.recent.Scales, plain); broken != "" && !narrow {
-		record.Allowance = a.base // rounding has no part in it
-	}
-	return broken
-}
-
-// plainStep returns a step in coordinates, with its r̃ = ∇(dw)_z₊(z₋)/λ − μ∇(dw)_z₀(z̃).
-func (r *run[V]) plainStep(record *Record, point, trial, next V) *rounding.Step {
-	s, value, pull := r.space, r.scratch[0], r.scratch[1]
-	r.setting.Geometry.Gradient(value, next, point)
-	if record.Mu == 0 {
-		s.Combine(value, 1/record.Lambda, value, 0, value)
-	} else {
-		r.setting.Geometry.Gradient(pull, r.anchor, trial)
-		s.Combine(value, 1/record.Lambda, value, -record.Mu, pull)
-	}
-	return &rounding.Step{
-		Anchor: r.plainAnchor, Point: structure.Coordinates(s, point), Trial: structure.Coordinates(s, trial),
-		Next: structure.Coordinates(s, next), Value: structure.Coordinates(s, value),
-		Lambda: record.Lambda, Mu: record.Mu, Reach: r.floor.reach,
-	}
-}
-
-// hovers reports whether the run has stopped gaining, with steps that are within the
+// hovers reports whether the run has stopped gaining, with steps that are all within the
 // measured rounding. Where (17) is an identity, no step fails and has that measured.
 func (r *run[V]) hovers() bool {
 	f, now := &r.floor, &r.current
-	stagnant, length := f.least >= f.earlier, math.Sqrt(2*now.Before)
-	f.least, f.earlier, f.reviewAt = math.Inf(1), f.least, r.steps+f.period
+	stagnant, length := f.least >= f.earlier, max(now.Lambda*f.greatest, math.Sqrt(2*now.Before))
+	f.least, f.greatest, f.earlier, f.reviewAt = math.Inf(1), 0, f.least, r.steps+f.period
 	if !stagnant || !(length <= r.precision.suspicion*f.reach) {
 		return false
 	}

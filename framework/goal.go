@@ -1,5 +1,11 @@
 package framework
 
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/enlargement"
+)
+
 // A Goal is a problem's own stopping test, such as a duality gap.
 type Goal[V any] struct {
 	// Test returns the zero Status to go on, or the Status that ends the run with
@@ -45,4 +51,69 @@ func WithGoal[V any](instance Instance[V], goal Goal[V]) Instance[V] {
 type goaled[V any] struct {
 	Instance[V]
 	goal Goal[V]
+}
+
+// testGoal offers the goal the last point, and then the average if seen is of one.
+func (r *run[V]) testGoal(seen *reading) Status {
+	r.testedAt = r.steps
+	var last reading
+	last.read(&r.current.Record)
+	if status := r.offer(&last, r.current.Trial, r.current.Point); status != "" || !seen.Ergodic {
+		return status
+	}
+	return r.offer(seen, r.ergodic.average.Claim().Point, r.ergodic.first)
+}
+
+func (r *run[V]) offer(seen *reading, trial, from V) Status {
+	r.candidate = Candidate[V]{
+		Trial: trial, Point: from, Next: r.current.Next, Step: r.steps,
+		Residual: seen.Residual, Epsilon: seen.Epsilon, Rounding: seen.Rounding, Ergodic: seen.Ergodic,
+	}
+	if r.steps < r.retry.at {
+		r.candidate.Residual = max(seen.Residual, r.retry.doubt)
+	}
+	distance, status := r.askGoal()
+	if status != "" || r.best.beatenBy(distance) {
+		r.keep(distance, seen)
+	}
+	if status == Solved {
+		return r.confirmGoal(seen)
+	}
+	return status
+}
+
+func (r *run[V]) askGoal() (float64, Status) {
+	distance, status := r.goal.Test(&r.candidate)
+	if math.IsNaN(distance) {
+		distance = math.Inf(1)
+	}
+	return distance, status
+}
+
+// confirmGoal proves the certificate of a candidate that reached the goal. If the slack of
+// the proof hides more than the goal saw, the goal is asked again with that in view, and
+// if it then declines, once more after tightening.
+func (r *run[V]) confirmGoal(seen *reading) (status Status) {
+	b, c := &r.best, &r.candidate
+	r.pinBest()
+	b.decide()
+	for _, tightened := range [...]bool{false, true} {
+		if tightened {
+			b.tighten(max(seen.Residual, min(b.doubt(seen.Epsilon), seen.Rounding)))
+		}
+		doubt := b.doubt(seen.Epsilon)
+		if b.err != nil || doubt <= seen.Residual {
+			return Solved // or, with an error, the violation that ends the run
+		}
+		c.Residual, c.Epsilon, c.Rounding = doubt, seen.Epsilon+b.epsilon, doubt
+		if b.distance, status = r.askGoal(); status != "" {
+			return status
+		}
+	}
+	if b.verdict == enlargement.Undecided {
+		return Unproved
+	}
+	r.retry.doubt = b.doubt(seen.Epsilon)
+	r.retry.postpone(r.steps)
+	return ""
 }

@@ -117,13 +117,36 @@ func (t *target) decide(s *statement, mode checker.Mode) finding {
 	return finding{slack: allowed, detail: explainUndecided(s, &answer)}
 }
 
+// longestRatio keeps a σ within rounding of 1 from excusing everything.
+const longestRatio = 1 << 26
+
 func (t *target) addMeasuredRounding(r *checker.Rounding, step *rounding.Step) {
 	scales := t.gauge.Measure(step)
 	more := t.perSize * scales.Total(step.Lambda, step.Mu)
+	// By (17), z̃ may lie 1/(1 − √σ) times as far as z₊: a method may find it with a step that
+	// much longer than λₖ, as projective splitting does.
+	longer := t.perSize * scales.Value * step.Lambda * min(1/(1-math.Sqrt(t.sigma)), longestRatio)
 	floats.Scale(t.perSize, scales.Points)
 	floats.Scale(t.perSize, scales.Values)
-	r.PointError, r.ValueError, r.EpsilonError = r.PointError+more, r.ValueError+more/step.Lambda, r.EpsilonError+t.perSize*scales.Functions
+	r.PointError, r.ValueError, r.EpsilonError = r.PointError+more+longer, r.ValueError+more/step.Lambda, r.EpsilonError+t.perSize*scales.Functions
 	r.Stiffness, r.PointErrors, r.ValueErrors = scales.Stiffness, scales.Points, scales.Values
+}
+
+// plainStep returns a step in coordinates, with its r̃ = ∇(dw)_z₊(z₋)/λ − μ∇(dw)_z₀(z̃).
+func (r *run[V]) plainStep(record *Record, point, trial, next V) *rounding.Step {
+	s, value, pull := r.space, r.scratch[0], r.scratch[1]
+	r.setting.Geometry.Gradient(value, next, point)
+	if record.Mu == 0 {
+		s.Combine(value, 1/record.Lambda, value, 0, value)
+	} else {
+		r.setting.Geometry.Gradient(pull, r.anchor, trial)
+		s.Combine(value, 1/record.Lambda, value, -record.Mu, pull)
+	}
+	return &rounding.Step{
+		Anchor: r.plainAnchor, Point: structure.Coordinates(s, point), Trial: structure.Coordinates(s, trial),
+		Next: structure.Coordinates(s, next), Value: structure.Coordinates(s, value),
+		Lambda: record.Lambda, Mu: record.Mu, Reach: r.floor.reach,
+	}
 }
 
 // coordinatesOf converts the vectors of a hint. One that is not a finite vector of the

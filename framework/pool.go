@@ -1,6 +1,10 @@
 package framework
 
-import "github.com/nehpe/nehpe/space"
+import (
+	"math/bits"
+
+	"github.com/nehpe/nehpe/space"
+)
 
 // A slot is the index of a vector in a pool.
 type slot uint8
@@ -22,14 +26,7 @@ func newPool[V any](s space.Space[V]) pool[V] {
 }
 
 // free returns the first slot that is neither held nor among the bits of busy.
-func (p *pool[V]) free(busy uint8) slot {
-	busy |= p.held
-	var s slot
-	for busy&(1<<s) != 0 {
-		s++
-	}
-	return s
-}
+func (p *pool[V]) free(busy uint8) slot { return slot(bits.TrailingZeros8(^(busy | p.held))) }
 
 // prepare finds room for the two points of the next step.
 func (p *pool[V]) prepare() {

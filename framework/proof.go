@@ -44,6 +44,7 @@ func (p *proof) stateAverage(last Record, seen *measures, errors *averagedErrors
 	}}
 	if p.statement, p.transported = &a.statement, nil; errors.proved {
 		a.slack, p.transported = errors.slack, &a.slack
+		a.slack.final = true
 		a.slack.epsilon += 2*a.slack.point*errors.steepest + a.slack.value*errors.path
 	}
 }

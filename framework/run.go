@@ -68,7 +68,6 @@ func (r *run[V]) advance(ctx context.Context) error {
 			return r.finish(Failed, err)
 		}
 	}
-	r.floor.tries, r.floor.lambda = 0, 0
 	if err := r.takeStepRetuning(); err != nil {
 		if _, broken := errors.AsType[*Violation](err); broken {
 			return r.finish(Violated, err)
@@ -96,7 +95,7 @@ func (r *run[V]) takeStepRetuning() error {
 			return cmp.Or(failure, err)
 		}
 		r.cycle++
-		r.floor.tries = retries + 1
+		r.floor.tries, r.floor.triedAt = retries+1, r.steps
 		err = r.takeStep()
 	}
 	return err
@@ -127,7 +126,7 @@ func (r *run[V]) takeStep() error {
 	if err := r.instance.Step(out, in); err != nil {
 		return fmt.Errorf("framework: step %d: %w", now.Step, err)
 	}
-	if a := r.auditor; a != nil && !(unchanged(a, r.space, now.Point, a.point) && unchanged(a, r.space, r.anchor, r.plainAnchor)) {
+	if a := r.auditor; a != nil && (differs(a, r.space, now.Point, a.point) || differs(a, r.space, r.anchor, r.plainAnchor)) {
 		return r.target.violation(Unchanged, now.Record, "the instance wrote to the Point or the Anchor of its State")
 	}
 	out.Trial = now.Trial // the instance may have replaced them
@@ -149,12 +148,7 @@ func (r *run[V]) takeStep() error {
 		r.verified++
 		r.unverified = 0
 	}
-	if r.size > r.floor.reach {
-		r.floor.reach = r.size
-	}
-	if now.Regularized < r.floor.least {
-		r.floor.least = now.Regularized
-	}
+	r.floor.noteStep(r.size, now.Regularized)
 	if r.ergodic != nil {
 		r.accumulate()
 	}

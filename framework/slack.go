@@ -21,21 +21,27 @@ const freeRoundings = 8
 // A slack is by how much a proof changed z̃, r̃ and ε, in the geometry's seminorm and its dual.
 type slack struct {
 	point, value, epsilon float64
-	// counted is point beyond the rounding of z̃ itself, or +Inf if that is a sizeable
-	// part of z̃, whatever the tolerance.
+	// counted is the part of point that is beyond the rounding of z̃ itself. It is +Inf,
+	// whatever the tolerance, if that is beyond √u of z̃.
 	counted float64
 	// own is counted + value in the norm of the space, which needs no stated Stiffness.
 	own float64
+	// final says that no proof with less slack in ε is to be had.
+	final bool
 }
 
-// doubt is what the slack adds to the residual of a certificate with the given ε. A slack e
-// in ε can hide a residual of √e, which is news only if e exceeds that ε.
+// doubt is what the slack adds to the residual of a certificate with the given ε. Where the
+// graph has the slope L, a slack e in ε hides a residual of √(4Le). So an e beyond that ε
+// must give way to a proof by the graph, or if there is none, count as √e.
 func (s slack) doubt(epsilon float64) float64 {
 	doubt := max(s.value+s.counted, s.own)
-	if s.epsilon > epsilon {
-		doubt += math.Sqrt(s.epsilon)
+	switch {
+	case s.epsilon <= epsilon:
+		return doubt
+	case s.final:
+		return doubt + math.Sqrt(s.epsilon)
 	}
-	return doubt
+	return math.Inf(1)
 }
 
 // slackOf adds up what a proof used, with the stiffness h of each coordinate.
@@ -75,7 +81,7 @@ func (t *target) tighten(s *statement, loose finding, room float64) finding {
 	const share = 4 // a proof may use twice what it is given, in the point and in the value
 	h, claim := t.measuredStiffness(s.Point), s.Claim
 	claim.Rounding = checker.Rounding{
-		ValueError: room / share, EpsilonError: max(s.Epsilon, room*room/(share*share)) / 2, Stiffness: h,
+		ValueError: room / share, EpsilonError: room * room / (2 * share * share), Stiffness: h,
 		PointErrors: make([]float64, len(h)), ValueErrors: make([]float64, len(h)),
 	}
 	floats.ScaleTo(claim.PointErrors, freeRoundings*t.perSize/share, s.Point)
@@ -86,7 +92,7 @@ func (t *target) tighten(s *statement, loose finding, room float64) finding {
 			continue
 		}
 		found := finding{verdict: enlargement.Proved, slack: t.slackOf(s, answer.Used, h)}
-		if found.own = 0; found.doubt(s.Epsilon) <= room {
+		if found.own, found.final = 0, true; found.doubt(s.Epsilon) <= room {
 			return found
 		}
 		if best.verdict == enlargement.Proved && found.doubt(s.Epsilon) < best.doubt(s.Epsilon) {

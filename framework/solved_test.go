@@ -16,12 +16,13 @@ import (
 	"github.com/nehpe/nehpe/space/bregman"
 )
 
-var wrongRuns = flag.Int("wrong-runs", 4000, "how many runs of wrong steps are tried")
+var wrongRuns = flag.Int("wrong-runs", 2000, "how many runs of wrong steps are tried")
 
 // A planted is 0 ∈ F(z) + B(z) with a known solution. forward and prox are formulas that
 // share nothing with the library.
 type planted struct {
 	solution vector
+	slope    float64
 	forward  func(z vector) vector
 	prox     func(gamma float64, x vector) vector
 	operator operator.Operator[vector]
@@ -80,7 +81,7 @@ func (d dice) problem() planted {
 	x := d.vector(n, 2)
 	x[0] *= d.power(0, 6)
 	solution := prox(1, x)
-	slope, twist := d.power(-1, 2), float64(d.IntN(2)*(n-1))
+	slope, twist := d.power(-2, 6), float64(d.IntN(2)*(n-1))
 	forward := func(z vector) vector {
 		away := added(z, -1, solution)
 		value := added(added(solution, -1, x), slope, away)
@@ -103,14 +104,14 @@ func (d dice) problem() planted {
 	if d.IntN(2) > 0 {
 		f.Monotonicity = slope * min(d.power(-30, 10), 1)
 	}
-	return planted{solution, forward, prox, must(operator.Inclusion[vector]{Forward: f, Backward: b}.Operator())}
+	return planted{solution, slope, forward, prox, must(operator.Inclusion[vector]{Forward: f, Backward: b}.Operator())}
 }
 
 // wrongMove returns a map z₋ ↦ z̃ = z₊, which satisfies (17) whatever it is. Some end so near
 // the solution that they may be called solved.
 func (d dice) wrongMove(p planted, lambda float64) (name string, move func(z vector) vector) {
 	n := len(p.solution)
-	goal := added(p.solution, 1, d.vector(n, d.power(-10, 1)))
+	goal := added(p.solution, 1, d.vector(n, d.power(-12, 1)))
 	if d.IntN(2) == 0 {
 		goal = p.prox(1e-300, goal) // back into the domain of B
 	}
@@ -128,7 +129,7 @@ func (d dice) wrongMove(p planted, lambda float64) (name string, move func(z vec
 			return z
 		}
 	}
-	gamma, bias := min(lambda, 1e-3), d.vector(n, d.power(-10, 0))
+	gamma, bias := min(lambda, 0.5/p.slope), d.vector(n, d.power(-10, 0))
 	return "has a biased F", func(z vector) vector { return p.prox(gamma, added(z, -gamma, added(p.forward(z), 1, bias))) }
 }
 

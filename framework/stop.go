@@ -2,10 +2,7 @@ package framework
 
 import (
 	"context"
-	"math"
 	"time"
-
-	"github.com/nehpe/nehpe/enlargement"
 )
 
 // tightening divides the tolerances when they are met before the goal is.
@@ -102,7 +99,15 @@ func (r *run[V]) judge(ctx context.Context) Status {
 
 // shortfall orders certificates by how far they are from the tolerances.
 func (r *run[V]) shortfall(seen *reading) float64 {
-	return max(max(seen.Residual, seen.Rounding)*r.epsilonTolerance, seen.Epsilon*r.tolerance)
+	return larger(larger(seen.Residual, seen.Rounding)*r.epsilonTolerance, seen.Epsilon*r.tolerance)
+}
+
+// larger is max for numbers that are not NaN, and on a small problem measurably faster.
+func larger(a, b float64) float64 {
+	if a < b {
+		return b
+	}
+	return a
 }
 
 func (r *run[V]) limit(ctx context.Context) Status {
@@ -123,71 +128,6 @@ func (r *run[V]) limit(ctx context.Context) Status {
 // which still falls after the steps have stopped moving.
 func (r *run[V]) averageIsCatchingUp() bool {
 	return r.ergodic != nil && r.goal.Test == nil && (!r.seen.Ergodic || r.seen.regularized > r.seen.Rounding)
-}
-
-// testGoal offers the goal the last point, and then the average if seen is of one.
-func (r *run[V]) testGoal(seen *reading) Status {
-	r.testedAt = r.steps
-	var last reading
-	last.read(&r.current.Record)
-	if status := r.offer(&last, r.current.Trial, r.current.Point); status != "" || !seen.Ergodic {
-		return status
-	}
-	return r.offer(seen, r.ergodic.average.Claim().Point, r.ergodic.first)
-}
-
-func (r *run[V]) offer(seen *reading, trial, from V) Status {
-	r.candidate = Candidate[V]{
-		Trial: trial, Point: from, Next: r.current.Next, Step: r.steps,
-		Residual: seen.Residual, Epsilon: seen.Epsilon, Rounding: seen.Rounding, Ergodic: seen.Ergodic,
-	}
-	if r.steps < r.retry.at {
-		r.candidate.Residual = max(seen.Residual, r.retry.doubt)
-	}
-	distance, status := r.askGoal()
-	if status != "" || r.best.beatenBy(distance) {
-		r.keep(distance, seen)
-	}
-	if status == Solved {
-		return r.confirmGoal(seen)
-	}
-	return status
-}
-
-func (r *run[V]) askGoal() (float64, Status) {
-	distance, status := r.goal.Test(&r.candidate)
-	if math.IsNaN(distance) {
-		distance = math.Inf(1)
-	}
-	return distance, status
-}
-
-// confirmGoal proves the certificate of a candidate that reached the goal. If the slack of
-// the proof hides more than the goal saw, the goal is asked again with that in view, and
-// if it then declines, once more after tightening.
-func (r *run[V]) confirmGoal(seen *reading) (status Status) {
-	b, c := &r.best, &r.candidate
-	r.pinBest()
-	b.decide()
-	for _, tightened := range [...]bool{false, true} {
-		if tightened {
-			b.tighten(max(seen.Residual, min(b.doubt(seen.Epsilon), seen.Rounding)))
-		}
-		doubt := b.doubt(seen.Epsilon)
-		if b.err != nil || doubt <= seen.Residual {
-			return Solved // or, with an error, the violation that ends the run
-		}
-		c.Residual, c.Epsilon, c.Rounding = doubt, seen.Epsilon+b.epsilon, doubt
-		if b.distance, status = r.askGoal(); status != "" {
-			return status
-		}
-	}
-	if b.verdict == enlargement.Undecided {
-		return Unproved
-	}
-	r.retry.doubt = b.doubt(seen.Epsilon)
-	r.retry.postpone(r.steps)
-	return ""
 }
 
 // A retry spaces out the proofs of a run whose certificates keep falling short, since

@@ -52,8 +52,6 @@ func (m *ADMM[S, Y, X]) stateEta(out *framework.Step[space.Triple[S, Y, X]], in 
 		ca = m.triangle.SquaredDistance(m.cy, m.cyNext)
 	}
 	a := m.second.proximalDistance(in.Point.Second, out.Next.Second, ca) // ‖aₖ‖²_G
-	// (63) holds for exact solutions of (45), and the engine cannot see into its linear system.
-	out.Scale = m.second.noise
 
 	carry := (sigma + theta - 1) / (theta * (1 - m.tau))
 	out.Eta = (sigma-(theta-1)*(theta-1))*beta/(2*theta)*p + carry/2*a

@@ -61,10 +61,7 @@ type admmBlock[V, X any] struct {
 	curvature, diagonal float64
 	general             linear.Map[V, V]
 
-	minimize func(dst V, subproblem *ADMMSubproblem[V, X]) error
-	// noise bounds, in the seminorm and in units of roundoff, the error that the
-	// conditioning of a linear system left in the last minimizer.
-	noise            float64
+	minimize         func(dst V, subproblem *ADMMSubproblem[V, X]) error
 	subproblem       ADMMSubproblem[V, X]
 	triangle, inForm fused.Triangle[V]
 	scratch, work    V
@@ -245,7 +242,6 @@ func (b *admmBlock[V, X]) factorize(proximal linear.Map[V, V]) error {
 		s.Coordinates(solution, p.Center)
 		err := system.Solve(solution, right, p.Penalty, p.Weight, s.Roundoff())
 		s.SetCoordinates(dst, solution)
-		b.noise = system.Noise(solution)
 		return err
 	}
 	return nil

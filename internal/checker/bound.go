@@ -111,6 +111,14 @@ func (c checker) allow(allowance float64) float64 {
 	return allowance
 }
 
+// allowFor returns the allowance on the ε of a term that may be set-valued.
+func (c checker) allowFor(n *node, q query) float64 {
+	if c.mode == Strict && n.Apply == nil && n.Resolve == nil {
+		return c.lastResort
+	}
+	return c.allow(q.dz.over(q.z) * norm(q.v))
+}
+
 // settle turns a computed gap, whose error is up to noise, into a bound. Noise
 // counts for the claim if it is slight beside the gap or is of the order
 // u‖v‖‖z‖. Otherwise it counts against it, so that neither a large constant in f

@@ -55,7 +55,8 @@ const (
 	Declared Mode = iota
 	// Measured takes the slope that a term is seen to have near z, if that is less.
 	Measured
-	// Strict is Measured, with no allowance on ε but the claim's own.
+	// Strict is Measured, with no allowance on ε but half of ε itself. The claim's
+	// EpsilonError serves only for a term whose graph cannot be computed.
 	Strict
 )
 
@@ -113,12 +114,15 @@ func Check(t *structure.Node, roundoff float64, claim *Claim, mode Mode) Answer 
 }
 
 func (c checker) budget(claim *Claim) float64 {
+	if c.mode == Strict {
+		return 1.5 * claim.Epsilon
+	}
 	return claim.Epsilon + claim.EpsilonError + c.unit*claim.Epsilon
 }
 
 func (c *checker) prove(t *node, claim *Claim) (Answer, bound) {
 	q, budget := c.query(claim, 1), c.budget(claim)
-	c.graphOnly = c.mode == Strict && claim.Epsilon == 0
+	c.graphOnly, c.lastResort = c.mode == Strict && claim.Epsilon == 0, claim.EpsilonError
 	proof := c.upper(t, q, budget)
 	if !proof.within(budget) {
 		c.thorough = true

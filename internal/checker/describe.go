@@ -50,7 +50,7 @@ func (c checker) nearestValue(t *node, claim *Claim, block span) (value []float6
 	value, parts := make([]float64, t.Dim), t.Parts()
 	for _, part := range parts {
 		if part.SingleValued() {
-			floats.Add(part.Span.Of(value), image(part.Apply, part.Span.Of(claim.Point)))
+			floats.Add(part.Of(value), image(part.Apply, part.Of(claim.Point)))
 		}
 	}
 	short := math.Sqrt(c.roundoff)
@@ -58,7 +58,7 @@ func (c checker) nearestValue(t *node, claim *Claim, block span) (value []float6
 		if part.SingleValued() || !overlap(part.Span, block) {
 			continue
 		}
-		q := query{z: part.Span.Of(claim.Point), v: minus(part.Span.Of(claim.Value), part.Span.Of(value))}
+		q := query{z: part.Of(claim.Point), v: minus(part.Of(claim.Value), part.Of(value))}
 		if part.Value != nil && math.IsInf(part.Value(q.z), 1) {
 			return nil, "T has no value there: z̃ is outside the domain of " + t.NameOf(part.Node)
 		}
@@ -69,7 +69,7 @@ func (c checker) nearestValue(t *node, claim *Claim, block span) (value []float6
 		case distance(x.p, q.z) > math.Sqrt(short)*scaleOf(q.z, nil):
 			return nil, "T has no value near r̃ there: the resolvent of " + t.NameOf(part.Node) + " moves z̃ to " + visible.Vector(x.p, 6)
 		}
-		floats.Add(part.Span.Of(value), x.w)
+		floats.Add(part.Of(value), x.w)
 	}
 	return block.Of(value), ""
 }
@@ -86,7 +86,7 @@ func NotFinite(t *structure.Node, lambda float64, points ...[]float64) string {
 		}
 		forward := slices.Clone(z)
 		for _, part := range parts {
-			if at := part.Span.Of(z); part.SingleValued() {
+			if at := part.Of(z); part.SingleValued() {
 				value := image(part.Apply, at)
 				if !isFinite(value) {
 					return fmt.Sprintf("%s returned %s at %s", t.NameOf(part.Node), visible.Vector(value, 6), visible.Vector(at, -1))
@@ -94,11 +94,11 @@ func NotFinite(t *structure.Node, lambda float64, points ...[]float64) string {
 				if part.Value != nil && math.IsNaN(part.Value(at)) {
 					return fmt.Sprintf("the function of %s returned NaN at %s", t.NameOf(part.Node), visible.Vector(at, -1))
 				}
-				floats.AddScaled(part.Span.Of(forward), -lambda, value)
+				floats.AddScaled(part.Of(forward), -lambda, value)
 			}
 		}
 		for _, part := range parts {
-			for _, at := range [...][]float64{part.Span.Of(forward), part.Span.Of(z)} {
+			for _, at := range [...][]float64{part.Of(forward), part.Of(z)} {
 				if part.Resolve == nil || part.Skew || !isFinite(at) {
 					continue
 				}

@@ -28,7 +28,7 @@ type sample struct {
 
 // note keeps the first few values of each term that declares a modulus.
 func (c checker) note(n *node, z, value []float64) {
-	const mostSamples = 4
+	const mostSamples = 6
 	if c.memory == nil || n.Declared == (structure.Moduli{}) {
 		return
 	}

@@ -70,7 +70,7 @@ func (c checker) vanishingGap(n *node, q query) (noise float64, vanishes bool) {
 
 func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 	dz, dv := q.slacks()
-	allowance := c.allow(dz * norm(q.v))
+	allowance := c.allowFor(n, q)
 	best := unbounded("").by("the operator has no rule for ε > 0", allowance)
 	if n.Resolve == nil {
 		best.reason = "the operator neither evaluates nor has a resolvent"

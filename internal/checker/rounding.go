@@ -23,6 +23,8 @@ type checker struct {
 	mode     Mode
 	// graphOnly says that there is no ε to pay for a value that is taken at another point.
 	graphOnly bool
+	// lastResort is what a strict proof allows on the ε of a term that has no graph to show.
+	lastResort float64
 	// memory is nil in a search, whose points are too many to keep.
 	memory *memory
 }

@@ -100,5 +100,5 @@ func (c checker) bregmanGap(n *node, q query, p, w []float64, dw float64) bound 
 	atZ, atP, move := n.Value(q.z), n.Value(p), minus(q.z, p)
 	noise := c.unit*(math.Abs(atZ)+math.Abs(atP)) + (dw+c.unit*norm(w))*norm(move)
 	return c.settle(q, atZ-atP-dot(w, move), noise).
-		by("the Bregman gap from a point where v is a subgradient", c.allow(q.dz.over(q.z)*norm(q.v)))
+		by("the Bregman gap from a point where v is a subgradient", c.allowFor(n, q))
 }

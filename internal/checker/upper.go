@@ -82,7 +82,7 @@ func (c checker) ownUpper(n *node, q query) bound {
 	if !(upper >= lower) {
 		upper = math.Inf(1)
 	}
-	return bound{epsilon: max(upper, 0)}.by("the operator's own rule", c.allow(q.dz.over(q.z)*norm(q.v))).using(q, 0, slack)
+	return bound{epsilon: max(upper, 0)}.by("the operator's own rule", c.allowFor(n, q)).using(q, 0, slack)
 }
 
 // upperOfWhole applies the rules that do not look at how T was built.
@@ -228,7 +228,7 @@ func (c checker) offeredSplit(terms []*node, q query, budget float64) (total bou
 	for i, value := range q.parts[:last] {
 		part := q
 		part.v, part.dv, part.parts = value, q.dv.plus(c.stored(value)), nil
-		total, rest = total.add(c.upper(terms[i], part, 0)), rest.less(value, c.stored(value))
+		total, rest = total.add(c.upper(terms[i], part, 0)).using(q, 0, c.roundoff*norm(value)), rest.less(value, c.stored(value))
 	}
 	return total.add(c.upper(terms[last], rest, max(budget-total.epsilon, 0)))
 }

@@ -41,10 +41,9 @@ type factorization interface {
 // use it at a time.
 type System struct {
 	factorization
-	b, c                      float64
-	exact                     bool
-	amplification             float64 // √(1/λ), for the least positive eigenvalue λ of M at unit diagonal
-	diagonal, residual, probe []float64
+	b, c               float64
+	exact              bool
+	diagonal, residual []float64
 }
 
 // New returns the system for q, k and p, of which p may be nil.
@@ -53,7 +52,7 @@ func New(q, k, p mat.Matrix) (*System, error) {
 	if rows, cols := q.Dims(); rows != n || cols != n {
 		return nil, fmt.Errorf("the Hessian is %d × %d, want %d × %d", rows, cols, n, n)
 	}
-	s := &System{diagonal: make([]float64, n), residual: make([]float64, n), probe: make([]float64, n)}
+	s := &System{diagonal: make([]float64, n), residual: make([]float64, n)}
 	if n <= smallDense || !isSparse(q) || p != nil && !isSparse(p) || !isSparse(k) && isTall(k) {
 		s.factorization = newDense(q, k, p)
 		return s, nil
@@ -84,13 +83,6 @@ func (s *System) Solve(x, r []float64, b, c, roundoff float64) error {
 			return err
 		}
 		s.b, s.c, s.exact = b, c, exact
-		// M between two solves takes out the null space that the ridge magnifies.
-		s.amplification = math.Sqrt(max(1, largestOfInverse(s.probe, s.diagonal, func(x []float64) {
-			s.solve(x)
-			s.multiply(s.residual, x)
-			copy(x, s.residual)
-			s.solve(x)
-		})))
 	}
 	if s.exact {
 		copy(x, r)
@@ -98,12 +90,6 @@ func (s *System) Solve(x, r []float64, b, c, roundoff float64) error {
 		return nil
 	}
 	return s.refine(x, r, roundoff)
-}
-
-// Noise returns the error, in the norm of M and in units of roundoff, that
-// rounding can leave in the last solution x.
-func (s *System) Noise(x []float64) float64 {
-	return s.amplification * math.Sqrt(kernel.WeightedDot(s.diagonal, x, x))
 }
 
 // largestOfInverse estimates, by power iteration, the norm of an inverse of M at

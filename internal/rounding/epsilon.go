@@ -16,7 +16,7 @@ import (
 // (17) for all steps below √u. So an ε must show that it is such a difference: by being
 // negative, by having lost its digits, or by agreeing with one of the two formulas to
 // within secondOrder.
-func (g *Gauge) OfEpsilon(step *Step, epsilon, secondOrder float64) float64 {
+func (g *Gauge) OfEpsilon(step *Step, scales *Scales, epsilon, secondOrder float64) float64 {
 	var size, atTrial, atPoint, slope, ofSetValued float64
 	var formulas []float64
 	parts, q := g.Operator.Parts(), slices.Clone(step.Value)
@@ -24,13 +24,13 @@ func (g *Gauge) OfEpsilon(step *Step, epsilon, secondOrder float64) float64 {
 		if !part.SingleValued() {
 			continue
 		}
-		trial := part.Span.Of(step.Trial)
-		floats.Sub(part.Span.Of(q), image(part.Apply, trial))
+		trial := part.Of(step.Trial)
+		floats.Sub(part.Of(q), image(part.Apply, trial))
 		if part.Value == nil {
 			continue
 		}
 		f := part.Value(trial)
-		for i, other := range [...][]float64{part.Span.Of(step.Point), part.Span.Of(step.Next)} {
+		for i, other := range [...][]float64{part.Of(step.Point), part.Of(step.Next)} {
 			gradient, there := image(part.Apply, other), part.Value(other)
 			along := floats.Dot(gradient, minus(trial, other))
 			formulas = append(formulas, f-there-along)
@@ -41,16 +41,17 @@ func (g *Gauge) OfEpsilon(step *Step, epsilon, secondOrder float64) float64 {
 		}
 	}
 	for _, part := range parts {
-		trial, next := part.Span.Of(step.Trial), part.Span.Of(step.Next)
+		trial, next := part.Of(step.Trial), part.Of(step.Next)
 		if part.SingleValued() {
 			continue
 		}
-		size += orZero(norm(part.Span.Of(q)) * max(norm(trial), norm(next)))
+		offset, _ := part.Offsets(nil)
+		size += orZero(norm(part.Of(q)) * (norm(part.Of(scales.Points)) + offset))
 		if part.Value != nil {
 			value := orZero(part.Value(trial))
 			size, ofSetValued = size+math.Abs(value), ofSetValued+(value-orZero(part.Value(next)))
 		}
-		ofSetValued += floats.Dot(part.Span.Of(q), minus(next, trial))
+		ofSetValued += floats.Dot(part.Of(q), minus(next, trial))
 	}
 	formulas = append(formulas, atTrial-atPoint-slope, ofSetValued)
 

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -58,11 +60,27 @@ func (g *Gauge) sensitivity(z []float64) (size, change float64) {
 	return orZero(math.Sqrt(2*g.Geometry.Distance(z, moved)) / delta), orZero(norm(gradient) / delta)
 }
 
-// Square returns Σ hᵢ(xᵢ − yᵢ)². A quadratic form keeps the rounding of that sum where
-// its own terms cancel, as they do near its null space.
-func (s *Scales) Square(x, y []float64) (sum float64) {
-	for i, h := range s.Stiffness {
-		sum += h * (x[i] - y[i]) * (x[i] - y[i])
+// OfDistance returns the rounding error of a quadratic's distance between x and y. Near the
+// null space that is far more than its share of the distance, and shows as a failure to scale.
+func (g *Gauge) OfDistance(x, y []float64) (noise float64) {
+	const margin = 16
+	difference, scaled := minus(y, x), make([]float64, len(x))
+	length := g.Geometry.Norm(difference)
+	for _, factor := range [...]float64{0.53, 0.71, 0.89, 1.13, 1.37, 1.79} {
+		other := g.Geometry.Norm(floats.ScaleTo(scaled, factor, difference)) / factor
+		noise = max(noise, math.Abs(other*other-length*length)/2)
 	}
-	return orZero(sum)
+	return margin * orZero(noise)
+}
+
+// OfLink returns λ⟨e, z₊ − z₋⟩ for the rounding error e of a step's equations, in the blocks
+// that a quadratic sees. An η links two steps by the monotonicity of T, which is exact only up to
+// that. Near the null space it is far more than the length of the step suggests.
+func (g *Gauge) OfLink(step *Step, scales *Scales) (sum float64) {
+	for i, h := range g.Stiffness(step.Point) {
+		if h > 0 {
+			sum += (step.Lambda*scales.Values[i] + h*scales.Points[i]) * math.Abs(step.Next[i]-step.Point[i])
+		}
+	}
+	return Factor * g.Roundoff * orZero(sum)
 }

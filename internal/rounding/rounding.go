@@ -111,11 +111,11 @@ func (g *Gauge) measureTerms(s *Scales, step *Step) {
 		if !part.SingleValued() {
 			continue
 		}
-		z, sizes := part.Span.Of(step.Point), part.Span.Of(s.Values)
-		value, near := image(part.Apply, z), g.nearby(s, step, part.Span, norm(part.Span.Of(magnitudes)))
-		floats.Add(part.Span.Of(total), value)
+		z, sizes := part.Of(step.Point), part.Of(s.Values)
+		value, near := image(part.Apply, z), g.nearby(s, step, part.Span, norm(part.Of(magnitudes)))
+		floats.Add(part.Of(total), value)
 		addMagnitudes(sizes, 1, value)
-		slope := addProducts(sizes, part.Apply, z, value, part.Span.Of(magnitudes), near)
+		slope := addProducts(sizes, part.Apply, z, value, part.Of(magnitudes), near)
 		if part.Skew {
 			continue // it has no constant but T(0), which the two above bound
 		}
@@ -132,17 +132,17 @@ func (g *Gauge) measureTerms(s *Scales, step *Step) {
 		if part.SingleValued() || part.Resolve == nil {
 			continue
 		}
-		gamma, size, r := step.Lambda, norm(part.Span.Of(magnitudes)), part.Span.Of(step.Value)
-		if h := slices.Max(part.Span.Of(s.Stiffness)); h > 0 {
+		gamma, size, r := step.Lambda, norm(part.Of(magnitudes)), part.Of(step.Value)
+		if h := slices.Max(part.Of(s.Stiffness)); h > 0 {
 			gamma /= h
 		}
 		// The resolvent takes x to z̃, unless r̃ is out of all proportion.
-		x := floats.AddScaledTo(make([]float64, part.Dim), part.Span.Of(step.Trial), -gamma, part.Span.Of(total))
+		x := floats.AddScaledTo(make([]float64, part.Dim), part.Of(step.Trial), -gamma, part.Of(total))
 		floats.AddScaled(x, min(gamma, orZero(4*size/norm(r))), r)
 		if gamma > 0 && finite(gamma+norm(x)) {
 			resolve := func(dst, x []float64) { part.Resolve(dst, gamma, x) }
 			near := max(g.nearby(s, step, part.Span, size), math.Sqrt(g.Roundoff)*norm(x))
-			spread(part.Span.Of(s.Points), g.noiseScale(resolve, x, step, part.Span, near))
+			spread(part.Of(s.Points), g.noiseScale(resolve, x, step, part.Span, near))
 		}
 	}
 }

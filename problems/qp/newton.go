@@ -154,7 +154,7 @@ func (t *newton) offer(settled bool) bool {
 	y, value := out.Trial.Second, out.Value
 	t.mulK(value.Second, t.z.First)
 	terms := 1 + kernel.Dot(value.Second, value.Second) + kernel.Dot(t.px, t.px) + kernel.Dot(t.q, t.q) + dotPairs(t.z, t.z)
-	out.Epsilon, out.Scale = 0, 0
+	out.Epsilon, out.Scale = 0, math.Sqrt(terms)
 	for i, yi := range y {
 		c := t.clamp(i, t.w[i]+t.rho*yi)
 		if gap := t.limitFor(i, yi) - c; math.Abs(yi) <= t.rho*math.Abs(gap) {
@@ -176,6 +176,6 @@ func (t *newton) offer(settled bool) bool {
 		return true
 	}
 	// λ magnifies the rounding of v. Only an iterate that has settled claims that.
-	out.Scale = out.Lambda * math.Sqrt(terms)
+	out.Scale *= out.Lambda
 	return settled && t.in.Accepts(out)
 }

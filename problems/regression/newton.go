@@ -106,7 +106,7 @@ func (n *newton) solve(out *instances.Approximation[vector], in *instances.Subpr
 			return true
 		}
 		// λ magnifies the gradient's rounding. Saying so weakens the checks, so it is a last resort.
-		if out.Scale = n.lambda * size(n.v); in.Accepts(out) {
+		if out.Scale *= n.lambda; in.Accepts(out) {
 			return true
 		}
 		if !grew && !moved {
@@ -123,7 +123,7 @@ func (n *newton) state(out *instances.Approximation[vector]) {
 	for j, slope := range n.gradient() {
 		out.Value[j] = slope + subgradient(n.v[j], n.weights[j], slope+n.shift*(n.v[j]-n.center[j]))
 	}
-	out.Lambda, out.Scale = n.lambda, 0
+	out.Lambda, out.Scale = n.lambda, size(n.v)
 }
 
 // subgradient returns the element of weight·∂|x| that is nearest to −slope.
