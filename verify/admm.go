@@ -5,11 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
 )
 
 // RunADMM is [Run] for DR-ADMM with the relaxation θ, or a variant of it, on a
@@ -49,20 +51,20 @@ type admm[S, Y, X any] struct {
 func (a *admm[S, Y, X]) readGeometry(m *monitor[space.Triple[S, Y, X]]) {
 	g, all := &m.setting.Geometry, make([]float64, m.space.Dim())
 	first, second := a.p.FirstMap.Domain.Dim(), a.p.SecondMap.Domain.Dim()
-	a.beta, a.stiffness = 1, [3]float64{1, 1, 1}
+	a.beta = 1
 	if len(all) > first+second {
 		all[first+second] = 1
 		m.space.SetCoordinates(m.work, all)
 		a.beta = 1 / (a.theta * math.Pow(g.Norm(m.work), 2))
 	}
-	if g.Stiffness != nil {
-		g.Stiffness(all)
-		for i, block := range [][]float64{all[:first], all[first : first+second], all[first+second:]} {
-			a.stiffness[i] = 0
-			for _, h := range block {
-				a.stiffness[i] = max(a.stiffness[i], h)
-			}
-		}
+	stiffness := m.meter.recent.Stiffness
+	for i, block := range [][]float64{stiffness[:first], stiffness[first : first+second], stiffness[first+second:]} {
+		a.stiffness[i] = slices.Max(append([]float64{0}, block...))
+	}
+	if g.Stiffness == nil { // a block's map carries its rounding into x, whether the seminorm sees the block or not
+		d, _ := linear.Norm(a.p.FirstMap) // which is 0 with an error
+		c, _ := linear.Norm(a.p.SecondMap)
+		a.stiffness[0], a.stiffness[1] = a.stiffness[0]+a.beta*d*d, a.stiffness[1]+a.beta*c*c
 	}
 }
 

@@ -23,6 +23,7 @@ const (
 	ruleNonnegative
 	ruleEta
 	ruleDomain
+	ruleTerms
 	ruleInclusion
 	ruleErrorCondition
 	ruleLemma25a
@@ -70,6 +71,7 @@ var rules = [ruleCount]struct{ name, statement string }{
 	ruleNonnegative:    {"nonnegative", "εₖ ≥ 0 and ηₖ ≥ 0"},
 	ruleEta:            {"eta", "only a cycle's first step states η₀, and η = 0 where τ = 0"},
 	ruleDomain:         {"domain", "z̃ₖ and zₖ are in Z"},
+	ruleTerms:          {"terms", "the terms of T have the moduli that they declare, and they and w obey their laws where the run goes"},
 	ruleInclusion:      {"inclusion", "(16): r̃ₖ ∈ T^[εₖ](z̃ₖ) is proved, for the problem's own T"},
 	ruleErrorCondition: {"error-condition", "(17): d(z₊→z̃) + λε + η ≤ σ·d(z₋→z̃) + (1−τ)η₋"},
 
@@ -112,6 +114,8 @@ func ruleOf(condition framework.Condition) rule {
 		return ruleDomain
 	case framework.Unchanged:
 		return ruleUnchanged
+	case framework.Modulus, framework.Laws:
+		return ruleTerms
 	case framework.Inclusion:
 		return ruleInclusion
 	case framework.RelativeError:

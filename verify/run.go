@@ -216,6 +216,7 @@ func (m *monitor[V]) rounding(point, value float64) enlargement.Rounding {
 
 func (m *monitor[V]) finish(result *framework.Result[V]) {
 	m.pass(ruleFinishes, 0)
+	m.pass(ruleTerms, 0)
 	if m.unproved { // one undecided step is enough for the rule not to have passed
 		m.outcomes[ruleInclusion].Checks = 0
 	}

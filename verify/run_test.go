@@ -158,3 +158,10 @@ func TestRunRefusesBadArguments(t *testing.T) {
 		}
 	}
 }
+
+func TestAFalseModulusOfTheCaseIsNotTheMethodsFault(t *testing.T) {
+	shifted := operator.Operator[[]float64]{Space: space.Real[float64](1), Cocoercivity: 1.05, Apply: func(dst, z []float64) { dst[0] = z[0] - 2 }}
+	c := verify.Case[[]float64]{Problem: operator.Inclusion[[]float64]{Smooth: shifted}, Start: []float64{0}, Solution: []float64{2}}
+	_, err := verify.Run(t.Context(), must(instances.Build("forward-backward", c.Problem)), c, framework.Settings{})
+	requireRule(t, err, "terms")
+}

@@ -4,7 +4,10 @@ import (
 	"flag"
 	"testing"
 
+	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/verify"
 )
 
@@ -32,5 +35,47 @@ func TestTextbookMethods(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// scaled states the Scale λ‖T(z₋)‖, which misses constants that cancel between the terms of T.
+type scaled struct {
+	framework.Instance[instances.Vector]
+}
+
+func (m scaled) Step(out *framework.Step[instances.Vector], in *framework.State[instances.Vector]) error {
+	t := m.Setting().Operator
+	t.Apply(out.Trial, in.Point)
+	out.Scale = out.Lambda * space.Norm(t.Space, out.Trial)
+	return m.Instance.Step(out, in)
+}
+
+func TestAScaleThatFallsShortAccusesNoMethod(t *testing.T) {
+	method := Extragradient
+	method.Inclusion = func(p operator.Inclusion[instances.Vector]) (framework.Instance[instances.Vector], error) {
+		instance, err := Extragradient.Inclusion(p)
+		return scaled{instance}, err
+	}
+	for i := range *seeds {
+		if _, err := verify.Method(t.Context(), method, verify.Settings{Seed: *firstSeed + i}); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+// These seeds reach corners of rounding that the first few do not.
+func TestHardSeeds(t *testing.T) {
+	for _, c := range []struct {
+		corner string
+		method instances.Method
+		seed   uint64
+	}{
+		{"an ε that cancels on a translated ball", ProjectedExtragradient, 38},
+		{"a resolvent with a step far longer than λₖ", Projective, 120},
+		{"the same in float32", Projective, 47},
+	} {
+		if _, err := verify.Method(t.Context(), c.method, verify.Settings{Seed: c.seed}); err != nil {
+			t.Errorf("%s: %v", c.corner, err)
+		}
 	}
 }
