@@ -11,7 +11,7 @@ linters:
     presets: [std-error-handling]
     rules:
       # avo is written to be dot-imported, so that a generator reads as assembly.
-      - path: internal/kernel/generate/
+      - path: internal/numeric/kernel/generate/
         text: dot-imports
 issues:
   max-issues-per-linter: 0

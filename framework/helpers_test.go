@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/maxnorm"
+	"github.com/nehpe/nehpe/internal/numeric/maxnorm"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"

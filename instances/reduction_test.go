@@ -11,7 +11,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
-	"github.com/nehpe/nehpe/internal/maxnorm"
+	"github.com/nehpe/nehpe/internal/numeric/maxnorm"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/internal/fused"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // Blocks returns the product of any number of spaces over one vector type. Its

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/internal/fused"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // Vectors returns Rⁿ over gonum's vectors, which may be views. Gonum has no

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/nehpe/nehpe/internal/fused"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // A Pair is a vector of a product of two spaces.

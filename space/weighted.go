@@ -8,7 +8,7 @@ import (
 	"golang.org/x/exp/constraints"
 
 	"github.com/nehpe/nehpe/internal/fused"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // Weighted returns Rⁿ with the inner product Σ wᵢxᵢyᵢ, for positive weights,

@@ -57,7 +57,7 @@ const refusedStatus = "refused"
 func unanswered(instance string, status framework.Status, err error) answer {
 	none := math.NaN()
 	return answer{
-		Summary:  framework.Summary{Status: status, Certificate: framework.Certificate{
+		Summary: framework.Summary{Status: status, Certificate: framework.Certificate{
 			Residual: none, Epsilon: none, Rounding: none, PointRounding: none, EpsilonRounding: none, SpaceResidual: none,
 		}},
 		instance: instance, objective: objective(none), gap: none, err: err,

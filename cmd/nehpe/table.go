@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/nehpe/nehpe/internal/table"
+	"github.com/nehpe/nehpe/internal/format/table"
 )
 
 // tableFlags are the flags of the commands that read tables.

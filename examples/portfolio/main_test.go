@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/examples/internal/printed"
-	"github.com/nehpe/nehpe/internal/maxnorm"
+	"github.com/nehpe/nehpe/internal/numeric/maxnorm"
 )
 
 // enumerate tries every set of assets to hold. On each, the least variance

@@ -19,7 +19,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/nehpe/nehpe/enlargement"
-	"github.com/nehpe/nehpe/internal/textfile"
+	"github.com/nehpe/nehpe/internal/format/textfile"
 )
 
 const longestLine = 1 << 20

@@ -9,8 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/dense"
-	"github.com/nehpe/nehpe/internal/sparse"
+	"github.com/nehpe/nehpe/internal/numeric/dense"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
 // eigenLimit is the largest order at which the least eigenvalue is worth computing.

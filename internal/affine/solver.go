@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/dense"
-	"github.com/nehpe/nehpe/internal/kernel"
-	"github.com/nehpe/nehpe/internal/sparse"
+	"github.com/nehpe/nehpe/internal/numeric/dense"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
 // A Solver solves (σI + M)x = b for a monotone M, and keeps the factors of the

@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/nehpe/nehpe/internal/fused"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/space"
 )
 

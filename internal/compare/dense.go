@@ -12,8 +12,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/dense"
-	"github.com/nehpe/nehpe/internal/maxnorm"
+	"github.com/nehpe/nehpe/internal/numeric/dense"
+	"github.com/nehpe/nehpe/internal/numeric/maxnorm"
 	"github.com/nehpe/nehpe/problems/game"
 	"github.com/nehpe/nehpe/problems/regression"
 )

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/maxnorm"
+	"github.com/nehpe/nehpe/internal/numeric/maxnorm"
 )
 
 // warmUp steps come before the timed ones.

@@ -5,7 +5,7 @@ package fused
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // Triangle has the contract of [kernel.Triangle], in a space's own norm.

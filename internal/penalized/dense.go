@@ -3,8 +3,8 @@ package penalized
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/dense"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/dense"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // singularBelow is the least eigenvalue, at unit diagonal, of a matrix that is

@@ -3,8 +3,8 @@ package penalized
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/kernel"
-	"github.com/nehpe/nehpe/internal/sparse"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
 // sparseFactor factors the quasi-definite [[Q + c·P + ridge, Kᵀ], [K, −I/b]],

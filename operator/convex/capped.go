@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // CappedSimplex returns {x ∈ Rⁿ : 0 ≤ xᵢ ≤ limit, Σxᵢ = total}. A projection sorts x.

@@ -5,7 +5,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // LogBarrier returns f(x) = −Σ log xᵢ on Rⁿ, which is +Inf unless every xᵢ > 0.

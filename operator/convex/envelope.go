@@ -3,7 +3,7 @@ package convex
 import (
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // MoreauEnvelope returns x ↦ min f(z) + ‖z − x‖²/(2λ), for λ > 0. It is smooth,

@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // A level is the θ with Σ max(xᵢ − θ, 0) = total. It is kept as three terms of

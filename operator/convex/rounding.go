@@ -5,8 +5,8 @@ import (
 
 	"golang.org/x/exp/constraints"
 
-	"github.com/nehpe/nehpe/internal/kernel"
-	"github.com/nehpe/nehpe/internal/parallel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/parallel"
 	"github.com/nehpe/nehpe/space"
 )
 

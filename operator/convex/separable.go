@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/parallel"
+	"github.com/nehpe/nehpe/internal/numeric/parallel"
 	"github.com/nehpe/nehpe/space"
 )
 

@@ -3,7 +3,7 @@ package convex
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // A system solves equations in H + shift·I. It builds its solver on first use,

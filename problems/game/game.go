@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/job"
+	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
 // A Game is a two-player constant-sum game. [Solve] does not change it, so

@@ -11,10 +11,10 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
-	"github.com/nehpe/nehpe/internal/job"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
+	"github.com/nehpe/nehpe/problems/internal/job"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
 	"github.com/nehpe/nehpe/space/linear"

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/nfg"
-	"github.com/nehpe/nehpe/internal/table"
-	"github.com/nehpe/nehpe/internal/textfile"
+	"github.com/nehpe/nehpe/internal/format/nfg"
+	"github.com/nehpe/nehpe/internal/format/table"
+	"github.com/nehpe/nehpe/internal/format/textfile"
 )
 
 // ReadOptions overrule the guesses about a table. The zero value guesses.

@@ -2,8 +2,8 @@ package game
 
 import (
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/job"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
 // testEvery is the number of steps between tests of the gap, which cost up to

@@ -3,7 +3,7 @@ package qp
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // An accuracy measures a pair against the conditions of optimality. All but

@@ -1,6 +1,6 @@
 package qp
 
-import "github.com/nehpe/nehpe/internal/kernel"
+import "github.com/nehpe/nehpe/internal/numeric/kernel"
 
 // A change is a direction for a side.
 type change struct{ slack, weight float64 }

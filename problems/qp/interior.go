@@ -3,7 +3,7 @@ package qp
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // A path is given up after mostIterations, or after patience without progress.

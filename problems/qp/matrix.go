@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nehpe/nehpe/internal/kernel"
-	"github.com/nehpe/nehpe/internal/sparse"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
 // rowProduct returns Σ aᵢⱼxⱼ and Σ |aᵢⱼxⱼ|.

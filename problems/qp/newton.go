@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/instances"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // The step sizes λ, in the scaled units. Elimination without pivoting is stable

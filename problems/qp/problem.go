@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/mps"
-	"github.com/nehpe/nehpe/internal/sparse"
+	"github.com/nehpe/nehpe/internal/format/mps"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/space/linear"
 )
 

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nehpe/nehpe/internal/kernel"
-	"github.com/nehpe/nehpe/internal/sparse"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
 const (

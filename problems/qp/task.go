@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // A task is a convex program with all that solving it keeps between solves.

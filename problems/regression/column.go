@@ -3,7 +3,7 @@ package regression
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // A column says how a feature x became the column (x − mean)/(scale·√n) of a

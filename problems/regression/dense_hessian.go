@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/blas/blas64"
 
-	"github.com/nehpe/nehpe/internal/dense"
-	"github.com/nehpe/nehpe/internal/kernel"
-	"github.com/nehpe/nehpe/internal/parallel"
+	"github.com/nehpe/nehpe/internal/numeric/dense"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/parallel"
 )
 
 // A gramHessian stores the Hessian, and factors it on a face.

@@ -3,8 +3,8 @@ package regression
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/internal/job"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
 // gapRounding, times the size of a point, is the rounding level of its gap and of

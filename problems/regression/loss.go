@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"

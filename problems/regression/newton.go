@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/instances"
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // The steps λ, in the model's units, where the Hessian has a unit diagonal.

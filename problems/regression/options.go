@@ -1,6 +1,6 @@
 package regression
 
-import "github.com/nehpe/nehpe/internal/table"
+import "github.com/nehpe/nehpe/internal/format/table"
 
 // A Header says whether a row of names stands above a table's numbers.
 type Header = table.Header

@@ -3,7 +3,7 @@ package regression
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // A hessian is H = ZᵀCZ on a working set, whose members it numbers from 0. It

@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/libsvm"
-	"github.com/nehpe/nehpe/internal/table"
-	"github.com/nehpe/nehpe/internal/textfile"
+	"github.com/nehpe/nehpe/internal/format/libsvm"
+	"github.com/nehpe/nehpe/internal/format/table"
+	"github.com/nehpe/nehpe/internal/format/textfile"
 )
 
 // ReadOptions select the columns of a table, and overrule the guesses about it.

@@ -15,7 +15,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/job"
+	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
 // Data are n samples. No function changes them, so goroutines may share them.

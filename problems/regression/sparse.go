@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/kernel"
-	"github.com/nehpe/nehpe/internal/sparse"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
 // A sparseDesign is Z = S − 1·offsetsᵀ, with S sparse. It has no column for a

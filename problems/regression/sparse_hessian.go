@@ -1,6 +1,6 @@
 package regression
 
-import "github.com/nehpe/nehpe/internal/kernel"
+import "github.com/nehpe/nehpe/internal/numeric/kernel"
 
 // A sparseHessian is ZᵀCZ, known by its products. On a face it solves by
 // conjugate gradients.

@@ -3,7 +3,7 @@ package bregman
 import (
 	"golang.org/x/exp/constraints"
 
-	"github.com/nehpe/nehpe/internal/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // Both mirror steps start from the weights eᵢ = (xᵢ + δ/n)·exp(min v − vᵢ), which

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/dense"
+	"github.com/nehpe/nehpe/internal/numeric/dense"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
