@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/internal/checker"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
@@ -71,7 +72,7 @@ func finiteCoordinates[V any](s space.Space[V], x V, name string) ([]float64, er
 	coordinates := make([]float64, s.Dim())
 	s.Coordinates(coordinates, x)
 	for i, c := range coordinates {
-		if math.IsNaN(c) || math.IsInf(c, 0) {
+		if !numeric.Finite(c) {
 			return nil, fmt.Errorf("%s: coordinate %d is %v", name, i, c)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -139,5 +140,5 @@ func (a *anderson[V]) fit(size int) bool {
 	weights := blas64.Vector{N: size, Inc: 1, Data: a.weights[:size]}
 	blas64.Trsv(blas.Trans, upper, weights)
 	blas64.Trsv(blas.NoTrans, upper, weights)
-	return finite(blas64.Asum(weights))
+	return numeric.Finite(blas64.Asum(weights))
 }

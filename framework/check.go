@@ -3,6 +3,7 @@ package framework
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/space"
 )
@@ -78,7 +79,7 @@ func (r *run[V]) check(record *Record, step *Step[V], tentative bool) Condition 
 		}
 		return Domain
 	}
-	if !finite(record.Left + record.Right + record.Allowance + record.Regularized + record.Residual) {
+	if !numeric.Finite(record.Left + record.Right + record.Allowance + record.Regularized + record.Residual) {
 		return Finite
 	}
 	if inRange && (record.Left <= record.Right || record.excess() <= record.Allowance) {
@@ -92,7 +93,7 @@ func (r *Record) excess() float64 { return math.Sqrt(2*r.Left) - math.Sqrt(2*r.R
 
 func (s *Setting[V]) checkScalars(k int, step *Step[V]) Condition {
 	switch {
-	case !finite(step.Lambda + step.Epsilon + step.Eta + step.InitialEta + step.Scale):
+	case !numeric.Finite(step.Lambda + step.Epsilon + step.Eta + step.InitialEta + step.Scale):
 		return Finite
 	case step.InitialEta < 0 || step.Scale < 0 || step.Eta < 0 && s.Tau == 0:
 		return Nonnegative
@@ -103,5 +104,3 @@ func (s *Setting[V]) checkScalars(k int, step *Step[V]) Condition {
 	}
 	return ""
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/internal/checker"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
@@ -89,7 +90,7 @@ type finding struct {
 // refutation is a true accusation. A proof with that much says little until its slack is
 // seen to be small.
 func (t *target) decide(s *statement, mode checker.Mode) finding {
-	if sum := floats.Norm(s.Value, 1) + s.Epsilon + s.ValueError; !finite(sum) {
+	if sum := floats.Norm(s.Value, 1) + s.Epsilon + s.ValueError; !numeric.Finite(sum) {
 		return finding{err: t.violation(Inclusion, s.record, "r̃ₖ is not finite: "+cmp.Or(
 			checker.NotFinite(t.whole, s.record.Lambda, s.Point), "the geometry's Gradient overflowed or returned NaN"))}
 	}

@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"time"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/space"
 )
@@ -75,7 +76,7 @@ func (s Settings) check() error {
 		{"Tolerance", s.Tolerance}, {"EpsilonTolerance", s.EpsilonTolerance}, {"Bound", s.Bound},
 		{"ErgodicSkip", float64(s.ErgodicSkip)}, {"MaxSteps", float64(s.MaxSteps)}, {"TimeLimit", s.TimeLimit.Seconds()},
 	} {
-		if !(field.value >= 0 && field.value <= math.MaxFloat64) {
+		if field.value < 0 || !numeric.Finite(field.value) {
 			return fmt.Errorf("framework: %s is %v; it must be finite and not negative", field.name, field.value)
 		}
 	}
@@ -153,9 +154,9 @@ func (s Setting[V]) check() error {
 		return fmt.Errorf("σ = %v is not in [0, 1)", s.Sigma)
 	case !(s.Tau >= 0 && s.Tau < 1):
 		return fmt.Errorf("τ = %v is not in [0, 1)", s.Tau)
-	case !(s.Lambda > 0 && s.Lambda <= math.MaxFloat64):
+	case s.Lambda <= 0 || !numeric.Finite(s.Lambda):
 		return fmt.Errorf("λ = %v is not positive and finite", s.Lambda)
-	case !(s.StrongModulus >= 0 && s.StrongModulus <= math.MaxFloat64):
+	case s.StrongModulus < 0 || !numeric.Finite(s.StrongModulus):
 		return fmt.Errorf("the modulus %v of S is negative or not finite", s.StrongModulus)
 	case s.Strong.Space == nil && s.StrongModulus > 0:
 		return errors.New("it has a StrongModulus but no operator Strong")

@@ -3,10 +3,10 @@ package instances
 import (
 	"cmp"
 	"fmt"
-	"math"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/fused"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 )
@@ -61,7 +61,7 @@ type ADMM[S, Y, X any] struct {
 // Anderson schedules.
 func DRADMM[S, Y, X any](p operator.Constrained[S, Y, X], settings ADMMSettings[S, Y, X]) (*ADMM[S, Y, X], error) {
 	m := &ADMM[S, Y, X]{beta: cmp.Or(settings.Penalty, 1), theta: cmp.Or(settings.Relaxation, 1)}
-	if !(m.beta > 0 && m.beta <= math.MaxFloat64) {
+	if m.beta <= 0 || !numeric.Finite(m.beta) {
 		return nil, fmt.Errorf("instances: dradmm: the penalty β = %v is not positive and finite", m.beta)
 	}
 	var err error

@@ -3,6 +3,7 @@ package instances
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -28,7 +29,7 @@ func (m *ADMM[S, Y, X]) retune(from, to space.Triple[S, Y, X]) (changed bool, er
 	m.second.k.Apply(m.image, m.yHat)
 	m.multipliers.Combine(m.gap, 1, to.Third, -1, from.Third)
 	ratio := space.Norm(m.multipliers, m.gap) / space.Norm(m.multipliers, m.image)
-	if !(ratio > 0 && ratio <= math.MaxFloat64) || m.adaptation.changes == admmMostChanges {
+	if ratio <= 0 || !numeric.Finite(ratio) || m.adaptation.changes == admmMostChanges {
 		return false, nil
 	}
 	initial := m.adaptation.initial

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/internal/fused"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/penalized"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -156,7 +157,7 @@ func (b *admmBlock[V, X]) linearize(alpha float64) error {
 		b.curvature = 1
 	case alpha == 0:
 		b.curvature = linearizingMargin * least
-	case !(alpha > 0 && alpha <= math.MaxFloat64):
+	case alpha <= 0 || !numeric.Finite(alpha):
 		return fmt.Errorf("the curvature α = %v is not positive and finite", alpha)
 	case b.curvature < least*(1-1e-9):
 		return fmt.Errorf("the curvature α = %v is below β‖K‖², which is at most %v; set the map's Bound if a smaller one is known", alpha, b.beta*least)

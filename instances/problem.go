@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
@@ -29,7 +30,7 @@ func named(method string, err *error) {
 
 // checkSetting refuses a value that is neither positive nor 0, the default.
 func checkSetting(name string, value float64) error {
-	if !(value >= 0 && value <= math.MaxFloat64) {
+	if value < 0 || !numeric.Finite(value) {
 		return fmt.Errorf("%s is %v; it must be finite and not negative", name, value)
 	}
 	return nil

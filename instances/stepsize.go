@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
 )
@@ -103,7 +104,7 @@ func guessStep[V any](g bregman.Geometry[V], forward func(dst, z V)) float64 {
 		s.Combine(change, 1, change, -1, atCenter)
 		if rise := g.DualNorm(change); !(rise <= noise) {
 			s.Combine(near, 1, near, -1, center)
-			if guess := g.Convexity * g.Norm(near) / rise; guess > 0 && guess <= math.MaxFloat64 {
+			if guess := g.Convexity * g.Norm(near) / rise; guess > 0 && numeric.Finite(guess) {
 				return guess
 			}
 			break

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -132,7 +133,7 @@ func checkProjection[V any](s space.Space[V], p linear.Map[V, V]) error {
 		return err
 	}
 	x, once, twice := s.New(), s.New(), s.New()
-	s.SetCoordinates(x, structure.Probe(s.Dim()))
+	s.SetCoordinates(x, numeric.Probe(s.Dim()))
 	p.Apply(once, x)
 	p.Adjoint(twice, once) // P*P = P says both
 	s.Combine(twice, 1, twice, -1, once)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
@@ -113,7 +114,7 @@ func roughNorm[V, W any](k linear.Map[V, W]) float64 {
 	if square := max(k.Gram, k.CoGram); square > 0 || k.IsZero {
 		return math.Sqrt(square)
 	}
-	probe, x, y := structure.Probe(k.Domain.Dim()), k.Domain.New(), k.Range.New()
+	probe, x, y := numeric.Probe(k.Domain.Dim()), k.Domain.New(), k.Range.New()
 	floats.Scale(1/floats.Norm(probe, 2), probe)
 	k.Domain.SetCoordinates(x, probe)
 	var norm float64

@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 // A Space is a finite-dimensional real inner-product space whose vectors have
@@ -63,7 +65,7 @@ func CheckFinite[V any](s Space[V], x V) error {
 	coordinates := make([]float64, s.Dim())
 	s.Coordinates(coordinates, x)
 	for i, c := range coordinates {
-		if math.IsNaN(c) || math.IsInf(c, 0) {
+		if !numeric.Finite(c) {
 			return fmt.Errorf("coordinate %d is %v", i, c)
 		}
 	}

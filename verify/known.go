@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
@@ -144,7 +145,7 @@ func (k *known[V]) regularized(dst V, g *bregman.Geometry[V], mu, lambda float64
 	g.Gradient(n.value, k.Start, guesses[0])
 	s.Combine(n.term, 1, guesses[0], -1, k.Start)
 	stiffness := space.Norm(s, n.value) / space.Norm(s, n.term)
-	if !(stiffness > 0 && stiffness <= math.MaxFloat64) {
+	if stiffness <= 0 || !numeric.Finite(stiffness) {
 		stiffness = 1
 	}
 	n.gamma = 1 / (k.slope + (mu+1/lambda)*stiffness) // a resolvent far longer than the run's λ would lose more digits
@@ -211,7 +212,7 @@ func (n *normalMap[V]) newton(guess V) (residual float64, found bool) {
 		for i := 0; i < halvings && !(residual < before); i++ {
 			residual = n.at(r, floats.AddScaledTo(next, u, -math.Ldexp(1, -i), step))
 		}
-		if !(residual <= math.MaxFloat64) {
+		if !numeric.Finite(residual) {
 			break
 		}
 		u, next = next, u

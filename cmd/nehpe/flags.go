@@ -13,6 +13,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 const (
@@ -79,7 +80,7 @@ func parsed[T any](placeholder string, dst *T, parse func(string) (T, error)) va
 
 func parseNumber(text string) (float64, error) {
 	x, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) {
+	if err != nil || !numeric.Finite(x) {
 		return 0, errors.New("it must be a finite number, such as 0.01 or 1e-6")
 	}
 	return x, nil

@@ -3,8 +3,8 @@ package main
 import (
 	"encoding/json"
 	"fmt"
-	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/visible"
 )
 
@@ -38,7 +38,7 @@ func (o object) MarshalJSON() ([]byte, error) {
 type number float64
 
 func (x number) MarshalJSON() ([]byte, error) {
-	if math.IsNaN(float64(x)) || math.IsInf(float64(x), 0) {
+	if !numeric.Finite(float64(x)) {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(x) + 0) // adding 0 turns −0 into 0

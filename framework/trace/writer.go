@@ -4,11 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/visible"
 )
 
@@ -98,7 +98,7 @@ func appendKey(line []byte, key string) []byte {
 }
 
 func appendReal(line []byte, x float64) []byte {
-	if math.IsNaN(x) || math.IsInf(x, 0) {
+	if !numeric.Finite(x) {
 		return append(line, "null"...)
 	}
 	return strconv.AppendFloat(line, x, 'g', -1, 64)

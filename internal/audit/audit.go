@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -32,7 +33,7 @@ type walk struct {
 }
 
 func (w walk) enter(n *structure.Node, visits []Visit) error {
-	visits = slices.DeleteFunc(slices.Clone(visits), func(at Visit) bool { return !finite(norm(at.Point)) })
+	visits = slices.DeleteFunc(slices.Clone(visits), func(at Visit) bool { return !numeric.Finite(norm(at.Point)) })
 	if n.Dim == 0 || len(visits) == 0 {
 		return nil
 	}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -68,7 +69,7 @@ func (t *term) localSlope() float64 {
 func (t *term) evaluated(z []float64) laws.Pair {
 	size := max(norm(z), t.near) + t.PointOffset
 	v, bound := t.apply.at(z, size, t.direct)
-	if finite(t.Lipschitz) { // a difference such as z − prox(z) may round to exactly 0
+	if numeric.Finite(t.Lipschitz) { // a difference such as z − prox(z) may round to exactly 0
 		bound += 16 * t.roundoff * t.Lipschitz * size
 	}
 	return laws.Pair{Point: z, Value: v, PointError: t.direct*size + t.tiny, ValueError: bound + t.direct*t.SlopeOffset}
@@ -78,7 +79,7 @@ func (t *term) evaluated(z []float64) laws.Pair {
 // nonexpansive, so the errors of the pair do not grow.
 func (t *term) resolves(a laws.Pair) {
 	x := plus(a.Point, t.gamma, a.Value)
-	if t.Resolve == nil || t.broken != nil || !finite(norm(x)) {
+	if t.Resolve == nil || t.broken != nil || !numeric.Finite(norm(x)) {
 		return
 	}
 	p, bound := t.resolve.at(x, t.resolventSize(x)+norm(a.Point), t.iterated)

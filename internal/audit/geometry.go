@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 // separation is the least distance between two points that are compared, as a fraction
@@ -20,7 +21,7 @@ type Geometry laws.CoordinateGeometry
 
 // Check tests g at and near the points, which are in Z. The error wraps a [*laws.Broken].
 func (g Geometry) Check(roundoff float64, points [][]float64) error {
-	points = slices.DeleteFunc(slices.Clone(points), func(z []float64) bool { return !finite(norm(z)) })
+	points = slices.DeleteFunc(slices.Clone(points), func(z []float64) bool { return !numeric.Finite(norm(z)) })
 	if len(points) == 0 || len(points[0]) == 0 {
 		return nil
 	}
@@ -55,7 +56,7 @@ func (g Geometry) spread(random *rand.Rand, points [][]float64) (apart [][]float
 	}
 	for _, z := range points {
 		near := func(other []float64) bool { return norm(minus(z, other)) <= separation*largest(z, other) }
-		if finite(norm(z)) && (g.Contains == nil || g.Contains(z)) && !slices.ContainsFunc(apart, near) {
+		if numeric.Finite(norm(z)) && (g.Contains == nil || g.Contains(z)) && !slices.ContainsFunc(apart, near) {
 			apart = append(apart, z)
 		}
 	}

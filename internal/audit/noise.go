@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 const (
@@ -48,7 +49,7 @@ type gauge struct {
 func (g *gauge) at(x []float64, size, relative float64) (y []float64, bound float64) {
 	y = g.f(x)
 	slope, noise := g.slope, 0.0
-	if g.random != nil && finite(norm(y)) {
+	if g.random != nil && numeric.Finite(norm(y)) {
 		// The segment is short, to miss kinks, but long enough to cross the steps of rounding.
 		length := size * min(max(math.Cbrt(g.roundoff), 1024*g.direct), 1.0/16)
 		d, blur := outward(g.random, x), relative*size
@@ -91,7 +92,7 @@ func (g *gauge) roughness(x, d []float64, from, to float64, levels int) (jumps, 
 	for level, size := 0, norm(x)+to; level < levels && to-from > 0x1p-50*size; level++ {
 		var y [len(nodes)][]float64
 		for i, node := range nodes {
-			if y[i] = g.f(plus(x, from+node*(to-from), d)); !finite(norm(y[i])) {
+			if y[i] = g.f(plus(x, from+node*(to-from), d)); !numeric.Finite(norm(y[i])) {
 				return 0, slope
 			}
 		}

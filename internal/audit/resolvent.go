@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/visible"
 )
 
@@ -27,7 +28,7 @@ type tangent struct {
 
 // tangent adds f(p) to a pair whose point was computed from vectors of the given size.
 func (t *term) tangent(a laws.Pair, size float64) tangent {
-	if t.Value == nil || !finite(norm(a.Point)) {
+	if t.Value == nil || !numeric.Finite(norm(a.Point)) {
 		return tangent{Pair: a, height: math.NaN()}
 	}
 	size = max(size, t.near)
@@ -57,7 +58,7 @@ func (t *term) testResolvent() {
 		plus(last.Point, t.gamma, last.Value), plus(first.Point, t.gamma, first.Value),
 		t.around(last.Point, t.near/2), t.around(last.Point, 4*t.reach),
 	} {
-		if !finite(norm(x)) || t.broken != nil {
+		if !numeric.Finite(norm(x)) || t.broken != nil {
 			continue
 		}
 		a, distance := t.resolved(x), max(norm(x), t.near)/16
@@ -104,7 +105,7 @@ func (t *term) liesAbove(a, b tangent) {
 // be just outside the domain of f*, so an infinite value says nothing.
 func (t *term) fenchelYoung(a tangent) {
 	point, slope := norm(a.Point)+t.PointOffset, norm(a.Value)+t.SlopeOffset
-	if t.broken != nil || !finite(a.height+slope) {
+	if t.broken != nil || !numeric.Finite(a.height+slope) {
 		return
 	}
 	size := slope + a.ValueError/t.iterated

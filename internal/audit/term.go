@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
 )
@@ -45,7 +46,7 @@ func newTerm(n *structure.Node, name string, roundoff float64, visits []Visit) *
 		t.near, steepness = max(t.near, largest(at.Point)), max(steepness, largest(at.Value))
 	}
 	step := visits[len(visits)-1].Step
-	if !(step > 0 && finite(step)) {
+	if !(step > 0 && numeric.Finite(step)) {
 		step = 1
 	}
 	// A step that makes points and values equally large loses neither to rounding.
@@ -102,7 +103,7 @@ func (t *term) fail(l law, format string, args ...any) {
 
 // exceeds reports whether an excess is surely beyond its allowance.
 func exceeds(excess, allowance float64) bool {
-	return finite(excess+allowance) && excess > allowance+laws.Underflow
+	return numeric.Finite(excess+allowance) && excess > allowance+laws.Underflow
 }
 
 // equal requires two numbers to agree. The format takes both, and then the place.

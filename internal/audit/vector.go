@@ -6,11 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/visible"
 )
-
-func finite(x float64) bool { return laws.Finite(x) }
 
 func norm(x []float64) float64 { return floats.Norm(x, 2) }
 
@@ -54,7 +52,7 @@ func outward(random *rand.Rand, x []float64) []float64 {
 // largest returns the greatest finite norm among the vectors, or 0.
 func largest(vectors ...[]float64) (size float64) {
 	for _, x := range vectors {
-		if length := norm(x); finite(length) {
+		if length := norm(x); numeric.Finite(length) {
 			size = math.Max(size, length)
 		}
 	}

@@ -3,6 +3,7 @@ package checker
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -39,7 +40,7 @@ func (c checker) solveSymmetric(n *node, d []float64, tolerance float64) (y, res
 		}
 		return combine(0.5, forward, 0.5, image(n.Adjoint, x))
 	}
-	if finite(n.Lipschitz) && c.mode == Declared {
+	if numeric.Finite(n.Lipschitz) && c.mode == Declared {
 		size = n.Lipschitz
 	}
 	y, residual = make([]float64, n.Dim), d
@@ -88,7 +89,7 @@ func (c checker) skewLower(n *node, q query, target float64) evidence {
 	value, dValue := c.evaluate(n, q.z, q.dz)
 	d := minus(q.v, value)
 	miss := norm(d)
-	if !(miss > q.dv.plus(dValue).over(d) && finite(miss)) {
+	if !(miss > q.dv.plus(dValue).over(d) && numeric.Finite(miss)) {
 		return evidence{pair: c.at(n, q.z)}
 	}
 	length := max(scaleOf(q.z, nil), 4*target/miss)

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 // Slack is by how much a proof changed its claim: each term of T is taken at a point
@@ -82,8 +84,8 @@ func (b bound) or(other bound) bound {
 // no bound, its reason is the reason.
 func (b bound) add(other bound) bound {
 	switch {
-	case !finite(b.epsilon) || strings.Contains(b.reason, other.reason):
-	case !finite(other.epsilon) || b.reason == "":
+	case !numeric.Finite(b.epsilon) || strings.Contains(b.reason, other.reason):
+	case !numeric.Finite(other.epsilon) || b.reason == "":
 		b.reason = other.reason
 	default:
 		b.reason += "; " + other.reason
@@ -128,7 +130,7 @@ func (c checker) settle(q query, gap, noise float64) bound {
 	dz, dv := q.slacks()
 	forgiven := max(slight*gap, order*dz*norm(q.v)+2*dv*norm(q.z))
 	switch {
-	case !finite(gap+noise) || gap < -order*(noise+forgiven): // a negative gap shows that a part is wrong
+	case !numeric.Finite(gap+noise) || gap < -order*(noise+forgiven): // a negative gap shows that a part is wrong
 		return unbounded("")
 	case noise <= forgiven:
 		return c.between(max(gap-noise, 0), math.Abs(gap)+noise)

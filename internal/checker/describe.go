@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
 )
@@ -78,7 +79,7 @@ func (c checker) nearestValue(t *node, claim *Claim, block span) (value []float6
 // the points at which one does, or in a forward-backward step of size λ from it. It
 // returns "" if it finds none.
 func NotFinite(t *structure.Node, lambda float64, points ...[]float64) string {
-	isFinite := func(x []float64) bool { return !slices.ContainsFunc(x, func(c float64) bool { return !finite(c) }) }
+	isFinite := func(x []float64) bool { return numeric.FirstNotFinite(x) < 0 }
 	parts := t.Parts()
 	for _, z := range points {
 		if !isFinite(z) {

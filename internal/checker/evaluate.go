@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -146,7 +147,7 @@ func (c checker) valueSlack(n *node, z []float64, at *evaluated, dz float64) flo
 	size := norm(at.value)
 	if c.thorough && n.Value != nil {
 		// A gradient such as Aᵀ(Az − b) is a sum of terms as large as √(2L·f).
-		if terms := math.Sqrt(2 * slope * math.Abs(n.Value(z))); finite(terms) {
+		if terms := math.Sqrt(2 * slope * math.Abs(n.Value(z))); numeric.Finite(terms) {
 			size += terms
 		}
 	}
@@ -157,11 +158,11 @@ func (c checker) valueSlack(n *node, z []float64, at *evaluated, dz float64) flo
 // iteration on differences.
 func (c checker) slope(n *node, z, value []float64, dz float64) (steepest float64) {
 	const powers = 3
-	direction := structure.Probe(n.Dim)
+	direction := numeric.Probe(n.Dim)
 	for range powers {
 		direction = minus(image(n.Apply, combine(1, z, dz/norm(direction), direction)), value)
 		slope := norm(direction) / dz
-		if !(slope > 0 && finite(slope)) {
+		if !(slope > 0 && numeric.Finite(slope)) {
 			break
 		}
 		steepest = max(steepest, slope)

@@ -1,6 +1,7 @@
 package checker
 
 import (
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -67,7 +68,7 @@ func (c checker) resolveTwice(n *node, t float64, z, v []float64) pair {
 func (c checker) resolventError(n *node, q query) (noise, t, size float64) {
 	const beside = 0.15
 	dz, dv := q.slacks()
-	t, aside := dz/dv, structure.Probe(n.Dim)
+	t, aside := dz/dv, numeric.Probe(n.Dim)
 	size = norm(q.z) + t*norm(q.v)
 	for _, side := range [...]float64{0, beside, -beside} {
 		z := combine(1, q.z, side*size/norm(aside), aside)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
@@ -81,7 +82,7 @@ func contradicts(a, b sample, noise float64) string {
 		return fmt.Sprintf("declares %s = %s, but its values allow %s %s", field, stated, limit, found)
 	}
 	switch beta := declared.Cocoercivity; {
-	case !finite(change + along):
+	case !numeric.Finite(change + along):
 		return ""
 	case declared.Lipschitz > 0 && change-noise > (1+grace)*declared.Lipschitz*length:
 		return report("Lipschitz", declared.Lipschitz, "no less than", change/length)

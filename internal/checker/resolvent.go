@@ -3,6 +3,7 @@ package checker
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -42,7 +43,7 @@ func (c checker) upperByResolvent(n *node, q query, budget float64) bound {
 // some size: such an error does not grow with the argument, as a mistake does.
 func (c checker) isFloor(n *node, noise, t float64) bool {
 	const growth = 64
-	x := structure.Probe(n.Dim)
+	x := numeric.Probe(n.Dim)
 	x = times(noise/math.Sqrt(c.roundoff)/norm(x), x)
 	again := c.resolveTwice(n, t, x, make([]float64, n.Dim))
 	return c.roundoff < 0x1p-40 && again.p != nil && again.dp <= growth*noise
@@ -87,7 +88,7 @@ func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 	if n.Value == nil || best.within(budget) {
 		return best
 	}
-	if value := math.Abs(n.Value(q.z)); finite(value) {
+	if value := math.Abs(n.Value(q.z)); numeric.Finite(value) {
 		best.doubt = Caution * c.unit * value
 	}
 	tryAt := func(p []float64) bool {
@@ -161,7 +162,7 @@ func (c checker) resolve(n *node, t float64, z, v []float64) pair {
 		return pair{}
 	}
 	p := make([]float64, len(x))
-	if n.Resolve(p, t, x); !finite(norm(p)) {
+	if n.Resolve(p, t, x); !numeric.Finite(norm(p)) {
 		return pair{}
 	}
 	dp := c.unit*(norm(x)+norm(p)) + c.tiny
@@ -190,7 +191,7 @@ func (c checker) inGraph(n *node, q query, z []float64, dz float64) (bound, bool
 		}
 		moved := distance(x.p, z)
 		// A prox that its own function disowns proves nothing.
-		if !atMost(moved, dz+t*dv) || !noZ && !noV && n.Value != nil && (!finite(n.Value(x.p)) || c.contradiction(n, x) > 0) {
+		if !atMost(moved, dz+t*dv) || !noZ && !noV && n.Value != nil && (!numeric.Finite(n.Value(x.p)) || c.contradiction(n, x) > 0) {
 			return bound{}, false
 		}
 		share = max(share, (moved+c.usual(x.dp))/(dz+t*dv))
@@ -236,7 +237,7 @@ func (c checker) contradiction(n *node, x pair) (worst float64) {
 		near, far, length := n.Value(times(1+s, x.p)), n.Value(times(1+2*s, x.p)), math.Abs(s)*norm(x.p)
 		noise := Caution*(x.dw*length+x.dp*norm(x.w)) + math.Sqrt(c.roundoff)*(math.Abs(near)+math.Abs(far)+norm(x.w)*length)
 		noise += Caution * c.unit * (n.PointOffset + norm(x.p)) * (n.SlopeOffset + norm(x.w))
-		if gain := s*dot(x.w, x.p) - (far - near) - noise; gain > worst && finite(gain) && length > x.dp {
+		if gain := s*dot(x.w, x.p) - (far - near) - noise; gain > worst && numeric.Finite(gain) && length > x.dp {
 			worst = gain
 		}
 	}
@@ -269,7 +270,7 @@ func withinSlack(f func([]float64) float64, x []float64, slack, penalty float64,
 			break
 		}
 		share := distance(x, y) / slack
-		if share <= 1 && share > used && finite(f(y)) {
+		if share <= 1 && share > used && numeric.Finite(f(y)) {
 			best, used = y, share
 		}
 		if used > aim*aim || share == 0 {

@@ -3,6 +3,8 @@ package checker
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 // A search looks for the pair of the graph that breaks (4) by the most. It can
@@ -69,11 +71,11 @@ func (s *search) consider(x pair) bool {
 	apart, differ := distance(x.p, s.z), distance(x.w, s.v)
 	dz, dv := s.zSlack+x.dp, s.vSlack+x.dw
 	gain := s.breach(x) - dv*apart - dz*differ - dz*dv
-	if gain > s.gain && finite(s.atZ) {
+	if gain > s.gain && numeric.Finite(s.atZ) {
 		// A true pair has f(z) ≥ f(p) + ⟨w, z − p⟩. This one may owe its gain to missing that.
 		gain -= 2 * max(s.operator.Value(x.p)+dot(x.w, minus(s.z, x.p))-s.atZ, 0)
 	}
-	if !(gain > s.gain && finite(gain)) {
+	if !(gain > s.gain && numeric.Finite(gain)) {
 		return false
 	}
 	s.best, s.gain = x, gain
@@ -155,7 +157,7 @@ func (s *search) tightGap() float64 {
 	atFar, atNear := n.Value(far.p), n.Value(near.p)
 	conjugate := dot(s.v, minus(far.p, s.z)) - atFar - s.vSlack*distance(far.p, s.z) - far.dp*norm(far.w)
 	value := atNear + dot(near.w, minus(s.z, near.p)) - (s.zSlack+near.dp)*(norm(near.w)+norm(s.v)) - near.dw*distance(s.z, near.p)
-	if gap := conjugate + value - s.unit*(math.Abs(atFar)+math.Abs(atNear)) - s.zSlack*s.vSlack; finite(gap) {
+	if gap := conjugate + value - s.unit*(math.Abs(atFar)+math.Abs(atNear)) - s.zSlack*s.vSlack; numeric.Finite(gap) {
 		return gap
 	}
 	return 0

@@ -1,6 +1,10 @@
 package checker
 
-import "math"
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/internal/numeric"
+)
 
 const notAValue = "v is not the operator's value at z or at a hint"
 
@@ -21,7 +25,7 @@ func (c checker) upperByValue(n *node, q query, budget float64) bound {
 		}
 	}
 	switch {
-	case !finite(miss + dv):
+	case !numeric.Finite(miss + dv):
 		return unbounded("the operator's value at z is not finite")
 	case miss <= dv:
 		try(bound{}.using(q, 0, miss), "evaluation")

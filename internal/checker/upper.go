@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -67,10 +68,10 @@ func (c checker) share(budget float64) float64 {
 func (c checker) ownRule(n *node, q query) (lower, upper, slack float64) {
 	dz, dv := q.slacks()
 	switch {
-	case c.mode != Declared && n.SingleValued() && finite(n.Lipschitz):
+	case c.mode != Declared && n.SingleValued() && numeric.Finite(n.Lipschitz):
 		_, dValue := c.evaluate(n, q.z, q.dz)
 		dv += dValue.over(q.v)
-	case finite(n.Lipschitz) && c.mode != Strict:
+	case numeric.Finite(n.Lipschitz) && c.mode != Strict:
 		dv += n.Lipschitz * dz
 	}
 	lower, upper = n.Rule(q.z, q.v, dv)
@@ -205,7 +206,7 @@ func (c checker) split(taker *node, others []*node, pointOf func(int) []float64,
 			part.v, part.dv, part.hints = value, c.stored(value), [][]float64{pointOf(i)}
 			rest = rest.less(value, dv)
 		}
-		if total = total.add(c.upper(term, part, c.share(budget))); !finite(total.epsilon) {
+		if total = total.add(c.upper(term, part, c.share(budget))); !numeric.Finite(total.epsilon) {
 			return total
 		}
 	}

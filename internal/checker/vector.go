@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
@@ -39,7 +40,5 @@ func norm(x []float64) float64 {
 
 func distance(x, y []float64) float64 { return norm(minus(x, y)) }
 
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 // atMost reports whether x ≤ limit. A limit that has overflowed allows nothing.
-func atMost(x, limit float64) bool { return x <= limit && finite(limit) }
+func atMost(x, limit float64) bool { return x <= limit && numeric.Finite(limit) }

@@ -5,6 +5,7 @@ package fused
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
@@ -38,7 +39,7 @@ func InForm[V any](s Space[V], square func(V) float64, stiffness float64) Triang
 	// length spares the form, which may be costly, a difference that is zero.
 	length := func() (form float64, zero bool) {
 		plain := s.Dot(difference, difference)
-		if square == nil || plain == 0 || !(plain <= math.MaxFloat64) {
+		if square == nil || plain == 0 || !numeric.Finite(plain) {
 			return plain, plain == 0
 		}
 		return square(difference), false

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -121,7 +122,7 @@ func checkPoints[V any](s space.Space[V], names []string, points ...V) error {
 }
 
 func checkStep(gamma float64) error {
-	if !(gamma > 0 && Finite(gamma)) {
+	if !(gamma > 0 && numeric.Finite(gamma)) {
 		return fmt.Errorf("the step γ is %v, want a positive finite number", gamma)
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
 )
@@ -33,7 +34,7 @@ func newRegion[V any](s space.Space[V], domain *convex.Set[V]) (region, error) {
 		project:  func(x []float64) []float64 { return p.image(domain.Project, x) },
 		contains: func(x []float64) bool { return domain.Contains(p.vector(x)) },
 	}
-	if z := r.project(make([]float64, s.Dim())); !Finite(probeNorm(z)) {
+	if z := r.project(make([]float64, s.Dim())); !numeric.Finite(probeNorm(z)) {
 		return region{}, fmt.Errorf("the domain: its projection of the origin is %s", shown(z))
 	}
 	return r, nil

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/operator/convex"
 )
 
@@ -144,7 +145,7 @@ func (t *functionTrial[V]) try(x []float64, scale, gamma float64) {
 		tangents = append(tangents, a, t.proxAt(t.near(x, scale/10), gamma), t.proxAt(t.near(x, 2*scale), gamma))
 		t.firmlyNonexpansive(a, tangents[1])
 		t.firmlyNonexpansive(a, tangents[2])
-		if Finite(a.size) {
+		if numeric.Finite(a.size) {
 			tangents = append(tangents, t.proxAt(a.point, gamma/64))
 		}
 		tangents = slices.DeleteFunc(tangents, func(a tangent) bool { return !t.within.holds(a.point) })
@@ -174,7 +175,7 @@ func (t *functionTrial[V]) measure(scale float64) {
 	if t.curvature = t.f.Lipschitz; t.curvature == 0 && t.f.Gradient != nil {
 		t.curvature = t.secant(t.probeLog, t.within, t.f.Gradient, scale)
 	}
-	if t.height = math.Abs(t.f.Value(t.vector(t.within.nearest(t.normal(t.Dim(), scale))))); !Finite(t.height) {
+	if t.height = math.Abs(t.f.Value(t.vector(t.within.nearest(t.normal(t.Dim(), scale))))); !numeric.Finite(t.height) {
 		t.height = 0
 	}
 }
@@ -187,11 +188,11 @@ func (t *functionTrial[V]) near(x []float64, scale float64) []float64 {
 // usable returns a point of the domain near x.
 func (t *functionTrial[V]) usable(x []float64) []float64 {
 	return t.stored(t.within.usable(t.probeLog, x, func(z []float64) bool {
-		return Finite(t.f.Value(t.vector(z))) && (t.f.Gradient == nil || Finite(probeNorm(t.image(t.f.Gradient, z))))
+		return numeric.Finite(t.f.Value(t.vector(z))) && (t.f.Gradient == nil || numeric.Finite(probeNorm(t.image(t.f.Gradient, z))))
 	}))
 }
 
-func (a tangent) finite() bool { return Finite(a.value + a.size + a.steepness) }
+func (a tangent) finite() bool { return numeric.Finite(a.value + a.size + a.steepness) }
 
 func (t *functionTrial[V]) proxAt(x []float64, gamma float64) tangent {
 	p := t.New()

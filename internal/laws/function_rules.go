@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -101,7 +102,7 @@ func (t *functionTrial[V]) midpointConvex(x, y []float64) {
 	if math.IsNaN(fx+fy+fm) && !t.mayOverflow {
 		t.require(false, convexLaw, "f is %v, %v and %v at x = %s, halfway and at y = %s%s", fx, fm, fy, shown(x), shown(y), t.advice)
 	}
-	if Finite(fx+fy) && t.exceeds(fm-(fx+fy)/2, size) {
+	if numeric.Finite(fx+fy) && t.exceeds(fm-(fx+fy)/2, size) {
 		t.require(false, convexLaw, "f(x) = %v and f(y) = %v, but f is %v halfway, at x = %s, y = %s", fx, fy, fm, shown(x), shown(y))
 	}
 }
@@ -110,7 +111,7 @@ func (t *functionTrial[V]) matchesGradient(a tangent) {
 	if t.f.Gradient == nil || a.gamma == 0 {
 		return
 	}
-	if !t.within.whole() && !Finite(probeNorm(t.image(t.f.Gradient, a.point))) { // on the domain's boundary
+	if !t.within.whole() && !numeric.Finite(probeNorm(t.image(t.f.Gradient, a.point))) { // on the domain's boundary
 		return
 	}
 	b := t.gradientAt(a.point)

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -24,12 +25,12 @@ func (g CoordinateGeometry) At(roundoff, tolerance float64, a, b, c, v []float64
 // may vanish at a point whose rounding it sees, so it is also taken with random signs.
 func (g CoordinateGeometry) RoundingSize() func(z []float64) float64 {
 	return func(z []float64) float64 {
-		signed := structure.Probe(len(z))
+		signed := numeric.Probe(len(z))
 		floats.Mul(signed, z)
 		switch rough := g.Norm(signed); {
 		case g.Size != nil:
 			return g.Size(z) + math.Sqrt(g.Convexity)*rough
-		case Finite(g.Smoothness):
+		case numeric.Finite(g.Smoothness):
 			return math.Sqrt(g.Smoothness) * (g.Norm(z) + rough)
 		default:
 			return math.Sqrt(g.Convexity) * (g.Norm(z) + rough)

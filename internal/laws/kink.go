@@ -3,6 +3,8 @@ package laws
 import (
 	"math"
 	"slices"
+
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 const (
@@ -60,7 +62,7 @@ func kink(f func(t float64) []float64, limit, roundoff float64) float64 {
 				half, most = j, b
 			}
 		}
-		if most == 0 && Finite(probeNorm(y[4])) { // straight, and not for an overflow at the far end
+		if most == 0 && numeric.Finite(probeNorm(y[4])) { // straight, and not for an overflow at the far end
 			break
 		}
 		from, width = from+float64(half)*width/4, width/2

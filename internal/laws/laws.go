@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/space"
 )
@@ -66,7 +67,7 @@ func (l *probeLog) require(holds bool, law probeLaw, format string, args ...any)
 // exceeds reports whether an excess is the first that the rounding of terms of the
 // given size cannot explain.
 func (l *probeLog) exceeds(excess, size float64) bool {
-	if l.broken != nil || l.mayOverflow && !Finite(excess+size) {
+	if l.broken != nil || l.mayOverflow && !numeric.Finite(excess+size) {
 		return false
 	}
 	return !(excess <= l.tolerance*size+Tiny(l.roundoff)) || math.IsInf(excess, 1)
@@ -142,7 +143,7 @@ func (s probeSpace[V]) image(f func(dst, x V), x []float64) []float64 {
 func (s probeSpace[V]) secant(l *probeLog, within region, f func(dst, x V), scale float64) float64 {
 	scale = max(scale, 1)
 	x, y := within.nearest(l.normal(s.Dim(), scale)), within.nearest(l.normal(s.Dim(), scale))
-	if slope := probeNorm(between(s.image(f, x), s.image(f, y))) / scale; Finite(slope) {
+	if slope := probeNorm(between(s.image(f, x), s.image(f, y))) / scale; numeric.Finite(slope) {
 		return slope
 	}
 	return 0
@@ -157,11 +158,11 @@ func probeCall[V, W any](l *probeLog, from probeSpace[V], to probeSpace[W], f fu
 	f(dst, input)
 	result := to.read(dst)
 	l.same(before, from.read(input), 0, probeArguments, probeSite{x})
-	if Finite(probeNorm(result)) {
+	if numeric.Finite(probeNorm(result)) {
 		return result
 	}
 	dst = to.New()
-	if f(dst, from.vector(x)); Finite(probeNorm(to.read(dst))) {
+	if f(dst, from.vector(x)); numeric.Finite(probeNorm(to.read(dst))) {
 		l.require(false, probeArguments, "with NaN in dst, the result at %s is %s", shown(x), shown(result))
 	}
 	l.require(l.mayOverflow, probeArguments, "the result at %s is %s%s", shown(x), shown(result), l.advice)

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -155,7 +156,7 @@ type probePair struct {
 
 func (p *probeOperator[V]) pair(input []float64, gamma float64) probePair {
 	if gamma == 0 {
-		input = p.within.usable(p.probeLog, input, func(z []float64) bool { return Finite(probeNorm(p.s.image(p.t.Apply, z))) })
+		input = p.within.usable(p.probeLog, input, func(z []float64) bool { return numeric.Finite(probeNorm(p.s.image(p.t.Apply, z))) })
 	}
 	a := probePair{input: p.s.stored(input), gamma: gamma}
 	size := 1 + probeNorm(a.input) // T may hold constants of ordinary size
@@ -217,7 +218,7 @@ func (p *probeOperator[V]) search(a probePair, reach float64) {
 	for i := range k { // a Krylov basis, which holds the extreme directions early
 		basis.SetRow(i, p.orthonormal(next, basis, i))
 		b := p.pair(plusTimes(a.input, reach, basis.RawRowView(i)), a.gamma)
-		if next = plusTimes(b.value, -1, a.value); !Finite(probeNorm(next)) {
+		if next = plusTimes(b.value, -1, a.value); !numeric.Finite(probeNorm(next)) {
 			return
 		}
 		dz.SetRow(i, plusTimes(b.point, -1, a.point))
@@ -235,7 +236,7 @@ func (p *probeOperator[V]) search(a probePair, reach float64) {
 			}
 		}
 		var eigen mat.EigenSym
-		if !Finite(mat.Sum(form)) || !eigen.Factorize(form, true) {
+		if !numeric.Finite(mat.Sum(form)) || !eigen.Factorize(form, true) {
 			continue
 		}
 		eigen.VectorsTo(&vectors)
@@ -261,7 +262,7 @@ func (p *probeOperator[V]) orthonormal(x []float64, basis *mat.Dense, rows int) 
 
 // agree tests that every other field of the operator has the pair in its graph.
 func (p *probeOperator[V]) agree(a probePair) {
-	if !Finite(a.pointSize+a.valueSize) || a.gamma > 0 && !p.within.holds(a.point) {
+	if !numeric.Finite(a.pointSize+a.valueSize) || a.gamma > 0 && !p.within.holds(a.point) {
 		return
 	}
 	t, site := p.t, probeSite{a.point, a.value}

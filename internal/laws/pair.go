@@ -2,10 +2,10 @@ package laws
 
 import (
 	"fmt"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
 )
@@ -41,7 +41,7 @@ func Compare(declared structure.Moduli, grace float64, a, b Pair) *Broken {
 			l, r, shown(a.Point), shown(a.Value), shown(b.Point), shown(b.Value)))
 	}
 	switch {
-	case !Finite(z*v + mostInner):
+	case !numeric.Finite(z*v + mostInner):
 		return nil
 	case mostInner < 0:
 		return broken(monotoneLaw, 0, inner)
@@ -54,6 +54,3 @@ func Compare(declared structure.Moduli, grace float64, a, b Pair) *Broken {
 	}
 	return nil
 }
-
-// Finite reports whether x is neither infinite nor NaN.
-func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

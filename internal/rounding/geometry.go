@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -34,7 +35,7 @@ func (g *Gauge) measureCurvature(block structure.Span) {
 	const directions = 4
 	n, h := len(g.curvature), block.Of(g.curvature)
 	origin, x, ax, weights := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, len(h))
-	for direction := range slices.Chunk(structure.Probe(directions*len(h)), len(h)) {
+	for direction := range slices.Chunk(numeric.Probe(directions*len(h)), len(h)) {
 		for i, d := range direction {
 			// Of about one size, and exact in any precision.
 			block.Of(x)[i] = math.Copysign(1+math.Round(4*math.Abs(d))/8, d)
@@ -53,7 +54,7 @@ func (g *Gauge) measureCurvature(block structure.Span) {
 // √(2·distance) and the gradient, for each unit of that change.
 func (g *Gauge) sensitivity(z []float64) (size, change float64) {
 	delta, moved, gradient := math.Sqrt(math.Sqrt(g.Roundoff)), slices.Clone(z), make([]float64, len(z))
-	for i, d := range structure.Probe(len(z)) {
+	for i, d := range numeric.Probe(len(z)) {
 		moved[i] *= 1 + math.Copysign(delta, d)
 	}
 	g.Geometry.Gradient(gradient, z, moved)

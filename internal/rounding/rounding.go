@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/space/bregman"
 )
@@ -139,7 +140,7 @@ func (g *Gauge) measureTerms(s *Scales, step *Step) {
 		// The resolvent takes x to z̃, unless r̃ is out of all proportion.
 		x := floats.AddScaledTo(make([]float64, part.Dim), part.Of(step.Trial), -gamma, part.Of(total))
 		floats.AddScaled(x, min(gamma, orZero(4*size/norm(r))), r)
-		if gamma > 0 && finite(gamma+norm(x)) {
+		if gamma > 0 && numeric.Finite(gamma+norm(x)) {
 			resolve := func(dst, x []float64) { part.Resolve(dst, gamma, x) }
 			near := max(g.nearby(s, step, part.Span, size), math.Sqrt(g.Roundoff)*norm(x))
 			spread(part.Of(s.Points), g.noiseScale(resolve, x, step, part.Span, near))
@@ -163,10 +164,10 @@ func (g *Gauge) nearby(s *Scales, step *Step, in structure.Span, size float64) f
 func addProducts(sizes []float64, f func(dst, x []float64), z, value, magnitudes []float64, near float64) (slope float64) {
 	const directions = 2
 	delta, n := near/norm(magnitudes), len(z)
-	if !(delta > 0 && finite(delta)) {
+	if !(delta > 0 && numeric.Finite(delta)) {
 		return 0
 	}
-	for direction := range slices.Chunk(structure.Probe(directions*n), n) {
+	for direction := range slices.Chunk(numeric.Probe(directions*n), n) {
 		moved := slices.Clone(z)
 		for i, d := range direction {
 			// Away from 0, which is where a domain usually ends.
@@ -195,7 +196,7 @@ func (g *Gauge) noiseScale(f func(dst, x []float64), x []float64, step *Step, in
 func Noise(f func(dst, x []float64), x []float64, spacing float64) float64 {
 	const attempts, growth = 3, 256
 	places := [...]float64{0.13, 0.31, 0.41, 0.58, 0.77, 0.86, 1.03}
-	direction := structure.Probe(len(x))
+	direction := numeric.Probe(len(x))
 	for i, d := range direction {
 		direction[i] = math.Copysign(d, x[i]+0)
 	}

@@ -3,6 +3,7 @@ package rounding
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -16,11 +17,9 @@ func minus(x, y []float64) []float64 { return floats.SubTo(make([]float64, len(x
 
 func norm(x []float64) float64 { return floats.Norm(x, 2) }
 
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 // orZero drops a measurement that overflowed or left a domain: it must excuse nothing.
 func orZero(x float64) float64 {
-	if finite(x) {
+	if numeric.Finite(x) {
 		return x
 	}
 	return 0

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/space"
 )
@@ -64,7 +65,7 @@ func box[F constraints.Float](lower, upper []F) Set[[]F] {
 					bound = float64(lower[i])
 				}
 				// An infinite bound does not meet a zero, nor its rounding.
-				if isFinite(bound) || !within(math.Abs(float64(vi)), negligible) {
+				if numeric.Finite(bound) || !within(math.Abs(float64(vi)), negligible) {
 					sum += bound * float64(vi)
 				}
 			}

@@ -5,6 +5,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/space"
 )
@@ -99,7 +100,7 @@ func length3(p [3]float64) float64 { return math.Hypot(math.Hypot(p[0], p[1]), p
 func projectExponential(x, y, z float64) [3]float64 {
 	size := max(math.Abs(x), math.Abs(y), math.Abs(z))
 	switch {
-	case !isFinite(size):
+	case !numeric.Finite(size):
 		return [3]float64{math.NaN(), math.NaN(), math.NaN()}
 	case x <= 0 && y <= 0:
 		return [3]float64{x, 0, max(z, 0)}

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
@@ -27,7 +28,7 @@ func findLevel[F constraints.Float](scratch *pool[[]float64], x []F, absolute bo
 	} else {
 		l.top = kernel.Max(x)
 	}
-	if !isFinite(l.top) {
+	if !numeric.Finite(l.top) {
 		return level{top: math.NaN()}
 	}
 	if total == 0 {

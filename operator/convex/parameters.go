@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -28,7 +29,7 @@ func first(errs ...error) error {
 }
 
 func finite(name string, x float64) error {
-	if !isFinite(x) {
+	if !numeric.Finite(x) {
 		return fmt.Errorf("%s is %v", name, x)
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/parallel"
 	"github.com/nehpe/nehpe/space"
@@ -18,11 +19,9 @@ func slack[V any](s space.Space[V]) float64 {
 	return 32*s.Roundoff() + 2*float64(s.Dim())*roundoff64
 }
 
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
-
 // within reports whether excess ≤ allowance. NaN fails, and so does the
 // infinite allowance of an infinite vector.
-func within(excess, allowance float64) bool { return excess <= allowance && isFinite(allowance) }
+func within(excess, allowance float64) bool { return excess <= allowance && numeric.Finite(allowance) }
 
 // zeroIf is the value of an indicator.
 func zeroIf(inside bool) float64 {
@@ -38,7 +37,7 @@ func euclidean[F constraints.Float](x []F) float64 {
 		return math.Sqrt(sum)
 	}
 	largest := kernel.MaxAbs(x)
-	if largest == 0 || !isFinite(largest) {
+	if largest == 0 || !numeric.Finite(largest) {
 		return largest
 	}
 	var sum float64

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/space"
 )
@@ -30,7 +31,7 @@ func (s *spectrum[V]) decompose(r *ruler[V], x V, vectors bool) (ok bool) {
 	_, exponent := math.Frexp(size)
 	scale := math.Ldexp(1, min(max(exponent, -1000), 1000))
 	r.scale(s.copy, 1/scale, x)
-	if !isFinite(size) || !s.factor(vectors) {
+	if !numeric.Finite(size) || !s.factor(vectors) {
 		fillNaN(s.values)
 		return false
 	}

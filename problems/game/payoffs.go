@@ -3,12 +3,11 @@ package game
 import (
 	"errors"
 	"fmt"
-	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/problems/internal/job"
@@ -47,8 +46,8 @@ func newPayoffs(m mat.Matrix) (*payoffs, error) {
 
 func (a *payoffs) fromDense(m *mat.Dense) (err error) {
 	values := m.RawMatrix().Data
-	if !(kernel.MaxAbs(values) <= math.MaxFloat64) {
-		at := slices.IndexFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) })
+	if !numeric.Finite(kernel.MaxAbs(values)) {
+		at := numeric.FirstNotFinite(values)
 		return fmt.Errorf("payoff (%d, %d) is %v", at/a.cols, at%a.cols, values[at])
 	}
 	least, most := kernel.Min(values), kernel.Max(values)

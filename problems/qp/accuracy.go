@@ -3,6 +3,7 @@ package qp
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
@@ -66,7 +67,7 @@ func (g *gauge) measure(z pair) accuracy {
 	for i := range y {
 		value, size := g.rowOfK(i, x)
 		a.primal = max(a.primal, math.Abs(value-g.clamp(i, value))/(1+size))
-		if limit := g.limitFor(i, y[i]); finite(limit) {
+		if limit := g.limitFor(i, y[i]); numeric.Finite(limit) {
 			support += y[i] * limit
 			drift += math.Abs(y[i] * (limit - value))
 		} else {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
@@ -35,7 +36,7 @@ func (g *program) resembles(drift pair, x, y float64) framework.Status {
 
 	miss = 0
 	for i := range g.lower {
-		if sum, _ := g.rowOfK(i, drift.First); finite(g.limitFor(i, sum)) {
+		if sum, _ := g.rowOfK(i, drift.First); numeric.Finite(g.limitFor(i, sum)) {
 			miss += math.Abs(sum)
 		}
 	}
@@ -54,10 +55,10 @@ func (g *program) resembles(drift pair, x, y float64) framework.Status {
 func (g *program) farkasCone() *program {
 	cone := &program{m: g.n, n: g.m, a: g.at, at: g.a}
 	for j := range g.n {
-		cone.addCone(finite(g.upper[g.m+j]), finite(g.lower[g.m+j]))
+		cone.addCone(numeric.Finite(g.upper[g.m+j]), numeric.Finite(g.lower[g.m+j]))
 	}
 	for i := range g.m {
-		cone.addCone(finite(g.lower[i]), finite(g.upper[i]))
+		cone.addCone(numeric.Finite(g.lower[i]), numeric.Finite(g.upper[i]))
 	}
 	return cone
 }
@@ -68,7 +69,7 @@ func (g *program) recessionCone() *program {
 	stacked := stack(g.p, g.a)
 	cone := &program{m: g.n + g.m, n: g.n, a: stacked, at: stacked.Transpose(), lower: make([]float64, g.n), upper: make([]float64, g.n)}
 	for i := range g.lower {
-		cone.addCone(!finite(g.lower[i]), !finite(g.upper[i]))
+		cone.addCone(!numeric.Finite(g.lower[i]), !numeric.Finite(g.upper[i]))
 	}
 	return cone
 }
@@ -129,7 +130,7 @@ func (j *job) certify(t *task, kind framework.Status) ([]float64, error) {
 // against its own size.
 func (j *job) sharpen(t *task, kind framework.Status, direction []float64) ([]float64, error) {
 	largest := kernel.MaxAbs(direction)
-	if largest == 0 || !finite(largest) {
+	if largest == 0 || !numeric.Finite(largest) {
 		return nil, nil
 	}
 	cone := t.scaled.farkasCone()

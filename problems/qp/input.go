@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
@@ -27,7 +28,7 @@ func newProgram(problem Problem) (*program, error) {
 	if err := g.takeShape(problem); err != nil {
 		return nil, err
 	}
-	if !finite(g.r) {
+	if !numeric.Finite(g.r) {
 		return nil, fmt.Errorf("qp: Constant is %v", g.r)
 	}
 	if g.p, err = symmetrized(g.p); err != nil {
@@ -153,7 +154,7 @@ func checkVector(name string, v []float64, n int, open float64) error {
 	for i, vi := range v {
 		switch {
 		case vi*open > 0:
-		case !finite(vi):
+		case !numeric.Finite(vi):
 			return fmt.Errorf("qp: %s[%d] is %v", name, i, vi)
 		case math.Abs(vi) > largest:
 			return fmt.Errorf("qp: %s[%d] is %v, above %g in size", name, i, vi, largest)
@@ -161,5 +162,3 @@ func checkVector(name string, v []float64, n int, open float64) error {
 	}
 	return nil
 }
-
-func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -3,6 +3,7 @@ package qp
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
@@ -138,7 +139,7 @@ func (t *newton) followPath() (accepted bool, err error) {
 	leastGap, leastResidual, idle := math.Inf(1), math.Inf(1), 0
 	for k := 0; k < mostIterations && idle <= patience && t.ctx.Err() == nil; k++ {
 		now := t.linearize()
-		if !finite(now.gap + now.residual) {
+		if !numeric.Finite(now.gap + now.residual) {
 			break
 		}
 		if idle++; now.improves(leastGap, leastResidual) {

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
@@ -49,7 +50,7 @@ func (q *inequality) holds() bool { return q.sum < -rayMargin*q.terms-q.doubt }
 func (g *program) provesInfeasible(y []float64, reach pair) bool {
 	var support inequality
 	for i, yi := range y {
-		if limit := g.limitFor(i, yi); finite(limit) {
+		if limit := g.limitFor(i, yi); numeric.Finite(limit) {
 			support.add(yi * limit)
 		} else {
 			y[i] = 0
@@ -61,7 +62,7 @@ func (g *program) provesInfeasible(y []float64, reach pair) bool {
 			continue
 		}
 		limit := g.limitFor(g.m+j, -sum)
-		if !finite(limit) {
+		if !numeric.Finite(limit) {
 			return false
 		}
 		support.add(-sum * limit)
@@ -74,7 +75,7 @@ func (g *program) provesInfeasible(y []float64, reach pair) bool {
 func (g *program) provesDescent(d []float64, reach pair) bool {
 	var slope inequality
 	for j := range d {
-		if finite(g.limitFor(g.m+j, d[j])) {
+		if numeric.Finite(g.limitFor(g.m+j, d[j])) {
 			d[j] = 0
 		}
 		slope.add(g.q[j] * d[j])
@@ -85,7 +86,7 @@ func (g *program) provesDescent(d []float64, reach pair) bool {
 		}
 	}
 	for i, y := range reach.Second[:g.m] {
-		if sum, size := rowProduct(g.a, i, d); !slope.ignore(sum, size, y) && finite(g.limitFor(i, sum)) {
+		if sum, size := rowProduct(g.a, i, d); !slope.ignore(sum, size, y) && numeric.Finite(g.limitFor(i, sum)) {
 			return false
 		}
 	}
@@ -101,7 +102,7 @@ func (t *task) findRay(kind framework.Status, direction []float64) bool {
 		scale, proves = t.scaling.row, (*program).provesInfeasible
 	}
 	largest := kernel.MaxAbs(direction)
-	if largest == 0 || !finite(largest) {
+	if largest == 0 || !numeric.Finite(largest) {
 		return false
 	}
 	reach := t.restored

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
@@ -185,7 +186,7 @@ type typical struct {
 }
 
 func (t *typical) add(v float64) {
-	if v != 0 && finite(v) {
+	if v != 0 && numeric.Finite(v) {
 		t.logs += math.Log(math.Abs(v))
 		t.sum += math.Abs(v)
 		t.count++

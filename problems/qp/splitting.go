@@ -6,6 +6,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
@@ -21,7 +22,7 @@ func (g *program) penalty(i int) float64 {
 	switch {
 	case g.lower[i] == g.upper[i]:
 		return equationPenalty
-	case !finite(g.lower[i]) && !finite(g.upper[i]):
+	case !numeric.Finite(g.lower[i]) && !numeric.Finite(g.upper[i]):
 		return freePenalty
 	}
 	return 1

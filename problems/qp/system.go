@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
@@ -163,7 +164,7 @@ func (s *system) solve(dst, b pair, enough allowed) {
 			combinePairs(direction, 1, direction, -overlap, s.directions[earlier])
 		}
 		length := math.Sqrt(enough.dot(image, image))
-		if !(length > 0 && finite(length)) {
+		if !(length > 0 && numeric.Finite(length)) {
 			return
 		}
 		combinePairs(image, 1/length, image, 0, image)

@@ -3,6 +3,7 @@ package regression
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
@@ -24,7 +25,7 @@ type shaping struct{ centre, standardize bool }
 // who must subtract offset from all n. ok is false if a value is not finite.
 func (s shaping) normalize(values []float64, n int) (c column, offset float64, ok bool) {
 	largest := kernel.MaxAbs(values)
-	if !(largest <= math.MaxFloat64) {
+	if !numeric.Finite(largest) {
 		return c, 0, false
 	}
 	full, count := len(values) == n, float64(n)

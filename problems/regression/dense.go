@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/dense"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/parallel"
@@ -101,7 +102,7 @@ func (d *denseDesign) storeAll(columns []column, s shaping) error {
 		}
 	})
 	if j := slices.Index(finite, false); j >= 0 {
-		i := firstNotFinite(d.stored[j])
+		i := numeric.FirstNotFinite(d.stored[j])
 		return fmt.Errorf("the matrix X: entry (%d, %d) is %v", i, j, row(d.source, i)[j])
 	}
 	return nil

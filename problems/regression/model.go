@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/problems/internal/job"
 )
@@ -100,7 +101,7 @@ func newModel(data Data, settings Settings, intercept bool) (*model, error) {
 	case len(data.Y) != n:
 		return nil, fmt.Errorf("the matrix X has %d rows, and Y has %d entries", n, len(data.Y))
 	}
-	if i := firstNotFinite(data.Y); i >= 0 {
+	if i := numeric.FirstNotFinite(data.Y); i >= 0 {
 		return nil, fmt.Errorf("the target Y: entry %d is %v", i, data.Y[i])
 	}
 	build := newDenseDesign
@@ -118,10 +119,6 @@ func newModel(data Data, settings Settings, intercept bool) (*model, error) {
 	}
 	m.at[0] = math.NaN() // nothing has been evaluated
 	return m, nil
-}
-
-func firstNotFinite(values []float64) int {
-	return slices.IndexFunc(values, func(v float64) bool { return !(math.Abs(v) <= math.MaxFloat64) })
 }
 
 func (m *model) hasIntercept() bool { return len(m.weights) > len(m.columns) }

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
@@ -112,7 +113,7 @@ func failure(err error) error {
 }
 
 func fit(ctx context.Context, build builder, data Data, alpha float64, settings Settings) (Result, error) {
-	if !(alpha >= 0 && alpha <= math.MaxFloat64) {
+	if alpha < 0 || !numeric.Finite(alpha) {
 		return Result{}, fmt.Errorf("α is %v; it must be finite and not negative", alpha)
 	}
 	j, err := job.Begin(ctx, settings.Settings, cmp.Or(settings.Instance, inexactProximalPoint))
@@ -138,7 +139,7 @@ func fit(ctx context.Context, build builder, data Data, alpha float64, settings 
 		Warnings: slices.Clone(data.Warnings),
 	}
 	result.Coefficients, result.Intercept = m.restore(m.at)
-	if sum := result.Objective + result.Intercept; math.IsNaN(sum) || math.IsInf(sum, 0) {
+	if sum := result.Objective + result.Intercept; !numeric.Finite(sum) {
 		return Result{}, errOverflow
 	}
 	if alpha == 0 && m.loss.separated(m.fitted) {

@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 // Check reports a required field that is missing, or moduli that make no sense.
@@ -53,7 +55,7 @@ func (g Geometry[V]) measureByDefinition() func(*Move[V]) Lengths {
 	}
 	return func(m *Move[V]) Lengths {
 		// A seminorm, or a maximum, can hide a coordinate that is not finite.
-		if sum := s.Dot(m.Trial, m.Trial) + s.Dot(m.Next, m.Next); !(sum <= math.MaxFloat64) {
+		if sum := s.Dot(m.Trial, m.Trial) + s.Dot(m.Next, m.Next); !numeric.Finite(sum) {
 			return Lengths{Before: sum, After: sum, Regularized: sum, Residual: sum, Size: sum}
 		}
 		lengths := Lengths{

@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -56,7 +57,7 @@ func Diagonal[F constraints.Float](d []F) (Map[[]F, []F], error) {
 	least, greatest := math.Inf(1), 0.0
 	for i, di := range d {
 		size := math.Abs(float64(di))
-		if !finite(size) {
+		if !numeric.Finite(size) {
 			return Map[[]F, []F]{}, fmt.Errorf("linear: diagonal: entry %d is %v", i, di)
 		}
 		least, greatest = min(least, size), max(greatest, size)
@@ -94,7 +95,7 @@ func FromFunctions[V, W any](
 	apply(kx, x)
 	adjoint(ky, y)
 	left, right := to.Dot(kx, y), from.Dot(x, ky)
-	if !finite(left) || !finite(right) {
+	if !numeric.Finite(left) || !numeric.Finite(right) {
 		return Map[V, W]{}, fmt.Errorf("linear: ⟨Kx, y⟩ = %v and ⟨x, K*y⟩ = %v for finite x and y: "+
 			"each function must overwrite the whole of its destination with finite values", left, right)
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -27,7 +28,7 @@ func Scale[V, W any](a float64, k Map[V, W]) (Map[V, W], error) {
 		return Map[V, W]{}, err
 	}
 	switch {
-	case !finite(a):
+	case !numeric.Finite(a):
 		return Map[V, W]{}, fmt.Errorf("linear: scale: the factor is %v", a)
 	case a == 0:
 		return Zero(k.Domain, k.Range), nil

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -64,7 +65,7 @@ func (c *ConjugateGradient[V]) Solve(x V, apply func(dst, v V), b V) (iterations
 	}
 	for ; ; iterations++ {
 		switch {
-		case !finite(square + size):
+		case !numeric.Finite(square + size):
 			return iterations, fmt.Errorf("linear: conjugate gradients: the residual is not finite after %d iterations", iterations)
 		case iterations > 0 && c.Stop != nil && c.Stop(x, r), math.Sqrt(square) <= tolerance*size:
 			return iterations, nil
@@ -73,7 +74,7 @@ func (c *ConjugateGradient[V]) Solve(x V, apply func(dst, v V), b V) (iterations
 		}
 		apply(ap, p)
 		curvature := s.Dot(p, ap)
-		if !finite(curvature) {
+		if !numeric.Finite(curvature) {
 			return iterations, fmt.Errorf("linear: conjugate gradients: the map is not finite in iteration %d", iterations+1)
 		}
 		if curvature <= 0 {
@@ -93,7 +94,7 @@ func (c *ConjugateGradient[V]) check(x V, apply func(dst, v V), b V) error {
 		return errors.New("no space is given")
 	case apply == nil:
 		return errors.New("no map is given")
-	case !(c.Tolerance >= 0) || !finite(c.Tolerance):
+	case !(c.Tolerance >= 0) || !numeric.Finite(c.Tolerance):
 		return fmt.Errorf("tolerance %v is negative or not finite", c.Tolerance)
 	case c.MaxIterations < 0:
 		return fmt.Errorf("iteration limit %d is negative", c.MaxIterations)

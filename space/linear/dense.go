@@ -9,6 +9,7 @@ import (
 	"golang.org/x/exp/constraints"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/dense"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
@@ -148,11 +149,11 @@ func asDense(m mat.Matrix) (*mat.Dense, error) {
 	}
 	for i := range rows {
 		row := full.RawRowView(i)
-		if finite(kernel.Sum(row)) {
+		if numeric.Finite(kernel.Sum(row)) {
 			continue
 		}
 		for j, v := range row {
-			if !finite(v) {
+			if !numeric.Finite(v) {
 				return nil, fmt.Errorf("linear: dense matrix: entry (%d, %d) is %v", i, j, v)
 			}
 		}

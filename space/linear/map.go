@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -86,12 +87,10 @@ func (k Map[V, W]) both() func(kx W, x V, ky V, y W) {
 	}
 }
 
-func finite(x float64) bool { return x-x == 0 }
-
 // orUnknown turns a constant that has overflowed, or lost its digits to
 // underflow, into 0.
 func orUnknown(x float64) float64 {
-	if !finite(x) || x < 0x1p-1022 {
+	if !numeric.Finite(x) || x < 0x1p-1022 {
 		return 0
 	}
 	return x

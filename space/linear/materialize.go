@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
@@ -92,7 +93,7 @@ func probeRows[V, W any](k Map[V, W]) (*sparse.Matrix, error) {
 		k.Adjoint(x, y)
 		k.Domain.Coordinates(row, x)
 		for j, v := range row {
-			if !finite(v) {
+			if !numeric.Finite(v) {
 				return nil, fmt.Errorf("linear: the map gives %v on a basis vector", v)
 			}
 			if v != 0 {

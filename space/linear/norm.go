@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -47,7 +48,7 @@ func estimateNorm[V, W any](k Map[V, W]) (float64, error) {
 	start, image := filled(k.Domain, newNormal()), k.Range.New()
 	k.Apply(image, start)
 	scale := largestCoordinate(k.Range, image)
-	if !finite(scale) {
+	if !numeric.Finite(scale) {
 		return 0, errNotFinite
 	}
 	if scale == 0 {
@@ -73,7 +74,7 @@ func estimateNorm[V, W any](k Map[V, W]) (float64, error) {
 	}
 	rounding := 8 * max(k.Domain.Roundoff(), k.Range.Roundoff()) * (8 + math.Sqrt(float64(k.Range.Dim())))
 	norm := scale * math.Sqrt(square) * (1 + rounding)
-	if !finite(norm) {
+	if !numeric.Finite(norm) {
 		return 0, errNotFinite
 	}
 	return norm, nil
@@ -98,7 +99,7 @@ func largestEigenvalue[V any](s space.Space[V], apply func(dst, x V), x V) (floa
 		s.SetCoordinates(x, unit)
 		unit[i] = 0
 		apply(image, x)
-		if !finite(s.Dot(image, image)) {
+		if !numeric.Finite(s.Dot(image, image)) {
 			return 0, errNotFinite
 		}
 		s.Coordinates(elements[i*n:(i+1)*n], image)
@@ -130,7 +131,7 @@ func lanczosBound[V any](s space.Space[V], apply func(dst, x V), v V) (float64, 
 		alpha := s.Dot(w, v)
 		s.Combine(w, 1, w, -alpha, v)
 		beta = space.Norm(s, w)
-		if !finite(alpha + beta) {
+		if !numeric.Finite(alpha + beta) {
 			return 0, errNotFinite
 		}
 		if len(steps) == 0 && alpha <= 0 {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -101,7 +102,7 @@ func (m *Matrix) CheckFinite() error {
 	for i := range m.Rows {
 		index, value := m.Row(i)
 		for k, v := range value {
-			if math.IsNaN(v) || math.IsInf(v, 0) {
+			if !numeric.Finite(v) {
 				return fmt.Errorf("entry (%d, %d) is %v", i, index[k], v)
 			}
 		}
