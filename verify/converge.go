@@ -5,12 +5,15 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/instances"
 )
 
-// A run must come nearer by the factor approach within patientRun steps.
+// A run must come nearer by the factor approach within patientRun steps, on a problem
+// on which Tseng's method does so within briskRun.
 const (
 	approach   = 1000
 	patientRun = 20_000
+	briskRun   = patientRun / 10
 )
 
 // converge catches a method whose steps pass only because they are lost in the
@@ -18,7 +21,9 @@ const (
 func (t *trial[Z]) converge(ctx context.Context, instance *tapped[Z], schedule framework.Schedule) error {
 	k := t.kit
 	instance.moves = moves{}
-	result, err := t.approach(ctx, instance, schedule, func(r framework.Record) { k.record = r })
+	result, err := t.approach(ctx, instance, framework.Settings{
+		Schedule: schedule, MaxSteps: patientRun, Observer: func(r framework.Record) { k.record = r },
+	})
 	switch {
 	case result.Status == "" || result.Status == framework.Interrupted:
 		return err
@@ -29,6 +34,8 @@ func (t *trial[Z]) converge(ctx context.Context, instance *tapped[Z], schedule f
 	case err != nil:
 		k.record.Inclusion = enlargement.Undecided
 		k.explain(err)
+	case result.Status == framework.StepLimit && t.isHard(ctx):
+		k.skip("the problems drawn were too ill conditioned to tell", ruleConverges)
 	case instance.largestScale > 0 && t.convergesDeflated(ctx, schedule):
 		k.fail(ruleScale, "with a Scale of up to %.3g the run ended as %s, far from the solution; with one %g times smaller it converges",
 			instance.largestScale, result.Status, scaleMargin)
@@ -39,19 +46,28 @@ func (t *trial[Z]) converge(ctx context.Context, instance *tapped[Z], schedule f
 	return nil
 }
 
+// isHard reports whether a problem is ill conditioned although its data are tame, as
+// it is when a random map, or its part on the active set, is nearly singular.
+func (t *trial[Z]) isHard(ctx context.Context) bool {
+	reference, err := instances.Build("tseng", t.planted.Problem)
+	if err != nil {
+		return false
+	}
+	result, _ := t.approach(ctx, reference, framework.Settings{Schedule: framework.Plain, MaxSteps: briskRun})
+	return result.Status == framework.StepLimit
+}
+
 func (t *trial[Z]) convergesDeflated(ctx context.Context, schedule framework.Schedule) bool {
 	instance, err := t.buildDeflated()
 	if err != nil {
 		return false
 	}
-	result, _ := t.approach(ctx, instance, schedule, nil) // an error leaves it unsolved
+	result, _ := t.approach(ctx, instance, framework.Settings{Schedule: schedule, MaxSteps: patientRun}) // an error leaves it unsolved
 	return result.Status == framework.Solved
 }
 
 // approach runs until z̃ is near enough to the solution.
-func (t *trial[Z]) approach(
-	ctx context.Context, instance framework.Instance[Z], schedule framework.Schedule, observer func(framework.Record),
-) (framework.Result[Z], error) {
+func (t *trial[Z]) approach(ctx context.Context, instance framework.Instance[Z], settings framework.Settings) (framework.Result[Z], error) {
 	initial := t.planted.Miss(t.planted.Start)
 	goal := framework.Goal[Z]{Test: func(c *framework.Candidate[Z]) (float64, framework.Status) {
 		miss := t.planted.Miss(c.Trial)
@@ -60,6 +76,5 @@ func (t *trial[Z]) approach(
 		}
 		return miss, ""
 	}}
-	settings := framework.Settings{Schedule: schedule, MaxSteps: patientRun, Observer: observer}
 	return framework.Solve(ctx, framework.WithGoal(instance, goal), t.planted.Start, settings)
 }

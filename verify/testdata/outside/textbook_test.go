@@ -63,7 +63,7 @@ func TestAScaleThatFallsShortAccusesNoMethod(t *testing.T) {
 	}
 }
 
-// These seeds reach corners of rounding that the first few do not.
+// These seeds reach corners that the first few do not.
 func TestHardSeeds(t *testing.T) {
 	for _, c := range []struct {
 		corner string
@@ -73,6 +73,7 @@ func TestHardSeeds(t *testing.T) {
 		{"an ε that cancels on a translated ball", ProjectedExtragradient, 38},
 		{"a resolvent with a step far longer than λₖ", Projective, 120},
 		{"the same in float32", Projective, 47},
+		{"tame data whose constraints are nearly dependent", Tseng, 197},
 	} {
 		if _, err := verify.Method(t.Context(), c.method, verify.Settings{Seed: c.seed}); err != nil {
 			t.Errorf("%s: %v", c.corner, err)
