@@ -22,7 +22,7 @@ func Check[V any](t operator.Operator[V], claim Claim[V]) (Answer[V], error) {
 	if err := t.Check(); err != nil {
 		return Answer[V]{}, fmt.Errorf("enlargement: %w", err)
 	}
-	plain, err := claim.inCoordinates(t.Space)
+	plain, err := inCoordinates(&claim, t.Space)
 	if err != nil {
 		return Answer[V]{}, fmt.Errorf("enlargement: %w", err)
 	}
@@ -44,7 +44,7 @@ func Check[V any](t operator.Operator[V], claim Claim[V]) (Answer[V], error) {
 
 // inCoordinates checks the claim and converts its vectors. A hint that is not a
 // finite vector of s is a wrong hint, and is dropped.
-func (claim *Claim[V]) inCoordinates(s space.Space[V]) (checker.Claim, error) {
+func inCoordinates[V any](claim *Claim[V], s space.Space[V]) (checker.Claim, error) {
 	z, errPoint := finiteCoordinates(s, claim.Point, "the point")
 	v, errValue := finiteCoordinates(s, claim.Value, "the value")
 	if err := cmp.Or(errPoint, errValue, checkSize("ε", claim.Epsilon), claim.Rounding.check(s.Dim())); err != nil {

@@ -48,7 +48,7 @@ func (r *run[V]) check(record *Record, step *Step[V], tentative bool) Condition 
 	if record.K == 1 {
 		record.PreviousEta = step.InitialEta
 	}
-	if broken := setting.checkScalars(record.K, step); broken != "" {
+	if broken := checkScalars(setting, record.K, step); broken != "" {
 		return broken
 	}
 	inRange := step.Lambda >= setting.Lambda && step.Epsilon >= 0 && step.Eta >= 0
@@ -91,7 +91,7 @@ func (r *run[V]) check(record *Record, step *Step[V], tentative bool) Condition 
 // excess is by how much √(2·side) is larger on the left of (17) than on the right.
 func (r *Record) excess() float64 { return math.Sqrt(2*r.Left) - math.Sqrt(2*r.Right) }
 
-func (s *Setting[V]) checkScalars(k int, step *Step[V]) Condition {
+func checkScalars[V any](s *Setting[V], k int, step *Step[V]) Condition {
 	switch {
 	case !numeric.Finite(step.Lambda + step.Epsilon + step.Eta + step.InitialEta + step.Scale):
 		return Finite

@@ -41,9 +41,9 @@ func (s Setting[V]) Serves(schedule Schedule) error {
 	switch schedule {
 	case "", Plain:
 	case Static, Dynamic, Warm:
-		cause = s.whyNotRegularized()
+		cause = whyNotRegularized(s)
 	case Halpern, Anderson:
-		cause = s.whyNotMoved()
+		cause = whyNotMoved(s)
 	default:
 		var names []string
 		for _, known := range Schedules() {
@@ -57,7 +57,7 @@ func (s Setting[V]) Serves(schedule Schedule) error {
 	return nil
 }
 
-func (s Setting[V]) whyNotRegularized() error {
+func whyNotRegularized[V any](s Setting[V]) error {
 	switch {
 	case !s.Regularizes:
 		return errors.New("regularizes, and this instance does not take μ > 0")
@@ -67,7 +67,7 @@ func (s Setting[V]) whyNotRegularized() error {
 	return nil
 }
 
-func (s Setting[V]) whyNotMoved() error {
+func whyNotMoved[V any](s Setting[V]) error {
 	switch {
 	case s.Tau != 0:
 		return errors.New("moves the point between steps, and this instance links them by a summable error η")

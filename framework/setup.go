@@ -114,7 +114,7 @@ func (r *run[V]) withDefaults(s Settings) Settings {
 // readSetting takes the instance's setting, at the start and after a Retune.
 func (r *run[V]) readSetting() error {
 	setting := r.instance.Setting()
-	if err := setting.check(); err != nil {
+	if err := checkSetting(setting); err != nil {
 		return fmt.Errorf("framework: the instance's setting: %w", err)
 	}
 	if err := setting.Serves(r.settings.Schedule); err != nil {
@@ -139,7 +139,7 @@ func (r *run[V]) readSetting() error {
 	return nil
 }
 
-func (s Setting[V]) check() error {
+func checkSetting[V any](s Setting[V]) error {
 	if err := s.Geometry.Check(); err != nil {
 		return err
 	}

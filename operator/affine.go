@@ -54,7 +54,7 @@ func newAffine[V any](m linear.Map[V, V], offset V) (t Operator[V], err error) {
 	if traits.Symmetric {
 		t.Function = potential(t, q, traits.Monotonicity)
 	}
-	t.setModuli(m.Bound, 0, min(traits.Monotonicity, m.Bound))
+	setModuli(&t, m.Bound, 0, min(traits.Monotonicity, m.Bound))
 	return t, nil
 }
 
@@ -112,8 +112,8 @@ func (source matrixSource) solver() func(b []float64, shift float64) {
 	}
 }
 
-// origin returns a function that gives T(0), evaluated once.
-func (t Operator[V]) origin() func() V {
+// valueAtOrigin returns a function that gives T(0), evaluated once.
+func valueAtOrigin[V any](t Operator[V]) func() V {
 	return sync.OnceValue(func() V {
 		value := t.Space.New()
 		t.Apply(value, t.Space.New())
@@ -125,7 +125,7 @@ func (t Operator[V]) origin() func() V {
 func affineResolvent[V any](t Operator[V], source matrixSource) func(dst V, gamma float64, v V) {
 	s, solve := t.Space, source.solver()
 	state := sync.OnceValues(func() (offset, b []float64) {
-		return structure.Coordinates(s, t.origin()()), make([]float64, s.Dim())
+		return structure.Coordinates(s, valueAtOrigin(t)()), make([]float64, s.Dim())
 	})
 	return func(dst V, gamma float64, v V) {
 		offset, b := state()

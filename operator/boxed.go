@@ -14,14 +14,14 @@ func init() {
 
 func (p Inclusion[V]) box() (form, lens any) {
 	return Inclusion[boxed.Vector]{
-		Forward: p.Forward.box(), Smooth: p.Smooth.box(), Backward: p.Backward.box(),
+		Forward: boxOperator(p.Forward), Smooth: boxOperator(p.Smooth), Backward: boxOperator(p.Backward),
 		Geometry: boxed.Geometry(p.Geometry), Lipschitz: p.Lipschitz,
 	}, boxed.Single[V]()
 }
 
 func (p Composite[V, W]) box() (form, lens any) {
 	return Composite[boxed.Vector, boxed.Vector]{
-		Smooth: p.Smooth.box(), Backward: p.Backward.box(), Map: boxed.Map(p.Map), Outer: p.Outer.box(),
+		Smooth: boxOperator(p.Smooth), Backward: boxOperator(p.Backward), Map: boxed.Map(p.Map), Outer: boxOperator(p.Outer),
 	}, boxed.Pairs[V, W]()
 }
 
@@ -32,13 +32,13 @@ func (p Constrained[S, Y, X]) box() (form, lens any) {
 	}, boxed.Triples[S, Y, X]()
 }
 
-func (t Operator[V]) box() Operator[boxed.Vector] {
+func boxOperator[V any](t Operator[V]) Operator[boxed.Vector] {
 	result := Operator[boxed.Vector]{
 		Space: boxed.Space(t.Space), Apply: boxed.Apply(t.Apply), Resolve: boxed.Resolve(t.Resolve),
 		Lipschitz: t.Lipschitz, Cocoercivity: t.Cocoercivity, Monotonicity: t.Monotonicity, shape: t.shape,
 	}
 	if t.inverse != nil {
-		result.inverse = new(t.inverse.box())
+		result.inverse = new(boxOperator(*t.inverse))
 	}
 	if t.Function != nil {
 		result.Function = new(boxed.Function(*t.Function))

@@ -16,7 +16,7 @@ import (
 // It has a resolvent if T has. It evaluates if T is affine and strongly
 // monotone, or is itself the inverse of an operator that evaluates.
 func Inverse[V any](t Operator[V]) (Operator[V], error) {
-	if err := t.check(); err != nil {
+	if err := check(t); err != nil {
 		return Operator[V]{}, failure("inverse", err)
 	}
 	return invert(t), nil
@@ -36,7 +36,7 @@ func invert[V any](t Operator[V]) Operator[V] {
 		}
 	}
 	if t.Linear != nil && t.Monotonicity > 0 {
-		m, offset := shiftedInverse(*t.Linear, 0), t.origin()
+		m, offset := shiftedInverse(*t.Linear, 0), valueAtOrigin(t)
 		inverse.Linear, inverse.Apply = &m, func(dst, z V) {
 			s.Combine(scratch, 1, z, -1, offset())
 			m.Apply(dst, scratch)
@@ -58,14 +58,14 @@ func invert[V any](t Operator[V]) Operator[V] {
 			}
 		}
 	}
-	inverse.setModuli(math.Inf(1), t.Monotonicity, finiteOrZero(t.cocoercivity()))
+	setModuli(&inverse, math.Inf(1), t.Monotonicity, finiteOrZero(cocoercivityOf(&t)))
 	return inverse
 }
 
 // Yosida returns the Yosida approximation (I − (I + λT)⁻¹)/λ of a T that has a
 // resolvent, for λ > 0. It has the zeros of T, evaluates, and is λ-cocoercive.
 func Yosida[V any](t Operator[V], lambda float64) (Operator[V], error) {
-	if err := cmp.Or(checkPositive("index λ", lambda), t.checkResolves()); err != nil {
+	if err := cmp.Or(checkPositive("index λ", lambda), checkResolves(t)); err != nil {
 		return Operator[V]{}, failure("Yosida approximation", err)
 	}
 	s, scratch := t.Space, t.Space.New()
@@ -90,12 +90,12 @@ func Yosida[V any](t Operator[V], lambda float64) (Operator[V], error) {
 	if t.Function != nil && t.Function.Prox != nil {
 		smooth.Function = optional(convex.MoreauEnvelope(*t.Function, lambda))
 	}
-	smooth.setModuli(math.Inf(1), lambda+t.cocoercivity(), t.Monotonicity/(1+lambda*t.Monotonicity))
+	setModuli(&smooth, math.Inf(1), lambda+cocoercivityOf(&t), t.Monotonicity/(1+lambda*t.Monotonicity))
 	return smooth, nil
 }
 
-func (t Operator[V]) checkResolves() error {
-	if err := t.check(); err != nil || t.Resolve != nil {
+func checkResolves[V any](t Operator[V]) error {
+	if err := check(t); err != nil || t.Resolve != nil {
 		return err
 	}
 	return errors.New("the operator has no resolvent")
@@ -109,7 +109,7 @@ func (t Operator[V]) checkResolves() error {
 // other γ it is an iteration that takes up to 18·max(γ, 1/γ) of them, and fails
 // if a hundred thousand are not enough.
 func PartialInverse[V any](t Operator[V], projection linear.Map[V, V]) (Operator[V], error) {
-	err := t.check()
+	err := check(t)
 	if err == nil {
 		err = about("projection", checkProjection(t.Space, projection))
 	}
@@ -122,8 +122,8 @@ func PartialInverse[V any](t Operator[V], projection linear.Map[V, V]) (Operator
 		partial.Resolve = partialResolvent(t, projection)
 	}
 	// ⟨Δz, Δv⟩ and ‖Δz‖² + ‖Δv‖² are the same for both graphs.
-	modulus := min(t.Monotonicity, t.cocoercivity()) / 2
-	partial.setModuli(math.Inf(1), modulus, modulus)
+	modulus := min(t.Monotonicity, cocoercivityOf(&t)) / 2
+	setModuli(&partial, math.Inf(1), modulus, modulus)
 	return partial, nil
 }
 

@@ -1,15 +1,10 @@
 package operator
 
 import (
-	"math"
 	"sync"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/space"
-	"github.com/nehpe/nehpe/space/linear"
 )
 
 func init() {
@@ -21,7 +16,7 @@ func (t Operator[V]) node() *structure.Node {
 	view := newView(t.Space)
 	n := &structure.Node{
 		Dim: t.Space.Dim(), Shape: t.shape, Apply: view.mapping(t.Apply),
-		Lipschitz: t.lipschitz(), Cocoercivity: t.cocoercivity(), Monotonicity: t.Monotonicity,
+		Lipschitz: lipschitzOf(&t), Cocoercivity: cocoercivityOf(&t), Monotonicity: t.Monotonicity,
 		Declared: structure.Moduli{Lipschitz: t.Lipschitz, Cocoercivity: t.Cocoercivity, Monotonicity: t.Monotonicity},
 	}
 	if t.Resolve != nil {
@@ -97,43 +92,4 @@ func (w view[V]) scalar(f func(x V) float64) func(x []float64) float64 {
 		return nil
 	}
 	return func(x []float64) float64 { return f(w.load(x)) }
-}
-
-// links returns the two blocks, ±K and ∓K*, by which k couples the coordinates
-// that start at in with those that start at out.
-func links[V, W any](name string, k linear.Map[V, W], in, out int) []structure.Link {
-	from, to := structure.Span{From: in, To: in + k.Domain.Dim()}, structure.Span{From: out, To: out + k.Range.Dim()}
-	norm := sync.OnceValue(func() float64 { return roughNorm(k) })
-	return []structure.Link{{Name: name, In: from, Out: to, Norm: norm}, {Name: name, In: to, Out: from, Norm: norm}}
-}
-
-// roughNorm estimates ‖K‖ for a rounding allowance, where a factor of two does
-// not matter and the cost of [linear.Norm] would.
-func roughNorm[V, W any](k linear.Map[V, W]) float64 {
-	const powers = 3
-	if square := max(k.Gram, k.CoGram); square > 0 || k.IsZero {
-		return math.Sqrt(square)
-	}
-	probe, x, y := numeric.Probe(k.Domain.Dim()), k.Domain.New(), k.Range.New()
-	floats.Scale(1/floats.Norm(probe, 2), probe)
-	k.Domain.SetCoordinates(x, probe)
-	var norm float64
-	for range powers {
-		k.Apply(y, x)
-		if normalize(k.Range, y) == 0 {
-			break
-		}
-		k.Adjoint(x, y)
-		norm = normalize(k.Domain, x)
-	}
-	return norm
-}
-
-// normalize scales x to length 1, unless it is 0, and returns its length before.
-func normalize[V any](s space.Space[V], x V) float64 {
-	length := space.Norm(s, x)
-	if length > 0 {
-		s.Combine(x, 1/length, x, 0, x)
-	}
-	return length
 }

@@ -57,16 +57,16 @@ type Operator[V any] struct {
 
 // Check reports why t is not a usable operator: it has no space, can do
 // nothing, or declares moduli that no operator has.
-func (t Operator[V]) Check() error { return failure("", t.check()) }
+func (t Operator[V]) Check() error { return failure("", check(t)) }
 
-func (t Operator[V]) check() error {
+func check[V any](t Operator[V]) error {
 	if t.Space == nil {
 		return errors.New("no space is given")
 	}
 	if t.Apply == nil && t.Resolve == nil && t.Function == nil && t.Rule == nil && t.shape.Kind == structure.Leaf {
 		return errors.New("it has none of Apply, Resolve, Function and Rule")
 	}
-	if err := cmp.Or(t.checkModuli(), t.checkLinear()); err != nil {
+	if err := cmp.Or(checkModuli(&t), checkLinear(t)); err != nil {
 		return err
 	}
 	if f := t.Function; f != nil && (f.Value == nil || f.Space == nil || f.Space.Dim() != t.Space.Dim()) {
@@ -75,7 +75,7 @@ func (t Operator[V]) check() error {
 	return nil
 }
 
-func (t Operator[V]) checkModuli() error {
+func checkModuli[V any](t *Operator[V]) error {
 	if err := cmp.Or(checkModulus("Lipschitz", t.Lipschitz), checkModulus("Monotonicity", t.Monotonicity)); err != nil {
 		return err
 	}
@@ -83,13 +83,13 @@ func (t Operator[V]) checkModuli() error {
 		return fmt.Errorf("the modulus Cocoercivity is %v, want at least 0", t.Cocoercivity)
 	}
 	// Equal moduli may have been rounded apart.
-	if bound := t.lipschitz(); t.Monotonicity > bound*(1+math.Sqrt(t.Space.Roundoff())) {
+	if bound := lipschitzOf(t); t.Monotonicity > bound*(1+math.Sqrt(t.Space.Roundoff())) {
 		return fmt.Errorf("the modulus Monotonicity, %v, exceeds the Lipschitz constant %v", t.Monotonicity, bound)
 	}
 	return nil
 }
 
-func (t Operator[V]) checkLinear() error {
+func checkLinear[V any](t Operator[V]) error {
 	if t.Linear == nil {
 		return nil
 	}
@@ -131,19 +131,19 @@ func about(subject string, err error) error {
 	return fmt.Errorf("%s: %w", subject, err)
 }
 
-func (t Operator[V]) absent() bool {
+func absent[V any](t Operator[V]) bool {
 	return t.Space == nil && t.Apply == nil && t.Resolve == nil && t.Function == nil && t.Rule == nil
 }
 
-// lipschitz returns the least Lipschitz constant that the moduli imply: 0 for a
+// lipschitzOf returns the least Lipschitz constant that the moduli imply: 0 for a
 // constant T, and +Inf if there is none.
-func (t Operator[V]) lipschitz() float64 {
+func lipschitzOf[V any](t *Operator[V]) float64 {
 	return min(cmp.Or(t.Lipschitz, math.Inf(1)), 1/math.Abs(t.Cocoercivity))
 }
 
-// cocoercivity returns the largest modulus that the moduli imply.
-func (t Operator[V]) cocoercivity() float64 {
-	switch bound := t.lipschitz(); {
+// cocoercivityOf returns the largest modulus that the moduli imply.
+func cocoercivityOf[V any](t *Operator[V]) float64 {
+	switch bound := lipschitzOf(t); {
 	case bound == 0 || t.Function != nil: // Baillon and Haddad
 		return max(t.Cocoercivity, 1/bound)
 	default:
@@ -153,14 +153,14 @@ func (t Operator[V]) cocoercivity() float64 {
 
 // setModuli records a Lipschitz constant, which may be +Inf, and the other two
 // moduli, each improved by what the rest imply.
-func (t *Operator[V]) setModuli(lipschitz, cocoercivity, monotonicity float64) {
+func setModuli[V any](t *Operator[V], lipschitz, cocoercivity, monotonicity float64) {
 	if lipschitz == 0 {
 		cocoercivity = math.Inf(1)
 	}
 	t.Lipschitz, t.Cocoercivity, t.Monotonicity = lipschitz, cocoercivity, monotonicity
-	t.Cocoercivity = t.cocoercivity()
+	t.Cocoercivity = cocoercivityOf(t)
 	if math.IsInf(lipschitz, 1) {
-		t.Lipschitz = finiteOrZero(t.lipschitz())
+		t.Lipschitz = finiteOrZero(lipschitzOf(t))
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 
 // Product returns (x, y) ↦ A(x) × B(y). It can do what both factors can.
 func Product[X, Y any](a Operator[X], b Operator[Y]) (Operator[space.Pair[X, Y]], error) {
-	if err := cmp.Or(about("first factor", a.check()), about("second factor", b.check())); err != nil {
+	if err := cmp.Or(about("first factor", check(a)), about("second factor", check(b))); err != nil {
 		return Operator[space.Pair[X, Y]]{}, failure("product", err)
 	}
 	return product(a, b), nil
@@ -29,14 +29,14 @@ func product[X, Y any](a Operator[X], b Operator[Y]) Operator[space.Pair[X, Y]] 
 	}
 	if a.Linear != nil && b.Linear != nil {
 		t.Linear = &linear.Map[pair, pair]{
-			Domain: s, Range: s, Bound: finiteOrZero(max(a.lipschitz(), b.lipschitz())),
+			Domain: s, Range: s, Bound: finiteOrZero(max(lipschitzOf(&a), lipschitzOf(&b))),
 			Apply: sideBySide(a.Linear.Apply, b.Linear.Apply), Adjoint: sideBySide(a.Linear.Adjoint, b.Linear.Adjoint),
 		}
 	}
 	if a.Function != nil && b.Function != nil {
 		t.Function = optional(convex.SeparableSum(*a.Function, *b.Function))
 	}
-	t.setModuli(max(a.lipschitz(), b.lipschitz()), min(a.cocoercivity(), b.cocoercivity()), min(a.Monotonicity, b.Monotonicity))
+	setModuli(&t, max(lipschitzOf(&a), lipschitzOf(&b)), min(cocoercivityOf(&a), cocoercivityOf(&b)), min(a.Monotonicity, b.Monotonicity))
 	return t
 }
 

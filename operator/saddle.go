@@ -41,11 +41,11 @@ func Saddle[X, Y any](phi ConvexConcave[X, Y]) (Operator[space.Pair[X, Y]], erro
 			negate(phi.Second, dst.Second)
 		},
 	}
-	err := cmp.Or(checkModulus("Convexity", phi.Convexity), checkModulus("Concavity", phi.Concavity), t.check())
+	err := cmp.Or(checkModulus("Convexity", phi.Convexity), checkModulus("Concavity", phi.Concavity), check(t))
 	if err != nil {
 		return Operator[pair]{}, failure("saddle", err)
 	}
-	t.setModuli(cmp.Or(t.Lipschitz, math.Inf(1)), 0, t.Monotonicity)
+	setModuli(&t, cmp.Or(t.Lipschitz, math.Inf(1)), 0, t.Monotonicity)
 	return t, nil
 }
 
@@ -82,7 +82,7 @@ func skewOperator[V any](s space.Space[V], norm float64, apply func(dst, z V)) O
 		},
 	}}
 	t.shape.Skew = true
-	t.setModuli(norm, 0, 0)
+	setModuli(&t, norm, 0, 0)
 	return t
 }
 

@@ -41,10 +41,10 @@ func subdifferential[V any](f convex.Function[V]) (Operator[V], error) {
 		Space: f.Space, Apply: f.Gradient, Resolve: f.Prox,
 		Lipschitz: f.Lipschitz, Monotonicity: f.Convexity, Function: &f,
 	}
-	if err := t.check(); err != nil {
+	if err := check(t); err != nil {
 		return Operator[V]{}, err
 	}
-	t.setModuli(cmp.Or(f.Lipschitz, math.Inf(1)), 0, f.Convexity)
+	setModuli(&t, cmp.Or(f.Lipschitz, math.Inf(1)), 0, f.Convexity)
 	if f.Quadratic != nil && f.Gradient != nil {
 		t.Linear = hessian(f)
 	}

@@ -22,7 +22,7 @@ func Sum[V any](terms ...Operator[V]) (Operator[V], error) {
 		return Operator[V]{}, errors.New("operator: sum: no term is given")
 	}
 	for i, term := range terms {
-		if err := term.checkOn(terms[0].Space); err != nil {
+		if err := checkOn(term, terms[0].Space); err != nil {
 			return Operator[V]{}, fmt.Errorf("operator: sum: term %d: %w", i+1, err)
 		}
 	}
@@ -30,8 +30,8 @@ func Sum[V any](terms ...Operator[V]) (Operator[V], error) {
 }
 
 // checkOn reports why t is not a usable operator on s.
-func (t Operator[V]) checkOn(s space.Space[V]) error {
-	if err := t.check(); err != nil {
+func checkOn[V any](t Operator[V], s space.Space[V]) error {
+	if err := check(t); err != nil {
 		return err
 	}
 	return space.CheckSame(s, t.Space)
@@ -54,9 +54,9 @@ func add[V any](a, b Operator[V]) Operator[V] {
 		t.Linear = optional(linear.Sum(*a.Linear, *b.Linear))
 	}
 	switch {
-	case b.isotropic() && a.Resolve != nil:
+	case isotropic(b) && a.Resolve != nil:
 		t.Resolve = absorb(a, b)
-	case a.isotropic() && b.Resolve != nil:
+	case isotropic(a) && b.Resolve != nil:
 		t.Resolve = absorb(b, a)
 	case t.Linear != nil:
 		t.Resolve = affineResolvent(t, matrixOf(*t.Linear))
@@ -66,10 +66,10 @@ func add[V any](a, b Operator[V]) Operator[V] {
 			Space: s, Prox: t.Resolve,
 			Value:     func(x V) float64 { return a.Function.Value(x) + b.Function.Value(x) },
 			Gradient:  addMappings(s, a.Function.Gradient, b.Function.Gradient),
-			Lipschitz: finiteOrZero(a.lipschitz() + b.lipschitz()), Convexity: a.Monotonicity + b.Monotonicity,
+			Lipschitz: finiteOrZero(lipschitzOf(&a) + lipschitzOf(&b)), Convexity: a.Monotonicity + b.Monotonicity,
 		}
 	}
-	t.setModuli(a.lipschitz()+b.lipschitz(), 1/(1/a.cocoercivity()+1/b.cocoercivity()), a.Monotonicity+b.Monotonicity)
+	setModuli(&t, lipschitzOf(&a)+lipschitzOf(&b), 1/(1/cocoercivityOf(&a)+1/cocoercivityOf(&b)), a.Monotonicity+b.Monotonicity)
 	return t
 }
 
@@ -88,13 +88,13 @@ func addMappings[V any](s space.Space[V], f, g func(dst, x V)) func(dst, x V) {
 
 // isotropic reports whether T(z) = μz + T(0), as it is if μ is both a modulus of
 // monotonicity and a Lipschitz constant.
-func (t Operator[V]) isotropic() bool {
-	return t.Apply != nil && math.Abs(t.Monotonicity-t.lipschitz()) <= 0x1p-50*t.Monotonicity
+func isotropic[V any](t Operator[V]) bool {
+	return t.Apply != nil && math.Abs(t.Monotonicity-lipschitzOf(&t)) <= 0x1p-50*t.Monotonicity
 }
 
 // absorb returns the resolvent of a + b, for an isotropic b.
 func absorb[V any](a, b Operator[V]) func(dst V, gamma float64, v V) {
-	offset := b.origin()
+	offset := valueAtOrigin(b)
 	return func(dst V, gamma float64, v V) {
 		shrink := 1 / (1 + gamma*b.Monotonicity)
 		a.Space.Combine(dst, shrink, v, -gamma*shrink, offset())

@@ -10,7 +10,7 @@ import (
 
 // Scale returns a·T, for a > 0.
 func Scale[V any](a float64, t Operator[V]) (Operator[V], error) {
-	if err := cmp.Or(checkPositive("factor", a), t.check()); err != nil {
+	if err := cmp.Or(checkPositive("factor", a), check(t)); err != nil {
 		return Operator[V]{}, failure("scale", err)
 	}
 	s := t.Space
@@ -31,14 +31,14 @@ func Scale[V any](a float64, t Operator[V]) (Operator[V], error) {
 	if t.Function != nil {
 		scaled.Function = optional(convex.Scale(a, *t.Function))
 	}
-	scaled.setModuli(a*t.lipschitz(), t.cocoercivity()/a, a*t.Monotonicity)
+	setModuli(&scaled, a*lipschitzOf(&t), cocoercivityOf(&t)/a, a*t.Monotonicity)
 	return scaled, nil
 }
 
 // Shift returns z ↦ T(z − point) + value, whose graph is that of T moved by
 // (point, value). Either may be nil, for 0.
 func Shift[V any](t Operator[V], point, value V) (Operator[V], error) {
-	if err := t.check(); err != nil {
+	if err := check(t); err != nil {
 		return Operator[V]{}, failure("shift", err)
 	}
 	s := t.Space
@@ -70,6 +70,6 @@ func Shift[V any](t Operator[V], point, value V) (Operator[V], error) {
 			shifted.Function = optional(convex.Tilt(translated, value))
 		}
 	}
-	shifted.setModuli(t.lipschitz(), t.cocoercivity(), t.Monotonicity)
+	setModuli(&shifted, lipschitzOf(&t), cocoercivityOf(&t), t.Monotonicity)
 	return shifted, nil
 }

@@ -12,7 +12,7 @@ func Zero[V any](s space.Space[V]) Function[V] {
 		return Function[V]{}
 	}
 	r := newRuler(s)
-	return Function[V]{
+	return withHessian(Function[V]{
 		Space:      s,
 		Value:      func(V) float64 { return 0 },
 		Prox:       func(dst V, _ float64, x V) { s.Copy(dst, x) },
@@ -20,7 +20,7 @@ func Zero[V any](s space.Space[V]) Function[V] {
 		Gradient:   func(dst, x V) { r.scale(dst, 0, x) },
 		TightGap:   true,
 		Concurrent: true,
-	}.withHessian(func() mat.Matrix { return scaledIdentity(s.Dim(), 0) })
+	}, func() mat.Matrix { return scaledIdentity(s.Dim(), 0) })
 }
 
 // Linear returns f(x) = ⟨c, x⟩.
@@ -40,7 +40,7 @@ func SquaredNorm[V any](s space.Space[V], weight float64) (Function[V], error) {
 		return Zero(s), nil
 	}
 	r := newRuler(s)
-	return Function[V]{
+	return withHessian(Function[V]{
 		Space:      s,
 		Value:      func(x V) float64 { return halfSquare(weight, r.norm(x)) },
 		Prox:       func(dst V, gamma float64, x V) { r.scale(dst, 1/(1+gamma*weight), x) },
@@ -49,7 +49,7 @@ func SquaredNorm[V any](s space.Space[V], weight float64) (Function[V], error) {
 		Lipschitz:  weight,
 		Convexity:  weight,
 		Concurrent: true,
-	}.withHessian(func() mat.Matrix { return scaledIdentity(s.Dim(), weight) }), nil
+	}, func() mat.Matrix { return scaledIdentity(s.Dim(), weight) }), nil
 }
 
 // halfSquare returns ½·weight·t², multiplied in the order that overflows last.
@@ -74,7 +74,7 @@ func Point[V any](s space.Space[V], p V) (Set[V], error) {
 // Indicator returns the function that is 0 on the set and +Inf elsewhere. If
 // the set fails its Check, so does the function.
 func Indicator[V any](c Set[V]) Function[V] {
-	if c.check() != nil {
+	if checkSet(c) != nil {
 		return Function[V]{Space: c.Space}
 	}
 	return Function[V]{

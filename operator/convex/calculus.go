@@ -8,10 +8,10 @@ import (
 
 // Scale returns a·f, for a > 0.
 func Scale[V any](a float64, f Function[V]) (Function[V], error) {
-	if err := refuse("scale", f.check(), positive("factor", a), finite("the scaled constant", a*max(f.Lipschitz, f.Convexity))); err != nil {
+	if err := refuse("scale", checkFunction(f), positive("factor", a), finite("the scaled constant", a*max(f.Lipschitz, f.Convexity))); err != nil {
 		return Function[V]{}, err
 	}
-	r, g := newRuler(f.Space), f.constants()
+	r, g := newRuler(f.Space), constants(f)
 	g.Lipschitz, g.Convexity, g.SlopeOffset = a*f.Lipschitz, a*f.Convexity, a*f.SlopeOffset
 	g.Value = func(x V) float64 { return a * f.Value(x) }
 	if f.Prox != nil {
@@ -35,7 +35,7 @@ func Scale[V any](a float64, f Function[V]) (Function[V], error) {
 }
 
 // constants returns f without its functions.
-func (f Function[V]) constants() Function[V] {
+func constants[V any](f Function[V]) Function[V] {
 	return Function[V]{
 		Space: f.Space, Lipschitz: f.Lipschitz, Convexity: f.Convexity, TightGap: f.TightGap, Concurrent: f.Concurrent,
 		PointOffset: f.PointOffset, SlopeOffset: f.SlopeOffset,
@@ -44,10 +44,10 @@ func (f Function[V]) constants() Function[V] {
 
 // Translate returns x ↦ f(x − c).
 func Translate[V any](f Function[V], c V) (Function[V], error) {
-	if err := refuse("translate", f.check(), vector(f.Space, "the offset", c)); err != nil {
+	if err := refuse("translate", checkFunction(f), vector(f.Space, "the offset", c)); err != nil {
 		return Function[V]{}, err
 	}
-	s, g := f.Space, f.constants()
+	s, g := f.Space, constants(f)
 	c = space.Clone(s, c)
 	g.Value = translatedValue(f, c)
 	g.PointOffset += newRuler(s).norm(c)
@@ -84,10 +84,10 @@ func translatedValue[V any](f Function[V], c V) func(x V) float64 {
 
 // Tilt returns x ↦ f(x) + ⟨c, x⟩.
 func Tilt[V any](f Function[V], c V) (Function[V], error) {
-	if err := refuse("tilt", f.check(), vector(f.Space, "the slope", c)); err != nil {
+	if err := refuse("tilt", checkFunction(f), vector(f.Space, "the slope", c)); err != nil {
 		return Function[V]{}, err
 	}
-	s, g := f.Space, f.constants()
+	s, g := f.Space, constants(f)
 	c = space.Clone(s, c)
 	g.Value = func(x V) float64 { return f.Value(x) + s.Dot(c, x) }
 	g.SlopeOffset += newRuler(s).norm(c)
@@ -112,7 +112,7 @@ func Tilt[V any](f Function[V], c V) (Function[V], error) {
 // AddSquaredNorm returns x ↦ f(x) + ½·weight·‖x‖². Its conjugate comes from the
 // prox of f, so f needs none.
 func AddSquaredNorm[V any](f Function[V], weight float64) (Function[V], error) {
-	if err := refuse("add squared norm", f.check(), nonNegative("weight", weight)); err != nil {
+	if err := refuse("add squared norm", checkFunction(f), nonNegative("weight", weight)); err != nil {
 		return Function[V]{}, err
 	}
 	if weight == 0 {
@@ -144,14 +144,14 @@ func AddSquaredNorm[V any](f Function[V], weight float64) (Function[V], error) {
 			s.Combine(dst, 1, slope.value, weight, x)
 		}
 	}
-	if l, known := f.lipschitz(); known {
+	if l, known := knownLipschitz(f); known {
 		g.Lipschitz = l + weight
 	}
 	return withHessianFrom(g, f, func(h matrix) mat.Matrix { return affineHessian(1, h, weight) }), nil
 }
 
-// lipschitz tells a constant of zero from an unknown one: the only quadratics
+// knownLipschitz tells a constant of zero from an unknown one: the only quadratics
 // with a tight gap are the affine functions.
-func (f Function[V]) lipschitz() (l float64, known bool) {
+func knownLipschitz[V any](f Function[V]) (l float64, known bool) {
 	return f.Lipschitz, f.Gradient != nil && (f.Lipschitz > 0 || f.TightGap && f.Quadratic != nil)
 }

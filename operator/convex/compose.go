@@ -13,7 +13,7 @@ import (
 // Compose returns x ↦ f(Kx), with a gradient if f has one. It keeps the prox
 // and the conjugate of f only if K is a tight frame: KK* = αI, with α in k.CoGram.
 func Compose[V, W any](f Function[W], k linear.Map[V, W]) (Function[V], error) {
-	if err := refuse("compose", f.check(), k.Check()); err != nil {
+	if err := refuse("compose", checkFunction(f), k.Check()); err != nil {
 		return Function[V]{}, err
 	}
 	if err := space.CheckSame(f.Space, k.Range); err != nil {

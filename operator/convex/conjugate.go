@@ -14,7 +14,7 @@ import (
 // Conjugate returns f*, with its prox from the Moreau identity. It has a
 // gradient if f is a quadratic that is known to be strongly convex.
 func Conjugate[V any](f Function[V]) (Function[V], error) {
-	if err := refuse("conjugate", f.check()); err != nil {
+	if err := refuse("conjugate", checkFunction(f)); err != nil {
 		return Function[V]{}, err
 	}
 	if f.Conjugate == nil {
@@ -99,7 +99,7 @@ func (d dual[V]) quadraticProx() func(dst V, gamma float64, x V) {
 }
 
 func (d dual[V]) domainProjection() func(v V) {
-	h := d.f.hessian()
+	h := hessianOf(d.f)
 	_, size := h.gershgorin()
 	hessian := newSystem(h.rows, size, h.mul, func() solver { return symmetricSolver(h) })
 	q := d.f.Quadratic().Linear
@@ -120,7 +120,7 @@ func (d dual[V]) domainProjection() func(v V) {
 // inverseGradient returns v ↦ H⁻¹(v − q), for a strongly convex quadratic f.
 func inverseGradient[V any](f Function[V]) func(dst, v V) {
 	inverse := sync.OnceValues(func() (solver, error) {
-		s := symmetricSolver(f.hessian())
+		s := symmetricSolver(hessianOf(f))
 		return s, s.factor(0)
 	})
 	z := make([]float64, f.Space.Dim())

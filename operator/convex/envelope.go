@@ -9,7 +9,7 @@ import (
 // MoreauEnvelope returns x ↦ min f(z) + ‖z − x‖²/(2λ), for λ > 0. It is smooth,
 // and has the minimizers of f.
 func MoreauEnvelope[V any](f Function[V], lambda float64) (Function[V], error) {
-	if err := refuse("Moreau envelope", f.check(), hasProx(f), positive("lambda", lambda), finite("1/lambda", 1/lambda)); err != nil {
+	if err := refuse("Moreau envelope", checkFunction(f), hasProx(f), positive("lambda", lambda), finite("1/lambda", 1/lambda)); err != nil {
 		return Function[V]{}, err
 	}
 	s, r := f.Space, newRuler(f.Space)
@@ -56,7 +56,7 @@ func MoreauEnvelope[V any](f Function[V], lambda float64) (Function[V], error) {
 
 // SquaredDistance returns half the squared distance to a set.
 func SquaredDistance[V any](c Set[V]) (Function[V], error) {
-	if err := refuse("squared distance", c.check()); err != nil {
+	if err := refuse("squared distance", checkSet(c)); err != nil {
 		return Function[V]{}, err
 	}
 	f := Indicator(c)
@@ -66,7 +66,7 @@ func SquaredDistance[V any](c Set[V]) (Function[V], error) {
 
 // Distance returns the distance to a set.
 func Distance[V any](c Set[V]) (Function[V], error) {
-	if err := refuse("distance", c.check()); err != nil {
+	if err := refuse("distance", checkSet(c)); err != nil {
 		return Function[V]{}, err
 	}
 	r := newRuler(c.Space)

@@ -54,13 +54,13 @@ type Function[V any] struct {
 
 // Check reports a required field that is missing, or a constant that is out of range.
 func (f Function[V]) Check() error {
-	if err := f.check(); err != nil {
+	if err := checkFunction(f); err != nil {
 		return fmt.Errorf("convex: %w", err)
 	}
 	return nil
 }
 
-func (f Function[V]) check() error {
+func checkFunction[V any](f Function[V]) error {
 	switch {
 	case f.Space == nil:
 		return errors.New("the function has no Space")
@@ -95,13 +95,13 @@ type Set[V any] struct {
 
 // Check reports a required field that is missing.
 func (c Set[V]) Check() error {
-	if err := c.check(); err != nil {
+	if err := checkSet(c); err != nil {
 		return fmt.Errorf("convex: %w", err)
 	}
 	return nil
 }
 
-func (c Set[V]) check() error {
+func checkSet[V any](c Set[V]) error {
 	switch {
 	case c.Space == nil:
 		return errors.New("the set has no Space")

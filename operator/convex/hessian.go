@@ -11,7 +11,7 @@ import (
 
 // withHessian marks f as quadratic. The coefficients are found on first use,
 // the linear ones as ∇f(0); an f with no gradient is left as it is.
-func (f Function[V]) withHessian(hessian func() mat.Matrix) Function[V] {
+func withHessian[V any](f Function[V], hessian func() mat.Matrix) Function[V] {
 	s, gradient := f.Space, f.Gradient
 	if gradient == nil {
 		return f
@@ -30,11 +30,11 @@ func withHessianFrom[V, W any](g Function[V], f Function[W], derive func(h matri
 	if f.Quadratic == nil {
 		return g
 	}
-	return g.withHessian(func() mat.Matrix { return derive(f.hessian()) })
+	return withHessian(g, func() mat.Matrix { return derive(hessianOf(f)) })
 }
 
-// hessian returns the Hessian of a quadratic f, or NaN for one that is malformed.
-func (f Function[V]) hessian() matrix {
+// hessianOf returns the Hessian of a quadratic f, or NaN for one that is malformed.
+func hessianOf[V any](f Function[V]) matrix {
 	n := f.Space.Dim()
 	if entries := f.Quadratic().Hessian; entries != nil {
 		if h, err := newMatrix(entries); err == nil && h.rows == n && h.cols == n {

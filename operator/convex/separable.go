@@ -15,7 +15,7 @@ import (
 // can do what both can.
 func SeparableSum[A, B any](f Function[A], g Function[B]) (Function[space.Pair[A, B]], error) {
 	type pair = space.Pair[A, B]
-	if err := refuse("separable sum", f.check(), g.check()); err != nil {
+	if err := refuse("separable sum", checkFunction(f), checkFunction(g)); err != nil {
 		return Function[pair]{}, err
 	}
 	sum := Function[pair]{
@@ -42,12 +42,12 @@ func SeparableSum[A, B any](f Function[A], g Function[B]) (Function[space.Pair[A
 			g.Gradient(dst.Second, x.Second)
 		}
 	}
-	lf, knownF := f.lipschitz()
-	if lg, knownG := g.lipschitz(); knownF && knownG {
+	lf, knownF := knownLipschitz(f)
+	if lg, knownG := knownLipschitz(g); knownF && knownG {
 		sum.Lipschitz = max(lf, lg)
 	}
 	if f.Quadratic != nil && g.Quadratic != nil {
-		sum = sum.withHessian(func() mat.Matrix { return blockDiagonal(f.hessian(), g.hessian()) })
+		sum = withHessian(sum, func() mat.Matrix { return blockDiagonal(hessianOf(f), hessianOf(g)) })
 	}
 	return sum, nil
 }
@@ -63,7 +63,7 @@ func BlockSum[V any](parts ...Function[V]) (Function[[]V], error) {
 	spaces := make([]space.Space[V], len(parts))
 	for i, f := range parts {
 		spaces[i] = f.Space
-		if err := f.check(); err != nil {
+		if err := checkFunction(f); err != nil {
 			return Function[[]V]{}, refuse("block sum", fmt.Errorf("part %d: %w", i, err))
 		}
 	}
@@ -88,7 +88,7 @@ func BlockSum[V any](parts ...Function[V]) (Function[[]V], error) {
 		sum.Gradient = b.gradient
 	}
 	if b.all(func(f Function[V]) bool { return f.Quadratic != nil }) {
-		sum = sum.withHessian(b.hessian)
+		sum = withHessian(sum, b.hessian)
 	}
 	return sum, nil
 }
@@ -111,7 +111,7 @@ func (b blocks[V]) sum(term func(*Function[V]) func(V) float64) func([]V) float6
 func (b blocks[V]) moduli() (lipschitz, convexity float64) {
 	convexity, allKnown := b[0].Convexity, true
 	for _, f := range b {
-		l, known := f.lipschitz()
+		l, known := knownLipschitz(f)
 		lipschitz, convexity, allKnown = max(lipschitz, l), min(convexity, f.Convexity), allKnown && known
 	}
 	if !allKnown {
@@ -129,7 +129,7 @@ func (b blocks[V]) gradient(dst, x []V) {
 func (b blocks[V]) hessian() mat.Matrix {
 	hessians := make([]matrix, len(b))
 	for i, f := range b {
-		hessians[i] = f.hessian()
+		hessians[i] = hessianOf(f)
 	}
 	return blockDiagonal(hessians...)
 }

@@ -39,12 +39,12 @@ func (g Geometry[V]) Completed() Geometry[V] {
 		g.Size = func(z V) float64 { return factor * norm(z) }
 	}
 	if g.Measure == nil {
-		g.Measure = g.measureByDefinition()
+		g.Measure = measureByDefinition(g)
 	}
 	return g
 }
 
-func (g Geometry[V]) measureByDefinition() func(*Move[V]) Lengths {
+func measureByDefinition[V any](g Geometry[V]) func(*Move[V]) Lengths {
 	s := g.Space
 	r, pull := s.New(), s.New()
 	change, norm := g.Gradient, g.DualNorm

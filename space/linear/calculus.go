@@ -92,7 +92,7 @@ func Sum[V, W any](a, b Map[V, W]) (Map[V, W], error) {
 		Matrix: sumOf(a.Matrix, b.Matrix),
 	}
 	if a.Both != nil || b.Both != nil {
-		bothA, bothB := a.both(), b.both()
+		bothA, bothB := bothOf(a), bothOf(b)
 		sum.Both = func(kx W, x V, ky V, y W) {
 			bothA(kx, x, ky, y)
 			bothB(bx, x, by, y)
@@ -159,7 +159,7 @@ func Stack[V, W, X any](a Map[V, W], b Map[V, X]) (Map[V, space.Pair[W, X]], err
 		stack.Gram = orUnknown(a.Gram + b.Gram)
 	}
 	if a.Both != nil || b.Both != nil {
-		bothA, bothB := a.both(), b.both()
+		bothA, bothB := bothOf(a), bothOf(b)
 		stack.Both = func(kx space.Pair[W, X], x, ky V, y space.Pair[W, X]) {
 			bothA(kx.First, x, ky, y.First)
 			bothB(kx.Second, x, by, y.Second)
@@ -171,8 +171,8 @@ func Stack[V, W, X any](a Map[V, W], b Map[V, X]) (Map[V, space.Pair[W, X]], err
 
 // boundFrom applies rule to the bounds of two maps, if both are known.
 func boundFrom[V, W, X, Y any](a Map[V, W], b Map[X, Y], rule func(a, b float64) float64) float64 {
-	normA, knownA := a.knownNorm()
-	normB, knownB := b.knownNorm()
+	normA, knownA := knownNorm(a)
+	normB, knownB := knownNorm(b)
 	if !knownA || !knownB {
 		return 0
 	}

@@ -45,7 +45,7 @@ func Dense[F constraints.Float](m mat.Matrix) (Map[[]F, []F], error) {
 	}
 	if hasFewNonzeros(full, max(a.Rows, a.Cols)) {
 		if entries, err := sparse.FromMatrix(full); err == nil {
-			k.recognize(entries, entries.Transpose())
+			recognize(&k, entries, entries.Transpose())
 		}
 	}
 	return k, nil
@@ -65,7 +65,7 @@ func Sparse[F constraints.Float](m mat.Matrix) (Map[[]F, []F], error) {
 		Domain: space.Real[F](rows.Cols), Range: space.Real[F](rows.Rows),
 		Apply: sparseProduct[F](rows), Adjoint: sparseProduct[F](columns), Matrix: matrix,
 	}
-	k.recognize(rows, columns)
+	recognize(&k, rows, columns)
 	return k, nil
 }
 
@@ -75,7 +75,7 @@ func sparseProduct[F constraints.Float](m *sparse.Matrix) func(dst, x []F) {
 
 // recognize records what the pattern of a matrix and its transpose shows: zero,
 // multiples of permutations, selections of coordinates and the like.
-func (k *Map[V, W]) recognize(rows, columns *sparse.Matrix) {
+func recognize[V, W any](k *Map[V, W], rows, columns *sparse.Matrix) {
 	k.IsZero = kernel.MaxAbs(rows.Value) == 0
 	k.Gram, k.CoGram = commonSquare(columns), commonSquare(rows)
 	k.Bound = math.Sqrt(max(k.Gram, k.CoGram))

@@ -66,7 +66,7 @@ func (k Map[V, W]) Check() error {
 }
 
 // knownNorm returns a bound on ‖K‖ that takes no work, if there is one.
-func (k Map[V, W]) knownNorm() (bound float64, ok bool) {
+func knownNorm[V, W any](k Map[V, W]) (bound float64, ok bool) {
 	switch {
 	case k.IsZero:
 		return 0, true
@@ -76,8 +76,8 @@ func (k Map[V, W]) knownNorm() (bound float64, ok bool) {
 	return k.Bound, k.Bound > 0
 }
 
-// both returns Both, or the two passes that it stands for.
-func (k Map[V, W]) both() func(kx W, x V, ky V, y W) {
+// bothOf returns Both, or the two passes that it stands for.
+func bothOf[V, W any](k Map[V, W]) func(kx W, x V, ky V, y W) {
 	if k.Both != nil {
 		return k.Both
 	}

@@ -32,7 +32,7 @@ func Norm[V, W any](k Map[V, W]) (float64, error) {
 	if err := k.Check(); err != nil {
 		return 0, err
 	}
-	if bound, ok := k.knownNorm(); ok {
+	if bound, ok := knownNorm(k); ok {
 		return bound, nil
 	}
 	if k.Range.Dim() < k.Domain.Dim() {
