@@ -1,9 +1,3 @@
-// Package audit tests the parts of a problem against their laws, at and near the
-// points that a run has visited.
-//
-// It runs on parts of every size and conditioning, and must accuse no right one. So a
-// law counts as broken only beyond the noise that the part is measured to have, and a
-// result that is not finite means that the argument was outside the domain.
 package audit
 
 import (

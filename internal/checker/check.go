@@ -1,25 +1,3 @@
-// Package checker decides whether v ∈ T^[ε](z), on coordinates. Package enlargement
-// exports it, and the engine also asks it what slack a proof used.
-//
-// With u the unit roundoff and n the dimension, in each block of a product z and v may
-// be off by (8 + √n)·u times their size there, plus the claim's own rounding. Call these
-// slacks δz and δv.
-//
-//   - δz reaches v through each term's slope, and through a coupling block by block.
-//   - ε may be off by δz·‖v‖ for each term with its own part of v; under the affine and
-//     strongly monotone rules, by (8 + √n)·u·‖z‖·‖v‖ only.
-//   - A resolvent that works with data far larger than its argument errs by more. That
-//     error is measured by resolving a pair twice. A proof may use it up to √u of the
-//     argument's size, or in float64 beyond that if it does not grow with the argument.
-//   - The rounding of function values counts for a claim only if it is under 1/64 of the
-//     gap or of the order above, so that a large constant in f cannot drown a gap. The
-//     exception is a gap that is 0 up to that rounding, where the resolvent finds no
-//     breach above √u of it.
-//   - A refutation must survive four times δz and δv, twice the allowance on ε, and the
-//     error that the resolvent is seen to make.
-//
-// Where the graph curves, the least ε is quadratic in the error of v, so the allowance
-// on ε can leave a relative error of about √u in v. A [Strict] proof has none.
 package checker
 
 import (

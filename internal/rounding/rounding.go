@@ -1,11 +1,3 @@
-// Package rounding measures the rounding errors that a step can have, from the terms
-// of T and from the geometry, so that the author of a method need not state them.
-//
-// A step is computed from more than its points: from each term of T, however the terms
-// cancel; from the products inside a term; and from constants that a term hides. The
-// first two are evaluated. The third shows as noise in the second differences of the
-// term along a short line, much as in Moré and Wild's estimate of computational noise.
-// A measurement costs about ten calls of each term.
 package rounding
 
 import (
