@@ -27,7 +27,7 @@ const (
 // it has a smaller residual than the one before; otherwise the run falls back to
 // where the plain step would have led, and forgets its history.
 type anderson[V any] struct {
-	plain[V]
+	run                      *run[V]
 	moveChanges, nextChanges [andersonMemory]V
 	gram, factor             [andersonMemory * andersonMemory]float64
 	weights                  [andersonMemory]float64
@@ -42,7 +42,7 @@ type anderson[V any] struct {
 func newAnderson[V any](r *run[V]) *anderson[V] {
 	s := r.space
 	a := &anderson[V]{
-		plain: plain[V]{r}, stored: -1, retuneAt: firstRetune,
+		run: r, stored: -1, retuneAt: firstRetune,
 		displacement: s.New(), image: s.New(), lastMove: s.New(), lastNext: s.New(), cycleStart: space.Clone(s, r.anchor),
 	}
 	for i := range andersonMemory {
@@ -51,8 +51,10 @@ func newAnderson[V any](r *run[V]) *anderson[V] {
 	return a
 }
 
+func (a *anderson[V]) judge(seen *reading) (Status, bool) { return a.run.stopWhenMet(seen) }
+
 func (a *anderson[V]) proceed() error {
-	now := &a.current
+	now := &a.run.current
 	if a.firstResidual == 0 {
 		a.firstResidual = now.Regularized
 	}
@@ -63,16 +65,16 @@ func (a *anderson[V]) proceed() error {
 		// would be a random walk that can end arbitrarily far from the solution.
 		if !now.Verified || now.Regularized > min(a.lastResidual-now.Allowance/now.Lambda, envelope) {
 			a.forget()
-			a.restartAt(a.lastNext)
+			a.run.restartAt(a.lastNext)
 			return nil
 		}
 		a.accepted++
 	}
-	if a.setting.Retune != nil && a.steps >= a.retuneAt {
-		a.retuneAt = 2 * a.steps
+	if a.run.setting.Retune != nil && a.run.steps >= a.retuneAt {
+		a.retuneAt = 2 * a.run.steps
 		a.forget()
-		a.continueAtNext()
-		changed, err := a.retune(a.cycleStart)
+		a.run.continueAtNext()
+		changed, err := a.run.retune(a.cycleStart)
 		if changed {
 			a.firstResidual = 0
 		}
@@ -82,33 +84,33 @@ func (a *anderson[V]) proceed() error {
 	a.remember()
 	size := min(a.stored, andersonMemory)
 	if size == 0 || !now.Verified || !a.fit(size) {
-		a.continueAtNext()
+		a.run.continueAtNext()
 		return nil
 	}
-	z := a.pool.move()
-	a.space.Combine(z, 1, now.Next, -a.weights[0], a.nextChanges[0])
+	z := a.run.pool.move()
+	a.run.space.Combine(z, 1, now.Next, -a.weights[0], a.nextChanges[0])
 	for i := 1; i < size; i++ {
-		a.space.Combine(z, 1, z, -a.weights[i], a.nextChanges[i])
+		a.run.space.Combine(z, 1, z, -a.weights[i], a.nextChanges[i])
 	}
 	a.extrapolated = true
-	a.breakChain()
+	a.run.breakChain()
 	return nil
 }
 
 func (a *anderson[V]) forget() {
 	a.stored = -1
-	a.cycle++
+	a.run.cycle++
 }
 
 // remember adds the current step to the history.
 func (a *anderson[V]) remember() {
-	s, now := a.space, &a.current
+	s, now := a.run.space, &a.run.current
 	s.Combine(a.displacement, 1, now.Next, -1, now.Point)
 	if a.stored >= 0 {
 		newest := a.stored % andersonMemory
 		s.Combine(a.moveChanges[newest], 1, a.displacement, -1, a.lastMove)
 		s.Combine(a.nextChanges[newest], 1, now.Next, -1, a.lastNext)
-		a.setting.Geometry.Gradient(a.image, a.lastMove, a.displacement)
+		a.run.setting.Geometry.Gradient(a.image, a.lastMove, a.displacement)
 		for i := range min(a.stored+1, andersonMemory) {
 			product := s.Dot(a.image, a.moveChanges[i])
 			a.gram[newest*andersonMemory+i], a.gram[i*andersonMemory+newest] = product, product
@@ -123,14 +125,14 @@ func (a *anderson[V]) remember() {
 // fit finds the combination of the remembered changes that best cancels the
 // current move, and reports whether there is a usable one.
 func (a *anderson[V]) fit(size int) bool {
-	now := &a.current
-	a.setting.Geometry.Gradient(a.image, now.Point, now.Next)
+	now := &a.run.current
+	a.run.setting.Geometry.Gradient(a.image, now.Point, now.Next)
 	// Where the move hardly changes, as along a ray, this term keeps the weights bounded.
 	move := now.Regularized * now.Lambda
-	damping := a.precision.perSize * move * move
+	damping := a.run.precision.perSize * move * move
 	a.factor = a.gram
 	for i := range size {
-		a.weights[i] = a.space.Dot(a.image, a.moveChanges[i])
+		a.weights[i] = a.run.space.Dot(a.image, a.moveChanges[i])
 		a.factor[i*andersonMemory+i] += andersonRidge*a.gram[i*andersonMemory+i] + damping
 	}
 	upper, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: size, Stride: andersonMemory, Data: a.factor[:]})

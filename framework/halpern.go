@@ -14,7 +14,7 @@ const (
 // halpern starts step j+1 of a cycle at (a + j·R(z))/(j + 1), where a is the
 // cycle's first point and R is the step, or its reflection 2·step − I.
 type halpern[V any] struct {
-	plain[V]
+	run             *run[V]
 	origin          V // a
 	cycleStart      V
 	length          int // j
@@ -22,11 +22,13 @@ type halpern[V any] struct {
 }
 
 func newHalpern[V any](r *run[V]) *halpern[V] {
-	return &halpern[V]{plain: plain[V]{r}, origin: space.Clone(r.space, r.anchor), cycleStart: space.Clone(r.space, r.anchor)}
+	return &halpern[V]{run: r, origin: space.Clone(r.space, r.anchor), cycleStart: space.Clone(r.space, r.anchor)}
 }
 
+func (h *halpern[V]) judge(seen *reading) (Status, bool) { return h.run.stopWhenMet(seen) }
+
 func (h *halpern[V]) proceed() error {
-	now := &h.current
+	now := &h.run.current
 	if h.length++; h.length == 1 {
 		h.first, h.previous = now.Regularized, now.Regularized
 	}
@@ -34,28 +36,28 @@ func (h *halpern[V]) proceed() error {
 	h.previous = now.Regularized
 	if now.Regularized <= halpernSufficient*h.first ||
 		now.Regularized <= halpernNecessary*h.first && rising ||
-		float64(h.length) >= halpernLongest*float64(h.steps) {
+		float64(h.length) >= halpernLongest*float64(h.run.steps) {
 		return h.restart()
 	}
 
 	weight := float64(h.length) / float64(h.length+1)
-	z := h.pool.move()
-	if h.setting.Sigma == 0 { // an exact resolvent, whose reflection is nonexpansive
-		h.space.Combine(z, 2*weight, now.Next, -weight, now.Point)
-		h.space.Combine(z, 1, z, 1-weight, h.origin)
+	z := h.run.pool.move()
+	if h.run.setting.Sigma == 0 { // an exact resolvent, whose reflection is nonexpansive
+		h.run.space.Combine(z, 2*weight, now.Next, -weight, now.Point)
+		h.run.space.Combine(z, 1, z, 1-weight, h.origin)
 	} else {
-		h.space.Combine(z, weight, now.Next, 1-weight, h.origin)
+		h.run.space.Combine(z, weight, now.Next, 1-weight, h.origin)
 	}
-	h.breakChain()
+	h.run.breakChain()
 	return nil
 }
 
 func (h *halpern[V]) restart() error {
-	h.cycle++
+	h.run.cycle++
 	h.length = 0
-	h.continueAtNext()
-	h.breakChain()
-	_, err := h.retune(h.cycleStart)
-	h.space.Copy(h.origin, h.pool.vectors[h.pool.point])
+	h.run.continueAtNext()
+	h.run.breakChain()
+	_, err := h.run.retune(h.cycleStart)
+	h.run.space.Copy(h.origin, h.run.pool.vectors[h.run.pool.point])
 	return err
 }

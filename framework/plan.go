@@ -1,6 +1,7 @@
 package framework
 
-// A plan is a schedule at work.
+// A plan is a schedule at work. Each names its run: to embed it would compile a wrapper
+// of every method of the run, for every vector type.
 type plan interface {
 	// judge applies the schedule's stopping rule to the step just taken.
 	// milestone says that the step ended a cycle of Framework 2.
@@ -25,21 +26,24 @@ func (r *run[V]) newPlan() plan {
 	case Anderson:
 		return newAnderson(r)
 	default:
-		return plain[V]{r}
+		return &plain[V]{r}
 	}
 }
 
-// plain is Framework 1, with the stopping rule that the paper leaves to it.
-type plain[V any] struct{ *run[V] }
-
-func (p plain[V]) judge(seen *reading) (Status, bool) {
-	if p.meets(seen) {
+// stopWhenMet is the stopping rule of the schedules that have none of their own.
+func (r *run[V]) stopWhenMet(seen *reading) (status Status, milestone bool) {
+	if r.meets(seen) {
 		return Solved, false
 	}
 	return "", false
 }
 
-func (p plain[V]) proceed() error {
-	p.continueAtNext()
+// plain is Framework 1, with the stopping rule that the paper leaves to it.
+type plain[V any] struct{ run *run[V] }
+
+func (p *plain[V]) judge(seen *reading) (Status, bool) { return p.run.stopWhenMet(seen) }
+
+func (p *plain[V]) proceed() error {
+	p.run.continueAtNext()
 	return nil
 }

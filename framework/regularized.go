@@ -17,20 +17,20 @@ func (r *run[V]) pinnedByRegularizer() bool {
 // static is Framework 2. Only a goal that is not reached gives it a second
 // cycle, with the tightened tolerance.
 type static[V any] struct {
-	*run[V]
+	run       *run[V]
 	cycleOver bool
 }
 
 func (s *static[V]) judge(seen *reading) (Status, bool) {
-	s.cycleOver = s.solvesRegularized(seen)
+	s.cycleOver = s.run.solvesRegularized(seen)
 	switch {
 	case !s.cycleOver:
 		return "", false
-	case s.meets(seen):
+	case s.run.meets(seen):
 		return Solved, true
-	case seen.Rounding > s.tolerance:
+	case seen.Rounding > s.run.tolerance:
 		return Stalled, true
-	case s.withinTolerances(seen): // but for the slack of the proof, which further steps leave room for
+	case s.run.withinTolerances(seen): // but for the slack of the proof, which further steps leave room for
 		s.cycleOver = false
 		return "", false
 	default:
@@ -40,29 +40,29 @@ func (s *static[V]) judge(seen *reading) (Status, bool) {
 
 func (s *static[V]) proceed() error {
 	if !s.cycleOver {
-		s.continueAtNext()
+		s.run.continueAtNext()
 		return nil
 	}
 	s.cycleOver = false
-	s.cycle++
-	s.mu = s.tolerance / s.settings.Bound
-	s.restartAt(s.anchor)
+	s.run.cycle++
+	s.run.mu = s.run.tolerance / s.run.settings.Bound
+	s.run.restartAt(s.run.anchor)
 	return nil
 }
 
 // dynamic is Framework 3.
 type dynamic[V any] struct {
-	*run[V]
+	run       *run[V]
 	cycleOver bool
 }
 
 func (d *dynamic[V]) judge(seen *reading) (Status, bool) {
-	solved, pinned := d.solvesRegularized(seen), d.pinnedByRegularizer()
+	solved, pinned := d.run.solvesRegularized(seen), d.run.pinnedByRegularizer()
 	d.cycleOver = solved || pinned
 	switch {
-	case solved && d.meets(seen): // step 2
+	case solved && d.run.meets(seen): // step 2
 		return Solved, true
-	case solved && seen.Residual <= seen.Rounding && d.current.Lambda*d.mu <= 1:
+	case solved && seen.Residual <= seen.Rounding && d.run.current.Lambda*d.run.mu <= 1:
 		return Stalled, true
 	default:
 		return "", d.cycleOver
@@ -71,20 +71,20 @@ func (d *dynamic[V]) judge(seen *reading) (Status, bool) {
 
 func (d *dynamic[V]) proceed() error {
 	if !d.cycleOver {
-		d.continueAtNext()
+		d.run.continueAtNext()
 		return nil
 	}
 	d.cycleOver = false
-	d.cycle++
-	d.mu /= 2 // 𝒟 ← 2𝒟
-	d.restartAt(d.anchor)
+	d.run.cycle++
+	d.run.mu /= 2 // 𝒟 ← 2𝒟
+	d.run.restartAt(d.run.anchor)
 	return nil
 }
 
 // warm is Framework 3 without the return to z₀, and with cycles that are solved
 // only as accurately as their μ deserves.
 type warm[V any] struct {
-	*run[V]
+	run        *run[V]
 	cycleOver  bool
 	cycleStart V
 }
@@ -94,23 +94,20 @@ func newWarm[V any](r *run[V]) *warm[V] {
 }
 
 func (w *warm[V]) judge(seen *reading) (Status, bool) {
-	w.cycleOver = seen.regularized <= max(w.tolerance/2, seen.Residual/4) || w.pinnedByRegularizer()
-	if w.meets(seen) {
-		return Solved, false
-	}
-	return "", false
+	w.cycleOver = seen.regularized <= max(w.run.tolerance/2, seen.Residual/4) || w.run.pinnedByRegularizer()
+	return w.run.stopWhenMet(seen)
 }
 
 func (w *warm[V]) proceed() error {
-	w.continueAtNext()
+	w.run.continueAtNext()
 	if !w.cycleOver {
 		return nil
 	}
 	w.cycleOver = false
-	w.cycle++
+	w.run.cycle++
 	// The bound 1/λₖ skips the useless cycles of an instance whose steps are far above its λ.
-	w.mu = min(w.mu/2, 1/w.current.Lambda)
-	w.breakChain()
-	_, err := w.retune(w.cycleStart)
+	w.run.mu = min(w.run.mu/2, 1/w.run.current.Lambda)
+	w.run.breakChain()
+	_, err := w.run.retune(w.cycleStart)
 	return err
 }

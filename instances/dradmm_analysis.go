@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/fused"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -49,7 +50,7 @@ func (m *ADMM[S, Y, X]) stateEta(out *framework.Step[space.Triple[S, Y, X]], in 
 	beta, theta, sigma := m.beta, m.theta, m.sigma
 	var ca float64 // ‖Caₖ‖²
 	if in.K == 1 || m.second.linearized {
-		ca = m.triangle.SquaredDistance(m.cy, m.cyNext)
+		ca = fused.SquaredDistance(m.triangle, m.cy, m.cyNext)
 	}
 	a := m.second.proximalDistance(in.Point.Second, out.Next.Second, ca) // ‖aₖ‖²_G
 

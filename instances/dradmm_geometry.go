@@ -135,12 +135,12 @@ func (b *admmBlock[V, X]) measure(point, trial, next, anchor V, pull float64) (k
 func (b *admmBlock[V, X]) proximalDistance(from, to V, image float64) float64 {
 	switch {
 	case b.linearized:
-		return max(b.beta*(b.curvature*b.triangle.SquaredDistance(from, to)-image), 0)
+		return max(b.beta*(b.curvature*fused.SquaredDistance(b.triangle, from, to)-image), 0)
 	case b.general.Apply != nil:
 		b.space.Combine(b.work, 1, from, -1, to)
 		return b.generalForm(b.work)
 	case b.diagonal != 0:
-		return b.diagonal * b.triangle.SquaredDistance(from, to)
+		return b.diagonal * fused.SquaredDistance(b.triangle, from, to)
 	}
 	return 0
 }

@@ -145,16 +145,10 @@ func (b backward[V]) plain(v V, gamma float64) {
 	}
 }
 
-// probe returns a fixed vector of length 1 with no pattern for an operator to
-// annihilate.
+// probe returns the fixed vector in general position, at length 1.
 func probe[V any](s space.Space[V]) V {
-	coordinates := make([]float64, s.Dim())
-	for i := range coordinates {
-		_, fraction := math.Modf(float64(i+1) * float64(i+2) * math.Phi)
-		coordinates[i] = fraction - 0.5
-	}
 	v := s.New()
-	s.SetCoordinates(v, coordinates)
+	s.SetCoordinates(v, numeric.Probe(s.Dim()))
 	if norm := space.Norm(s, v); norm > 0 {
 		s.Combine(v, 1/norm, v, 0, v)
 	}

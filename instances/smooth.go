@@ -35,7 +35,7 @@ func cocoerciveError[V any](c operator.Operator[V], smooth float64) func(point, 
 		return nil
 	}
 	triangle := fused.For[V](c.Space)
-	return func(point, trial V) float64 { return smooth / 4 * triangle.SquaredDistance(point, trial) }
+	return func(point, trial V) float64 { return smooth / 4 * fused.SquaredDistance(triangle, point, trial) }
 }
 
 // start sets atPoint = C(z₋). atLastTrial says that z₋ is the last step's z̃.

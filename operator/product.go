@@ -2,6 +2,7 @@ package operator
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -20,7 +21,8 @@ func Product[X, Y any](a Operator[X], b Operator[Y]) (Operator[space.Pair[X, Y]]
 func product[X, Y any](a Operator[X], b Operator[Y]) Operator[space.Pair[X, Y]] {
 	type pair = space.Pair[X, Y]
 	s := space.Product(a.Space, b.Space)
-	t := Operator[pair]{Space: s, Apply: sideBySide(a.Apply, b.Apply), shape: built(structure.Product, a.node(), b.node())}
+	t := Operator[pair]{Space: s, Apply: sideBySide(a.Apply, b.Apply), shape: built(structure.Product, nodeOf(a), nodeOf(b))}
+	lipschitz, cocoercivity, monotonicity := productModuli(t.shape.Terms)
 	if a.Resolve != nil && b.Resolve != nil {
 		t.Resolve = func(dst pair, gamma float64, v pair) {
 			a.Resolve(dst.First, gamma, v.First)
@@ -29,18 +31,20 @@ func product[X, Y any](a Operator[X], b Operator[Y]) Operator[space.Pair[X, Y]] 
 	}
 	if a.Linear != nil && b.Linear != nil {
 		t.Linear = &linear.Map[pair, pair]{
-			Domain: s, Range: s, Bound: finiteOrZero(max(lipschitzOf(&a), lipschitzOf(&b))),
+			Domain: s, Range: s, Bound: finiteOrZero(lipschitz),
 			Apply: sideBySide(a.Linear.Apply, b.Linear.Apply), Adjoint: sideBySide(a.Linear.Adjoint, b.Linear.Adjoint),
 		}
 	}
 	if a.Function != nil && b.Function != nil {
 		t.Function = optional(convex.SeparableSum(*a.Function, *b.Function))
 	}
-	setModuli(&t, max(lipschitzOf(&a), lipschitzOf(&b)), min(cocoercivityOf(&a), cocoercivityOf(&b)), min(a.Monotonicity, b.Monotonicity))
+	setModuli(&t, lipschitz, cocoercivity, monotonicity)
 	return t
 }
 
 // sideBySide returns (x, y) ↦ (f(x), g(y)), or nil if f or g is.
+//
+//go:noinline
 func sideBySide[X, Y any](f func(dst, x X), g func(dst, y Y)) func(dst, z space.Pair[X, Y]) {
 	if f == nil || g == nil {
 		return nil
@@ -51,28 +55,37 @@ func sideBySide[X, Y any](f func(dst, x X), g func(dst, y Y)) func(dst, z space.
 	}
 }
 
-// product3 returns the product of three operators, with its resolvent.
+// product3 returns the product of three subdifferentials.
 func product3[S, Y, X any](a Operator[S], b Operator[Y], c Operator[X]) Operator[space.Triple[S, Y, X]] {
 	type triple = space.Triple[S, Y, X]
-	nest := func(z triple) space.Pair[space.Pair[S, Y], X] {
-		return space.Pair[space.Pair[S, Y], X]{First: space.Pair[S, Y]{First: z.First, Second: z.Second}, Second: z.Third}
-	}
-	nested := product(product(a, b), c)
-	t := Operator[triple]{
-		Space:     space.Product3(a.Space, b.Space, c.Space),
-		Lipschitz: nested.Lipschitz, Cocoercivity: nested.Cocoercivity, Monotonicity: nested.Monotonicity,
-		shape: built(structure.Product, a.node(), b.node(), c.node()),
-	}
-	if nested.Apply != nil {
-		t.Apply = func(dst, z triple) { nested.Apply(nest(dst), nest(z)) }
-	}
-	if nested.Resolve != nil {
-		t.Resolve = func(dst triple, gamma float64, v triple) { nested.Resolve(nest(dst), gamma, nest(v)) }
-	}
-	if f := nested.Function; f != nil {
-		t.Function = &convex.Function[triple]{
-			Space: t.Space, Prox: t.Resolve, Value: func(z triple) float64 { return f.Value(nest(z)) },
+	t := Operator[triple]{Space: space.Product3(a.Space, b.Space, c.Space), shape: built(structure.Product, nodeOf(a), nodeOf(b), nodeOf(c))}
+	if a.Apply != nil && b.Apply != nil && c.Apply != nil {
+		t.Apply = func(dst, z triple) {
+			a.Apply(dst.First, z.First)
+			b.Apply(dst.Second, z.Second)
+			c.Apply(dst.Third, z.Third)
 		}
 	}
+	if a.Resolve != nil && b.Resolve != nil && c.Resolve != nil {
+		t.Resolve = func(dst triple, gamma float64, v triple) {
+			a.Resolve(dst.First, gamma, v.First)
+			b.Resolve(dst.Second, gamma, v.Second)
+			c.Resolve(dst.Third, gamma, v.Third)
+		}
+	}
+	t.Function = &convex.Function[triple]{Space: t.Space, Prox: t.Resolve, Value: func(z triple) float64 {
+		return a.Function.Value(z.First) + b.Function.Value(z.Second) + c.Function.Value(z.Third)
+	}}
+	lipschitz, cocoercivity, monotonicity := productModuli(t.shape.Terms)
+	setModuli(&t, lipschitz, cocoercivity, monotonicity)
 	return t
+}
+
+// productModuli returns the worst of each modulus among the factors.
+func productModuli(factors []*structure.Node) (lipschitz, cocoercivity, monotonicity float64) {
+	cocoercivity, monotonicity = math.Inf(1), math.Inf(1)
+	for _, f := range factors {
+		lipschitz, cocoercivity, monotonicity = max(lipschitz, f.Lipschitz), min(cocoercivity, f.Cocoercivity), min(monotonicity, f.Monotonicity)
+	}
+	return lipschitz, cocoercivity, monotonicity
 }

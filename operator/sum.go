@@ -38,9 +38,9 @@ func checkOn[V any](t Operator[V], s space.Space[V]) error {
 }
 
 func sum[V any](terms ...Operator[V]) Operator[V] {
-	total, nodes := terms[0], []*structure.Node{terms[0].node()}
+	total, nodes := terms[0], []*structure.Node{nodeOf(terms[0])}
 	for _, term := range terms[1:] {
-		total, nodes = add(total, term), append(nodes, term.node())
+		total, nodes = add(total, term), append(nodes, nodeOf(term))
 		total.shape = built(structure.Sum, nodes...)
 	}
 	return total
@@ -74,6 +74,8 @@ func add[V any](a, b Operator[V]) Operator[V] {
 }
 
 // addMappings returns f + g, or nil if either is. Its dst may be x if that of f may.
+//
+//go:noinline
 func addMappings[V any](s space.Space[V], f, g func(dst, x V)) func(dst, x V) {
 	if f == nil || g == nil {
 		return nil
@@ -93,6 +95,8 @@ func isotropic[V any](t Operator[V]) bool {
 }
 
 // absorb returns the resolvent of a + b, for an isotropic b.
+//
+//go:noinline
 func absorb[V any](a, b Operator[V]) func(dst V, gamma float64, v V) {
 	offset := valueAtOrigin(b)
 	return func(dst V, gamma float64, v V) {

@@ -64,10 +64,8 @@ func CheckFinite[V any](s Space[V], x V) error {
 	}
 	coordinates := make([]float64, s.Dim())
 	s.Coordinates(coordinates, x)
-	for i, c := range coordinates {
-		if !numeric.Finite(c) {
-			return fmt.Errorf("coordinate %d is %v", i, c)
-		}
+	if i := numeric.FirstNotFinite(coordinates); i >= 0 {
+		return fmt.Errorf("coordinate %d is %v", i, coordinates[i])
 	}
 	return nil
 }
@@ -85,11 +83,7 @@ func CheckSame[V any](a, b Space[V]) error {
 	if err := b.Check(probe); err != nil {
 		return fmt.Errorf("the shapes differ: %w", err)
 	}
-	coordinates := make([]float64, a.Dim())
-	for i := range coordinates {
-		_, coordinates[i] = math.Modf(float64(i+1) * math.Phi)
-	}
-	a.SetCoordinates(probe, coordinates)
+	a.SetCoordinates(probe, numeric.Probe(a.Dim()))
 	inA, inB := a.Dot(probe, probe), b.Dot(probe, probe)
 	if !(math.Abs(inA-inB) <= math.Sqrt(a.Roundoff())*inA) {
 		return errors.New("the inner products differ")

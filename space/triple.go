@@ -1,8 +1,6 @@
 package space
 
 import (
-	"fmt"
-
 	"github.com/nehpe/nehpe/internal/fused"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
@@ -16,62 +14,65 @@ type Triple[A, B, C any] struct {
 
 // Product3 returns a × b × c, as [Product] does for two spaces.
 func Product3[A, B, C any](a Space[A], b Space[B], c Space[C]) Space[Triple[A, B, C]] {
-	return &triples[A, B, C]{pairs[A, B]{a, b}, c}
+	return &triples[A, B, C]{a, b, c}
 }
 
 type triples[A, B, C any] struct {
-	head pairs[A, B]
-	c    Space[C]
+	a Space[A]
+	b Space[B]
+	c Space[C]
 }
 
-func (t Triple[A, B, C]) head() Pair[A, B] { return Pair[A, B]{t.First, t.Second} }
-
-func (t *triples[A, B, C]) Dim() int { return t.head.Dim() + t.c.Dim() }
+func (t *triples[A, B, C]) Dim() int { return t.a.Dim() + t.b.Dim() + t.c.Dim() }
 
 func (t *triples[A, B, C]) New() Triple[A, B, C] {
-	return Triple[A, B, C]{t.head.a.New(), t.head.b.New(), t.c.New()}
+	return Triple[A, B, C]{t.a.New(), t.b.New(), t.c.New()}
 }
 
 func (t *triples[A, B, C]) Check(x Triple[A, B, C]) error {
-	if err := t.c.Check(x.Third); err != nil {
-		return fmt.Errorf("third part: %w", err)
-	}
-	return t.head.Check(x.head())
+	return firstMisfit(t.a.Check(x.First), t.b.Check(x.Second), t.c.Check(x.Third))
 }
 
 func (t *triples[A, B, C]) Copy(dst, x Triple[A, B, C]) {
-	t.head.Copy(dst.head(), x.head())
+	t.a.Copy(dst.First, x.First)
+	t.b.Copy(dst.Second, x.Second)
 	t.c.Copy(dst.Third, x.Third)
 }
 
 func (t *triples[A, B, C]) Combine(dst Triple[A, B, C], a float64, x Triple[A, B, C], b float64, y Triple[A, B, C]) {
-	t.head.Combine(dst.head(), a, x.head(), b, y.head())
+	t.a.Combine(dst.First, a, x.First, b, y.First)
+	t.b.Combine(dst.Second, a, x.Second, b, y.Second)
 	t.c.Combine(dst.Third, a, x.Third, b, y.Third)
 }
 
 func (t *triples[A, B, C]) Dot(x, y Triple[A, B, C]) float64 {
-	return t.head.Dot(x.head(), y.head()) + t.c.Dot(x.Third, y.Third)
+	return t.a.Dot(x.First, y.First) + t.b.Dot(x.Second, y.Second) + t.c.Dot(x.Third, y.Third)
 }
 
-func (t *triples[A, B, C]) Roundoff() float64 { return max(t.head.Roundoff(), t.c.Roundoff()) }
+func (t *triples[A, B, C]) Roundoff() float64 {
+	return max(t.a.Roundoff(), t.b.Roundoff(), t.c.Roundoff())
+}
 
 func (t *triples[A, B, C]) Coordinates(dst []float64, x Triple[A, B, C]) {
-	n := t.head.Dim()
-	t.head.Coordinates(dst[:n], x.head())
-	t.c.Coordinates(dst[n:], x.Third)
+	m, n := t.a.Dim(), t.b.Dim()
+	t.a.Coordinates(dst[:m], x.First)
+	t.b.Coordinates(dst[m:m+n], x.Second)
+	t.c.Coordinates(dst[m+n:], x.Third)
 }
 
 func (t *triples[A, B, C]) SetCoordinates(dst Triple[A, B, C], coordinates []float64) {
-	n := t.head.Dim()
-	t.head.SetCoordinates(dst.head(), coordinates[:n])
-	t.c.SetCoordinates(dst.Third, coordinates[n:])
+	m, n := t.a.Dim(), t.b.Dim()
+	t.a.SetCoordinates(dst.First, coordinates[:m])
+	t.b.SetCoordinates(dst.Second, coordinates[m:m+n])
+	t.c.SetCoordinates(dst.Third, coordinates[m+n:])
 }
 
 func (t *triples[A, B, C]) FusedTriangle() fused.Triangle[Triple[A, B, C]] {
-	head, c := t.head.FusedTriangle(), fused.For[C](t.c)
+	a, b, c := fused.For[A](t.a), fused.For[B](t.b), fused.For[C](t.c)
 	return func(point, trial, next, anchor Triple[A, B, C], pull float64) (kernel.Sides, float64) {
-		left, leftSize := head(point.head(), trial.head(), next.head(), anchor.head(), pull)
-		right, rightSize := c(point.Third, trial.Third, next.Third, anchor.Third, pull)
-		return fused.Add(left, right), leftSize + rightSize
+		first, firstSize := a(point.First, trial.First, next.First, anchor.First, pull)
+		second, secondSize := b(point.Second, trial.Second, next.Second, anchor.Second, pull)
+		third, thirdSize := c(point.Third, trial.Third, next.Third, anchor.Third, pull)
+		return fused.Add(fused.Add(first, second), third), firstSize + secondSize + thirdSize
 	}
 }

@@ -27,6 +27,8 @@ type Lens[Z, B any] struct {
 }
 
 // Single is the Lens that hides V whole.
+//
+//go:noinline
 func Single[V any]() Lens[V, Vector] {
 	return Lens[V, Vector]{Open: Open[V], Slot: func() func(V) Vector {
 		slot := new(V)
@@ -38,6 +40,8 @@ func Single[V any]() Lens[V, Vector] {
 }
 
 // Pairs is the Lens that hides the two parts of a pair.
+//
+//go:noinline
 func Pairs[V, W any]() Lens[space.Pair[V, W], space.Pair[Vector, Vector]] {
 	type boxes = space.Pair[Vector, Vector]
 	return Lens[space.Pair[V, W], boxes]{
@@ -55,6 +59,8 @@ func Pairs[V, W any]() Lens[space.Pair[V, W], space.Pair[Vector, Vector]] {
 }
 
 // Triples is the Lens that hides the three parts of a triple.
+//
+//go:noinline
 func Triples[S, Y, X any]() Lens[space.Triple[S, Y, X], space.Triple[Vector, Vector, Vector]] {
 	type boxes = space.Triple[Vector, Vector, Vector]
 	return Lens[space.Triple[S, Y, X], boxes]{

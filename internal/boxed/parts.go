@@ -8,6 +8,8 @@ import (
 )
 
 // Apply boxes a function that writes dst. Like its fellows, it keeps nil as nil.
+//
+//go:noinline
 func Apply[W, V any](f func(dst W, x V)) func(dst, x Vector) {
 	if f == nil {
 		return nil
@@ -16,6 +18,8 @@ func Apply[W, V any](f func(dst W, x V)) func(dst, x Vector) {
 }
 
 // Resolve boxes a resolvent or a proximal map.
+//
+//go:noinline
 func Resolve[V any](f func(dst V, gamma float64, x V)) func(dst Vector, gamma float64, x Vector) {
 	if f == nil {
 		return nil
@@ -28,6 +32,7 @@ func Read[V, R any](f func(V) R) func(Vector) R {
 	return reading(f, Open[V])
 }
 
+//go:noinline
 func reading[A, B, R any](f func(A) R, convert func(B) A) func(B) R {
 	if f == nil {
 		return nil
@@ -35,7 +40,17 @@ func reading[A, B, R any](f func(A) R, convert func(B) A) func(B) R {
 	return func(x B) R { return f(convert(x)) }
 }
 
+//go:noinline
+func ternary[A, B any](f func(x, y, z A), first, second, third func(B) A) func(x, y, z B) {
+	if f == nil {
+		return nil
+	}
+	return func(x, y, z B) { f(first(x), second(y), third(z)) }
+}
+
 // Map returns k over Vector.
+//
+//go:noinline
 func Map[V, W any](k linear.Map[V, W]) linear.Map[Vector, Vector] {
 	boxed := linear.Map[Vector, Vector]{
 		Domain: Space(k.Domain), Range: Space(k.Range), Apply: Apply(k.Apply), Adjoint: Apply(k.Adjoint),
@@ -48,6 +63,8 @@ func Map[V, W any](k linear.Map[V, W]) linear.Map[Vector, Vector] {
 }
 
 // Function returns f over Vector.
+//
+//go:noinline
 func Function[V any](f convex.Function[V]) convex.Function[Vector] {
 	return convex.Function[Vector]{
 		Space: Space(f.Space), Value: Read(f.Value), Prox: Resolve(f.Prox), Conjugate: Read(f.Conjugate),
@@ -57,6 +74,8 @@ func Function[V any](f convex.Function[V]) convex.Function[Vector] {
 }
 
 // Geometry returns g over Vector.
+//
+//go:noinline
 func Geometry[V any](g bregman.Geometry[V]) bregman.Geometry[Vector] {
 	return ConvertGeometry(g, Space(g.Space), func() func(Vector) V { return Open[V] })
 }
@@ -65,14 +84,8 @@ func Geometry[V any](g bregman.Geometry[V]) bregman.Geometry[Vector] {
 // another form. It calls slot for each argument that must be converted at once.
 func ConvertGeometry[A, B any](g bregman.Geometry[A], s space.Space[B], slot func() func(B) A) bregman.Geometry[B] {
 	first, second, third := slot(), slot(), slot()
-	ternary := func(f func(x, y, z A)) func(x, y, z B) {
-		if f == nil {
-			return nil
-		}
-		return func(x, y, z B) { f(first(x), second(y), third(z)) }
-	}
 	converted := bregman.Geometry[B]{
-		Space: s, Gradient: ternary(g.Gradient), MirrorStep: ternary(g.MirrorStep),
+		Space: s, Gradient: ternary(g.Gradient, first, second, third), MirrorStep: ternary(g.MirrorStep, first, second, third),
 		Norm: reading(g.Norm, first), DualNorm: reading(g.DualNorm, first),
 		Size: reading(g.Size, first), Contains: reading(g.Contains, first),
 		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic, Interior: g.Interior, Stiffness: g.Stiffness,

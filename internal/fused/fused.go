@@ -25,6 +25,8 @@ type Provider[V any] interface {
 }
 
 // For returns the Triangle of s. The result may hold scratch space.
+//
+//go:noinline
 func For[V any](s Space[V]) Triangle[V] {
 	if provider, ok := s.(Provider[V]); ok {
 		return provider.FusedTriangle()
@@ -94,7 +96,7 @@ func Lengths(s kernel.Sides, square, lambda float64) (before, after, regularized
 }
 
 // SquaredDistance returns ‖x − y‖².
-func (t Triangle[V]) SquaredDistance(x, y V) float64 {
+func SquaredDistance[V any](t Triangle[V], x, y V) float64 {
 	sides, _ := t(x, y, y, y, 0)
 	return sides.Before
 }

@@ -1,9 +1,6 @@
 package structure
 
 import (
-	"sync"
-
-	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
 )
 
@@ -22,45 +19,35 @@ type Geometry struct {
 
 // GeometryOf returns a completed geometry on coordinates.
 func GeometryOf[V any](g bregman.Geometry[V]) Geometry {
-	s := g.Space
-	vectors := sync.OnceValue(func() [4]V { return [4]V{s.New(), s.New(), s.New(), s.New()} })
-	load := func(i int, x []float64) V {
-		s.SetCoordinates(vectors()[i], x)
-		return vectors()[i]
-	}
+	w := &View[V]{Space: g.Space}
+	distance, measure := g.Distance, g.Measure
 	plain := Geometry{
-		Distance: func(from, to []float64) float64 { return g.Distance(load(0, from), load(1, to)) },
-		Gradient: func(dst, from, to []float64) {
-			g.Gradient(vectors()[2], load(0, from), load(1, to))
-			s.Coordinates(dst, vectors()[2])
-		},
-		Norm: func(x []float64) float64 { return g.Norm(load(0, x)) },
-		Size: func(x []float64) float64 { return g.Size(load(0, x)) },
+		Distance: func(from, to []float64) float64 { return distance(Load(w, 0, from), Load(w, 1, to)) },
+		Gradient: ternary(w, g.Gradient), MirrorStep: ternary(w, g.MirrorStep), Norm: Scalar(w, g.Norm), Size: Scalar(w, g.Size),
 		Measure: func(anchor, point, trial, next []float64, lambda, mu float64) bregman.Lengths {
-			return g.Measure(&bregman.Move[V]{
-				Anchor: load(0, anchor), Point: load(1, point), Trial: load(2, trial), Next: load(3, next), Lambda: lambda, Mu: mu,
+			return measure(&bregman.Move[V]{
+				Anchor: Load(w, 0, anchor), Point: Load(w, 1, point), Trial: Load(w, 2, trial), Next: Load(w, 3, next), Lambda: lambda, Mu: mu,
 			})
 		},
 		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic,
 	}
 	if !g.Quadratic {
-		plain.DualNorm = func(v []float64) float64 { return g.DualNorm(load(0, v)) }
+		plain.DualNorm = Scalar(w, g.DualNorm)
 	}
-	if g.Contains != nil {
-		plain.Contains = func(z []float64) bool { return g.Contains(load(0, z)) }
-	}
-	if g.MirrorStep != nil {
-		plain.MirrorStep = func(dst, from, v []float64) {
-			g.MirrorStep(vectors()[2], load(0, from), load(1, v))
-			s.Coordinates(dst, vectors()[2])
-		}
+	if contains := g.Contains; contains != nil {
+		plain.Contains = func(z []float64) bool { return contains(Load(w, 0, z)) }
 	}
 	return plain
 }
 
-// Coordinates returns those of x, in a new slice.
-func Coordinates[V any](s space.Space[V], x V) []float64 {
-	c := make([]float64, s.Dim())
-	s.Coordinates(c, x)
-	return c
+//go:noinline
+func ternary[V any](w *View[V], f func(dst, x, y V)) func(dst, x, y []float64) {
+	if f == nil {
+		return nil
+	}
+	return func(dst, x, y []float64) {
+		image := Load(w, 2, nil)
+		f(image, Load(w, 0, x), Load(w, 1, y))
+		w.Space.Coordinates(dst, image)
+	}
 }
