@@ -6,6 +6,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/boxed"
+	"github.com/nehpe/nehpe/internal/recast"
 	"github.com/nehpe/nehpe/operator"
 )
 
@@ -84,5 +85,10 @@ func construct[Z, P, B any](
 	if inner == nil {
 		return nil, fmt.Errorf("instances: the constructor of %s returned neither an instance nor an error", name)
 	}
-	return newUnboxed(inner, lens, t), nil
+	// The method's own operators are left out: the caller's T is the whole problem.
+	return recast.Instance(inner, lens, func(own *framework.Setting[B]) framework.Setting[Z] {
+		setting := recast.Setting(own, t.Space, lens)
+		setting.Operator = t
+		return setting
+	}), nil
 }

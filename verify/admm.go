@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -30,25 +31,36 @@ func RunADMM[S, Y, X any](
 	if !(relaxation > 0 && relaxation < 2) {
 		return Report{}, fmt.Errorf("verify: the relaxation θ = %v is not in (0, 2)", relaxation)
 	}
-	return runOnce(ctx, instance, c, settings, &admm[S, Y, X]{p: p, theta: relaxation})
+	return runOnce(ctx, boxInstance(instance), boxCase(c), settings, newADMM(p, relaxation))
 }
 
 // admm checks the lemmas of Section 4 from the points of a run alone.
-type admm[S, Y, X any] struct {
-	p           operator.Constrained[S, Y, X]
+type admm struct {
+	p           operator.Constrained[vector, vector, vector]
+	blocks      func(z vector) triple // which share the storage of z
 	theta, beta float64
 	// stiffness is the largest curvature of w in each of the three blocks.
 	stiffness [3]float64
 	// allowance is the largest so far: the output may be any step's.
 	allowance float64
 
-	previousP     X       // pₖ₋₁
+	previousP     vector  // pₖ₋₁
 	previousA     float64 // ‖aₖ₋₁‖²_G
 	previousSlack float64
 }
 
+type triple = space.Triple[vector, vector, vector]
+
+func newADMM[S, Y, X any](p operator.Constrained[S, Y, X], theta float64) *admm {
+	form, _ := boxed.Problem(p)
+	return &admm{p: form.(operator.Constrained[vector, vector, vector]), theta: theta, blocks: func(z vector) triple {
+		own := boxed.Open[space.Triple[S, Y, X]](z)
+		return triple{First: boxed.Box(own.First), Second: boxed.Box(own.Second), Third: boxed.Box(own.Third)}
+	}}
+}
+
 // readGeometry finds β from the weight 1/(βθ) of the multiplier in (59).
-func (a *admm[S, Y, X]) readGeometry(m *monitor[space.Triple[S, Y, X]]) {
+func (a *admm) readGeometry(m *monitor) {
 	g, all := &m.setting.Geometry, make([]float64, m.space.Dim())
 	first, second := a.p.FirstMap.Domain.Dim(), a.p.SecondMap.Domain.Dim()
 	a.beta = 1
@@ -68,7 +80,7 @@ func (a *admm[S, Y, X]) readGeometry(m *monitor[space.Triple[S, Y, X]]) {
 	}
 }
 
-func (a *admm[S, Y, X]) step(m *monitor[space.Triple[S, Y, X]], now *framework.Iteration[space.Triple[S, Y, X]]) {
+func (a *admm) step(m *monitor, now *iteration) {
 	if now.K == 1 {
 		a.readGeometry(m)
 	}
@@ -80,11 +92,12 @@ func (a *admm[S, Y, X]) step(m *monitor[space.Triple[S, Y, X]], now *framework.I
 	a.inclusion(m, ruleLemma42, now.Trial, value, now.Allowance) // (54)–(56)
 
 	moved, q, p, miss := m.space.New(), xs.New(), xs.New(), xs.New() // (47)
-	a.p.SecondMap.Domain.Combine(moved.Second, 1, now.Point.Second, -1, now.Next.Second)
-	a.p.SecondMap.Apply(q, moved.Second)
+	point, trial, next, dy := a.blocks(now.Point), a.blocks(now.Trial), a.blocks(now.Next), a.blocks(moved).Second
+	a.p.SecondMap.Domain.Combine(dy, 1, point.Second, -1, next.Second)
+	a.p.SecondMap.Apply(q, dy)
 	xs.Combine(q, beta, q, 0, q)
-	xs.Combine(p, 1/(beta*theta), now.Point.Third, -1/(beta*theta), now.Next.Third)
-	xs.Combine(miss, 1, now.Trial.Third, -1, now.Point.Third)
+	xs.Combine(p, 1/(beta*theta), point.Third, -1/(beta*theta), next.Third)
+	xs.Combine(miss, 1, trial.Third, -1, point.Third)
 	xs.Combine(miss, 1, miss, 1, q)
 	xs.Combine(miss, 1, miss, beta, p)
 	m.vanishes(ruleLemma42, "(57)", space.Norm(xs, miss), space.Norm(xs, q)+beta*space.Norm(xs, p), 4*now.Allowance*math.Sqrt(beta/min(theta, 1)))
@@ -103,7 +116,7 @@ func (a *admm[S, Y, X]) step(m *monitor[space.Triple[S, Y, X]], now *framework.I
 
 // firstStep checks Lemma 4.6(a) and η₀. In a cycle that does not start at z₀, the
 // lemma's proof holds with the distance from that start to z* for d₀.
-func (a *admm[S, Y, X]) firstStep(m *monitor[space.Triple[S, Y, X]], now *framework.Iteration[space.Triple[S, Y, X]], left float64) {
+func (a *admm) firstStep(m *monitor, now *iteration, left float64) {
 	c, theta := &m.cycle, a.theta
 	switch {
 	case theta < 1:
@@ -119,18 +132,19 @@ func (a *admm[S, Y, X]) firstStep(m *monitor[space.Triple[S, Y, X]], now *framew
 	m.atMost(ruleADMMEta, now.PreviousEta, factor*c.local.Distance, factor*c.slack)
 }
 
-// inclusion checks value ∈ T(z) for T of (40), row by row and without package
+// inclusion checks residual ∈ T(point) for T of (40), row by row and without package
 // enlargement.
-func (a *admm[S, Y, X]) inclusion(m *monitor[space.Triple[S, Y, X]], r rule, z, value space.Triple[S, Y, X], allowance float64) {
+func (a *admm) inclusion(m *monitor, r rule, point, residual vector, allowance float64) {
 	p, xs := a.p, a.p.FirstMap.Range
-	slope, miss := m.space.New(), xs.New()
+	whole, miss := m.space.New(), xs.New()
+	z, value, slope := a.blocks(point), a.blocks(residual), a.blocks(whole)
 	p.FirstMap.Adjoint(slope.First, z.Third)
 	p.SecondMap.Adjoint(slope.Second, z.Third)
 	p.FirstMap.Apply(slope.Third, z.First)
 	p.SecondMap.Apply(miss, z.Second)
 	xs.Combine(slope.Third, -1, slope.Third, -1, miss)
 	xs.Combine(slope.Third, 1, slope.Third, 1, p.Target)
-	m.space.Combine(slope, 1, slope, 1, value) // now in ∂g(s) × ∂f(y) × {0}
+	m.space.Combine(whole, 1, whole, 1, residual) // now in ∂g(s) × ∂f(y) × {0}
 
 	subgradient(m.ledger, r, "the row of g", p.First, z.First, slope.First, a.stiffness[0], allowance)
 	subgradient(m.ledger, r, "the row of f", p.Second, z.Second, slope.Second, a.stiffness[1], allowance)
@@ -139,7 +153,7 @@ func (a *admm[S, Y, X]) inclusion(m *monitor[space.Triple[S, Y, X]], r rule, z, 
 
 // subgradient checks v ∈ ∂f(x): by the prox, which takes x + γv to x, or else by
 // the gradient. The block's stiffness h turns the allowance into errors in x and v.
-func subgradient[V any](l *ledger, r rule, row string, f convex.Function[V], x, v V, h, allowance float64) {
+func subgradient(l *ledger, r rule, row string, f convex.Function[vector], x, v vector, h, allowance float64) {
 	s := f.Space
 	if f.Prox == nil && f.Gradient == nil || h == 0 {
 		l.skip("a function has neither prox nor gradient, or its block is outside the seminorm", r)
@@ -160,7 +174,7 @@ func subgradient[V any](l *ledger, r rule, row string, f convex.Function[V], x, 
 
 // finish checks (53). As H, G and β define the seminorm, its norm is that of the
 // result's Displacement.
-func (a *admm[S, Y, X]) finish(m *monitor[space.Triple[S, Y, X]], result *framework.Result[space.Triple[S, Y, X]]) {
+func (a *admm) finish(m *monitor, result *framework.Result[vector]) {
 	switch {
 	case result.Certificate.Ergodic:
 		m.skip("the output is an average", ruleADMMOutput)

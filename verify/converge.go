@@ -18,7 +18,7 @@ const (
 
 // converge catches a method whose steps pass only because they are lost in the
 // rounding allowance. It blames Retune or the Scale where they are the cause.
-func (t *trial[Z]) converge(ctx context.Context, instance *tapped[Z], schedule framework.Schedule) error {
+func (t *trial) converge(ctx context.Context, instance *tapped, schedule framework.Schedule) error {
 	k := t.kit
 	instance.moves = moves{}
 	result, err := t.approach(ctx, instance, framework.Settings{
@@ -48,8 +48,9 @@ func (t *trial[Z]) converge(ctx context.Context, instance *tapped[Z], schedule f
 
 // isHard reports whether a problem is ill conditioned although its data are tame, as
 // it is when a random map, or its part on the active set, is nearly singular.
-func (t *trial[Z]) isHard(ctx context.Context) bool {
-	reference, err := instances.Build("tseng", t.planted.Problem)
+func (t *trial) isHard(ctx context.Context) bool {
+	tseng, _ := instances.Lookup("tseng") // which is built in
+	reference, err := t.planted.instantiate(tseng)
 	if err != nil {
 		return false
 	}
@@ -57,7 +58,7 @@ func (t *trial[Z]) isHard(ctx context.Context) bool {
 	return result.Status == framework.StepLimit
 }
 
-func (t *trial[Z]) convergesDeflated(ctx context.Context, schedule framework.Schedule) bool {
+func (t *trial) convergesDeflated(ctx context.Context, schedule framework.Schedule) bool {
 	instance, err := t.buildDeflated()
 	if err != nil {
 		return false
@@ -67,9 +68,9 @@ func (t *trial[Z]) convergesDeflated(ctx context.Context, schedule framework.Sch
 }
 
 // approach runs until z̃ is near enough to the solution.
-func (t *trial[Z]) approach(ctx context.Context, instance framework.Instance[Z], settings framework.Settings) (framework.Result[Z], error) {
+func (t *trial) approach(ctx context.Context, instance framework.Instance[vector], settings framework.Settings) (framework.Result[vector], error) {
 	initial := t.planted.Miss(t.planted.Start)
-	goal := framework.Goal[Z]{Test: func(c *framework.Candidate[Z]) (float64, framework.Status) {
+	goal := framework.Goal[vector]{Test: func(c *framework.Candidate[vector]) (float64, framework.Status) {
 		miss := t.planted.Miss(c.Trial)
 		if miss <= initial/approach {
 			return miss, framework.Solved

@@ -4,29 +4,28 @@ import (
 	"math/bits"
 
 	"github.com/nehpe/nehpe/enlargement"
-	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/space"
 )
 
 // A window holds the sums of the (ℓ, k)-ergodic triple (24), as they are defined
 // and apart from the engine's. Points are taken relative to z_ℓ.
-type window[V any] struct {
+type window struct {
 	skip                int     // ℓ
-	first               V       // z_ℓ
-	point, value        V       // Σλᵢ(z̃ᵢ − z_ℓ) and Σλᵢrᵢ
+	first               vector  // z_ℓ
+	point, value        vector  // Σλᵢ(z̃ᵢ − z_ℓ) and Σλᵢrᵢ
 	weight, products    float64 // Λ and Σλᵢ(εᵢ + ⟨rᵢ, z̃ᵢ − z_ℓ⟩)
 	slack               float64
 	allowances, largest float64 // the sum and the largest of the steps' allowances
 }
 
-func newWindow[V any](s space.Space[V]) window[V] {
-	return window[V]{first: s.New(), point: s.New(), value: s.New()}
+func newWindow(s space.Space[vector]) window {
+	return window{first: s.New(), point: s.New(), value: s.New()}
 }
 
 // ergodic checks Proposition 2.8 for ℓ = 0, and for an ℓ between k/2 and k. Its
 // proof does not need μ > 0: without one, it holds with τ̲ = 0.
-func (m *monitor[V]) ergodic(now *framework.Iteration[V]) {
+func (m *monitor) ergodic(now *iteration) {
 	reason := m.whyUnbounded()
 	if reason == pointMoved {
 		m.skip(reason, ruleErgodicInclusion, ruleErgodicResidual, ruleErgodicEpsilon)
@@ -36,7 +35,7 @@ func (m *monitor[V]) ergodic(now *framework.Iteration[V]) {
 	for i := range c.windows {
 		w := &c.windows[i]
 		if now.K == 1 || i == 1 && bits.OnesCount(uint(now.K-1)) == 1 {
-			*w = window[V]{skip: now.K - 1, first: w.first, point: w.point, value: w.value}
+			*w = window{skip: now.K - 1, first: w.first, point: w.point, value: w.value}
 			m.space.Copy(w.first, now.Point)
 		}
 		m.include(w, now)
@@ -54,7 +53,7 @@ func (m *monitor[V]) ergodic(now *framework.Iteration[V]) {
 	}
 }
 
-func (m *monitor[V]) include(w *window[V], now *framework.Iteration[V]) {
+func (m *monitor) include(w *window, now *iteration) {
 	s, offset, kept := m.space, m.difference(now.Trial, w.first), 1.0
 	if w.weight == 0 {
 		kept = 0
@@ -70,7 +69,7 @@ func (m *monitor[V]) include(w *window[V], now *framework.Iteration[V]) {
 
 // ergodicInclusion checks (25): the sign of εᵃ; definition (4) at the pair (z*, 0);
 // and, as a window of an unregularized cycle fills, the whole inclusion.
-func (m *monitor[V]) ergodicInclusion(w *window[V], now *framework.Iteration[V], epsilon, slack float64) {
+func (m *monitor) ergodicInclusion(w *window, now *iteration, epsilon, slack float64) {
 	s, c := m.space, &m.cycle
 	if !(epsilon >= -slack) {
 		m.fail(ruleErgodicInclusion, "εᵃ = %.6g for ℓ = %d, beyond the allowance %.3g%s", epsilon, w.skip, slack, m.terms())
@@ -85,7 +84,7 @@ func (m *monitor[V]) ergodicInclusion(w *window[V], now *framework.Iteration[V],
 	if now.Mu > 0 || now.K < 4 || bits.OnesCount(uint(now.K)) != 1 {
 		return
 	}
-	claim := enlargement.Claim[V]{Point: s.New(), Value: s.New(), Epsilon: max(epsilon, 0)}
+	claim := enlargement.Claim[vector]{Point: s.New(), Value: s.New(), Epsilon: max(epsilon, 0)}
 	s.Combine(claim.Point, 1, w.first, 1/w.weight, w.point)
 	s.Combine(claim.Value, 1/w.weight, w.value, 0, w.value)
 	terms := float64(now.K - w.skip) // each can add a rounding error to a sum

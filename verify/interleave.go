@@ -6,8 +6,6 @@ import (
 	"time"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/instances"
-	"github.com/nehpe/nehpe/verify/internal/draw"
 )
 
 const (
@@ -23,15 +21,15 @@ const (
 // instance stepping around every operation of its space, inside its Step and
 // between. That finds whatever two instances share, however briefly it is live. Each
 // has a problem of its own, since a problem holds scratch space too.
-func (t *trial[Z]) interleave(ctx context.Context) {
+func (t *trial) interleave(ctx context.Context) {
 	r, k := &t.recipe, t.kit
 	var second *intruder
 	watched := r.drawer(nil)
 	watched.Watch = func() { second.step() }
-	run := func(other draw.Planted[Z]) (trace []mark, err error) {
+	run := func(other planted) (trace []mark, err error) {
 		watched.Source = r.tape.Play()
-		own := t.plant(watched, r.shape, r.dim)
-		first, err := instances.Instantiate(k.method, own.Problem)
+		own := plant(watched, r.shape, r.dim)
+		first, err := own.instantiate(k.method)
 		if err != nil {
 			return nil, err
 		}
@@ -40,7 +38,7 @@ func (t *trial[Z]) interleave(ctx context.Context) {
 			settings.Schedule = framework.Plain
 		}
 		k.schedule, k.record = settings.Schedule, framework.Record{}
-		if other.Problem != nil {
+		if other.instantiate != nil {
 			second = t.newIntruder(ctx, other, settings.Schedule)
 			defer func() {
 				if second.stop() {
@@ -59,7 +57,7 @@ func (t *trial[Z]) interleave(ctx context.Context) {
 		return trace, nil
 	}
 
-	alone, err := run(draw.Planted[Z]{})
+	alone, err := run(planted{})
 	if err != nil {
 		k.explain(err)
 		return
@@ -78,7 +76,7 @@ func (t *trial[Z]) interleave(ctx context.Context) {
 	}
 }
 
-func (t *trial[Z]) sameRun(alone, together []mark, err error) bool {
+func (t *trial) sameRun(alone, together []mark, err error) bool {
 	const advice = "while a second instance ran on another problem; look for a package variable"
 	k := t.kit
 	for i, got := range together[:min(len(together), len(alone))] {
@@ -98,16 +96,16 @@ func (t *trial[Z]) sameRun(alone, together []mark, err error) bool {
 // companions returns the problems of the second instance: a copy of the first's from
 // another start, for what is shared within one dimension; and a larger one, for what a
 // constructor sizes or sets.
-func (t *trial[Z]) companions() []draw.Planted[Z] {
+func (t *trial) companions() []planted {
 	r := &t.recipe
-	twin := t.plant(r.drawer(r.tape.Play()), r.shape, r.dim)
+	twin := plant(r.drawer(r.tape.Play()), r.shape, r.dim)
 	t.known.space.Combine(twin.Start, 0.75, twin.Start, 0.25, twin.Solution)
-	return []draw.Planted[Z]{twin, t.plant(r.drawer(r.tape.Play()), r.shape, r.dim+1)}
+	return []planted{twin, plant(r.drawer(r.tape.Play()), r.shape, r.dim+1)}
 }
 
 // newIntruder returns nil if the constructor refuses the problem.
-func (t *trial[Z]) newIntruder(ctx context.Context, p draw.Planted[Z], schedule framework.Schedule) *intruder {
-	instance, err := instances.Instantiate(t.kit.method, p.Problem)
+func (t *trial) newIntruder(ctx context.Context, p planted, schedule framework.Schedule) *intruder {
+	instance, err := p.instantiate(t.kit.method)
 	if err != nil {
 		return nil
 	}

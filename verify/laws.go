@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/internal/laws"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -19,13 +20,13 @@ import (
 // seed, and returns nil or a [*Failure]. The points include zeros, ties, and sizes
 // from 10⁻¹⁰⁰ to 10¹⁰⁰, or 10^±15 in float32; beyond 10⁴ an overflow breaks no law.
 func Space[V any](s space.Space[V], seed uint64) error {
-	return obeys("space", seed, func() error { return laws.Space(s, seed) })
+	return obeys("space", seed, func() error { return laws.Space(boxed.Space(s), seed) })
 }
 
 // Map tests that k is linear, that ⟨Kx, y⟩ = ⟨x, K*y⟩, and whatever k declares:
 // Bound, Gram, CoGram, IsZero, Matrix and Both.
 func Map[V, W any](k linear.Map[V, W], seed uint64) error {
-	return obeys("map", seed, func() error { return laws.Map(k, seed) })
+	return obeys("map", seed, func() error { return laws.Map(boxed.Map(k), seed) })
 }
 
 // Geometry tests (6)–(12) with the declared m and M, the seminorm and its dual,
@@ -34,6 +35,7 @@ func Map[V, W any](k linear.Map[V, W], seed uint64) error {
 func Geometry[V any](g bregman.Geometry[V], seed uint64) error {
 	const triples = 120
 	return obeys("geometry", seed, func() error {
+		g := boxed.Geometry(g)
 		if err := laws.Geometry(g, seed, triples); err != nil {
 			return err
 		}
@@ -45,13 +47,13 @@ func Geometry[V any](g bregman.Geometry[V], seed uint64) error {
 // the worst direction that it can find for each; and that Apply, Resolve,
 // Function, Linear and Rule describe the same operator.
 func Operator[V any](t operator.Operator[V], seed uint64) error {
-	return obeys("operator", seed, func() error { return laws.Operator(t, nil, seed) })
+	return obeys("operator", seed, func() error { return laws.Operator(boxOperator(t), nil, seed) })
 }
 
 // OperatorOn is [Operator] for a t that is defined, or obeys its laws, only on a
 // domain. Apply is called only there, and may be infinite or NaN on the boundary.
 func OperatorOn[V any](t operator.Operator[V], domain convex.Set[V], seed uint64) error {
-	return obeys("operator", seed, func() error { return laws.Operator(t, &domain, seed) })
+	return obeys("operator", seed, func() error { return laws.Operator(boxOperator(t), new(boxed.Set(domain)), seed) })
 }
 
 // Function tests that f is convex, that its prox minimizes, is firmly
@@ -59,18 +61,18 @@ func OperatorOn[V any](t operator.Operator[V], domain convex.Set[V], seed uint64
 // that its gradient and its moduli are right. It finds the kinks of the prox and
 // the gradient, and tries each to the last bit.
 func Function[V any](f convex.Function[V], seed uint64) error {
-	return obeys("function", seed, func() error { return laws.Function(f, nil, seed) })
+	return obeys("function", seed, func() error { return laws.Function(boxed.Function(f), nil, seed) })
 }
 
 // FunctionOn is [Function] for an f that is defined, or obeys its laws, only on a
 // domain, as in [OperatorOn]. A prox must still take any argument.
 func FunctionOn[V any](f convex.Function[V], domain convex.Set[V], seed uint64) error {
-	return obeys("function", seed, func() error { return laws.Function(f, &domain, seed) })
+	return obeys("function", seed, func() error { return laws.Function(boxed.Function(f), new(boxed.Set(domain)), seed) })
 }
 
 // Set tests c as [Function] tests its indicator.
 func Set[V any](c convex.Set[V], seed uint64) error {
-	return obeys("set", seed, func() error { return laws.Set(c, seed) })
+	return obeys("set", seed, func() error { return laws.Set(boxed.Set(c), seed) })
 }
 
 // obeys turns what the laws of a part report, or a panic in it, into a Failure.

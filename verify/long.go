@@ -60,7 +60,7 @@ func (k *kit) findSlow(ctx context.Context, shape draw.Shape, schedule framework
 	for i := 0; i < slowDraws && most < longRun*9/10 && ctx.Err() == nil; i++ {
 		r := k.newRecipe(inLongRun, shape, 0)
 		r.corner, r.only = draw.IllConditioned, schedule
-		if steps := k.aside().experiment(&r, r.tape.Record(k.random)).stepsAboveFloor(ctx); steps > most {
+		if steps := k.aside().newTrial(&r, r.tape.Record(k.random)).stepsAboveFloor(ctx); steps > most {
 			slowest, most = r, steps
 		}
 	}
@@ -71,7 +71,7 @@ func aboveFloor(step *framework.Record) bool { return math.Sqrt(2*step.Before) >
 
 // stepsAboveFloor counts those of an unaudited long run. A run that breaks counts
 // as all, so that it is audited, and the audit says what is wrong.
-func (t *trial[Z]) stepsAboveFloor(ctx context.Context) (steps int) {
+func (t *trial) stepsAboveFloor(ctx context.Context) (steps int) {
 	defer func() {
 		if recover() != nil {
 			steps = longRun
@@ -95,12 +95,12 @@ func (t *trial[Z]) stepsAboveFloor(ctx context.Context) (steps int) {
 	return steps
 }
 
-func (t *trial[Z]) longSettings() framework.Settings {
+func (t *trial) longSettings() framework.Settings {
 	return framework.Settings{Schedule: t.recipe.only, Tolerance: unreachable, MaxSteps: longRun}
 }
 
 // runLong is the trial of a slow problem.
-func (t *trial[Z]) runLong(ctx context.Context) error {
+func (t *trial) runLong(ctx context.Context) error {
 	if err := t.checkRetune(ctx); err != nil || t.kit.failed() {
 		return err
 	}

@@ -5,6 +5,8 @@ import (
 	"fmt"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/verify/internal/draw"
 )
@@ -31,27 +33,45 @@ func (r *recipe) drawer(source draw.Source) draw.Drawer {
 	}
 }
 
-// An experiment is a trial, whatever its vector type.
-type experiment interface {
-	conduct(ctx context.Context) (accepted bool, err error)
-	stepsAboveFloor(ctx context.Context) int
-	needsItsScale(ctx context.Context, schedule framework.Schedule) bool
+// A planted is a problem that was drawn around its solution.
+type planted struct {
+	boxedCase
+	// Miss is the distance to the solution in the primal part. It is nil unless the problem is tame.
+	Miss        func(z vector) float64
+	instantiate func(instances.Method) (framework.Instance[vector], error)
+	// lemmas returns the checks of DR-ADMM. It is nil unless the problem is constrained.
+	lemmas func() extension
 }
 
-// experiment draws the recipe's problem. The source must play its tape, or record it.
-func (k *kit) experiment(r *recipe, source draw.Source) experiment {
-	switch r.shape.Form {
+func plant(d draw.Drawer, shape draw.Shape, dim int) planted {
+	switch shape.Form {
 	case draw.Composite:
-		return newTrial(k, r, source, draw.Drawer.Composite)
+		return boxPlanted(d.Composite(shape, dim))
 	case draw.Constrained:
-		t := newTrial(k, r, source, draw.Drawer.Constrained)
-		if p, ok := t.planted.Problem.(operator.Constrained[[]float64, []float64, []float64]); ok && k.isADMM() {
-			t.more = func() extension[draw.Triple] { return &admm[[]float64, []float64, []float64]{p: p, theta: 1} }
-		}
-		return t
+		drawn := d.Constrained(shape, dim)
+		p, constrained := boxPlanted(drawn), drawn.Problem.(operator.Constrained[[]float64, []float64, []float64])
+		p.lemmas = func() extension { return newADMM(constrained, 1) }
+		return p
 	default:
-		return newTrial(k, r, source, draw.Drawer.Inclusion)
+		return boxPlanted(d.Inclusion(shape, dim))
 	}
+}
+
+func boxPlanted[Z any](drawn draw.Planted[Z]) planted {
+	p := planted{boxedCase: boxCase(Case[Z]{drawn.Problem, drawn.Start, drawn.Solution, drawn.Description})}
+	if drawn.Miss != nil {
+		p.Miss = func(z vector) float64 { return drawn.Miss(boxed.Open[Z](z)) }
+	}
+	p.instantiate = func(method instances.Method) (framework.Instance[vector], error) {
+		instance, err := instances.Instantiate(method, drawn.Problem)
+		return boxInstance(instance), err
+	}
+	return p
+}
+
+// newTrial draws the recipe's problem. The source must play its tape, or record it.
+func (k *kit) newTrial(r *recipe, source draw.Source) *trial {
+	return &trial{kit: k, recipe: *r, planted: plant(r.drawer(source), r.shape, r.dim)}
 }
 
 // try draws a problem and puts it on trial.
@@ -61,7 +81,7 @@ func (k *kit) try(ctx context.Context, r *recipe, source draw.Source) (accepted 
 	}
 	k.schedule, k.record = "", framework.Record{}
 	defer k.catch()
-	return k.experiment(r, source).conduct(ctx)
+	return k.newTrial(r, source).conduct(ctx)
 }
 
 // interruption returns nil unless the context is done.

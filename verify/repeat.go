@@ -9,6 +9,7 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/structure"
 )
 
 // repeatedAt is the number of steps of a run that are repeated.
@@ -20,8 +21,8 @@ type mark struct {
 	Trial, Next []float64
 }
 
-func (t *trial[Z]) mark(now *framework.Iteration[Z]) mark {
-	m := mark{now.Record, coordinates(t.known.space, now.Trial), coordinates(t.known.space, now.Next)}
+func (t *trial) mark(now *iteration) mark {
+	m := mark{now.Record, structure.Coordinates(t.known.space, now.Trial), structure.Coordinates(t.known.space, now.Next)}
 	m.Record.Inclusion = enlargement.Undecided // as it is without an audit
 	return m
 }
@@ -56,13 +57,13 @@ func diff(want, got []float64) string {
 }
 
 // repeat runs a new instance, and then the used one, without an audit.
-func (t *trial[Z]) repeat(ctx context.Context, used *tapped[Z], settings framework.Settings, trace []mark) error {
+func (t *trial) repeat(ctx context.Context, used *tapped, settings framework.Settings, trace []mark) error {
 	fresh, err := t.build()
 	if err != nil {
 		return err
 	}
 	settings.MaxSteps = len(trace)
-	for i, instance := range []*tapped[Z]{fresh, used} {
+	for i, instance := range []*tapped{fresh, used} {
 		for now, err := range framework.Steps(ctx, instance, t.planted.Start, settings) {
 			if now == nil || ctx.Err() != nil {
 				return err

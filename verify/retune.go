@@ -22,7 +22,7 @@ func (k *kit) failRetune(m moves, steps int) {
 }
 
 // checkRetune follows an unaudited run on a slow problem until the moves have ended.
-func (t *trial[Z]) checkRetune(ctx context.Context) error {
+func (t *trial) checkRetune(ctx context.Context) error {
 	k, settings := t.kit, t.longSettings()
 	instance, err := t.build()
 	if err != nil {

@@ -3,7 +3,6 @@ package verify
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 )
@@ -17,7 +16,7 @@ type meter struct {
 }
 
 // measured returns the step with an allowance for all its rounding.
-func (m *monitor[V]) measured(now *framework.Iteration[V]) *framework.Iteration[V] {
+func (m *monitor) measured(now *iteration) *iteration {
 	s, g, meter := m.space, &m.setting.Geometry, &m.meter
 	size := g.Size(now.Point) + math.Sqrt(2*now.Before)
 	if !meter.recent.Serves(now.Step, size, now.Lambda) {
@@ -35,7 +34,7 @@ func (m *monitor[V]) measured(now *framework.Iteration[V]) *framework.Iteration[
 }
 
 // residual sets dst = r̃ₖ.
-func (m *monitor[V]) residual(dst V, now *framework.Iteration[V]) {
+func (m *monitor) residual(dst vector, now *iteration) {
 	g := &m.setting.Geometry
 	g.Gradient(dst, now.Next, now.Point)
 	g.Gradient(m.work, now.Anchor, now.Trial)

@@ -42,11 +42,11 @@ func (c Case[Z]) GoString() string { return c.Description }
 // The error is a [*Failure] for a broken rule, and otherwise reports a done
 // context or arguments that were refused, such as a Solution that is none.
 func Run[Z any](ctx context.Context, instance framework.Instance[Z], c Case[Z], settings framework.Settings) (Report, error) {
-	return runOnce(ctx, instance, c, settings, nil)
+	return runOnce(ctx, boxInstance(instance), boxCase(c), settings, nil)
 }
 
-func runOnce[Z any](
-	ctx context.Context, instance framework.Instance[Z], c Case[Z], settings framework.Settings, more extension[Z],
+func runOnce(
+	ctx context.Context, instance framework.Instance[vector], c boxedCase, settings framework.Settings, more extension,
 ) (Report, error) {
 	if instance == nil {
 		return Report{}, errors.New("verify: no instance is given")
@@ -58,7 +58,7 @@ func runOnce[Z any](
 		if err != nil {
 			return err
 		}
-		return (&monitor[Z]{ledger: l, known: known, more: more}).run(ctx, instance, settings)
+		return (&monitor{ledger: l, known: known, more: more}).run(ctx, instance, settings)
 	}()
 	if err != nil {
 		return Report{}, err
@@ -73,51 +73,51 @@ func runOnce[Z any](
 }
 
 // A held is an instance that is held to a T that it did not choose.
-type held[V any] struct {
-	framework.Instance[V]
-	operator operator.Operator[V]
+type held struct {
+	framework.Instance[vector]
+	operator operator.Operator[vector]
 	// last is the instance's own setting as the engine last read it, and fresh
 	// says that the monitor has not seen it.
-	last  framework.Setting[V]
+	last  framework.Setting[vector]
 	fresh bool
 }
 
-func (h *held[V]) Setting() framework.Setting[V] {
+func (h *held) Setting() framework.Setting[vector] {
 	h.last, h.fresh = h.Instance.Setting(), true
 	setting := h.last
-	setting.Operator, setting.Strong, setting.StrongModulus = h.operator, operator.Operator[V]{}, 0
+	setting.Operator, setting.Strong, setting.StrongModulus = h.operator, operator.Operator[vector]{}, 0
 	return setting
 }
 
 // An extension adds the rules of one method to a monitor.
-type extension[V any] interface {
-	step(m *monitor[V], now *framework.Iteration[V])
-	finish(m *monitor[V], result *framework.Result[V])
+type extension interface {
+	step(m *monitor, now *iteration)
+	finish(m *monitor, result *framework.Result[vector])
 }
 
 // A monitor checks one run.
-type monitor[V any] struct {
+type monitor struct {
 	*ledger
-	*known[V]
-	more extension[V]
+	*known
+	more extension
 	// strict makes an undecided inclusion a failure.
 	strict bool
 	// observe, if not nil, sees each step after the theorems.
-	observe func(now *framework.Iteration[V])
+	observe func(now *iteration)
 
 	settings          framework.Settings
-	setting           framework.Setting[V]
+	setting           framework.Setting[vector]
 	retuned, unproved bool
 	// largestEta is the largest η₀ of the cycles so far.
 	largestEta float64
-	cycle      cycle[V]
+	cycle      cycle
 	meter      meter
-	r, work    V // rₖ, and scratch
+	r, work    vector // rₖ, and scratch
 }
 
 // run returns an error only for refused arguments or a done context.
-func (m *monitor[V]) run(ctx context.Context, instance framework.Instance[V], settings framework.Settings) error {
-	h := &held[V]{Instance: instance, operator: m.operator}
+func (m *monitor) run(ctx context.Context, instance framework.Instance[vector], settings framework.Settings) error {
+	h := &held{Instance: instance, operator: m.operator}
 	m.begin(h.Setting(), settings)
 	for now, err := range framework.Steps(ctx, h, m.Start, m.settings) {
 		if now == nil {
@@ -146,7 +146,7 @@ func (m *monitor[V]) run(ctx context.Context, instance framework.Instance[V], se
 }
 
 // begin fills in the defaults that the theorems must know.
-func (m *monitor[V]) begin(setting framework.Setting[V], settings framework.Settings) {
+func (m *monitor) begin(setting framework.Setting[vector], settings framework.Settings) {
 	settings.Audit = true
 	settings.Tolerance = cmp.Or(settings.Tolerance, max(1e-6, math.Sqrt(m.space.Roundoff())))
 	settings.EpsilonTolerance = cmp.Or(settings.EpsilonTolerance, settings.Tolerance)
@@ -159,13 +159,13 @@ func (m *monitor[V]) begin(setting framework.Setting[V], settings framework.Sett
 	m.report.Runs++
 }
 
-func (m *monitor[V]) adopt(setting framework.Setting[V]) {
+func (m *monitor) adopt(setting framework.Setting[vector]) {
 	setting.Geometry = setting.Geometry.Completed()
 	m.setting, m.meter = setting, meter{gauge: rounding.NewGauge(structure.Of(m.operator), setting.Geometry)}
 	m.report.DeclaredSigma = max(m.report.DeclaredSigma, setting.Sigma)
 }
 
-func (m *monitor[V]) step(taken *framework.Iteration[V]) {
+func (m *monitor) step(taken *iteration) {
 	now := m.measured(taken)
 	m.report.Steps++
 	for r := ruleUnchanged; r <= ruleDomain; r++ { // the engine's own checks
@@ -193,10 +193,10 @@ func (m *monitor[V]) step(taken *framework.Iteration[V]) {
 }
 
 // whyUndecided asks the checker again, for the grounds that the engine does not keep.
-func (m *monitor[V]) whyUndecided(now *framework.Iteration[V]) string {
-	claim := enlargement.Claim[V]{
+func (m *monitor) whyUndecided(now *iteration) string {
+	claim := enlargement.Claim[vector]{
 		Point: now.Trial, Value: m.space.New(), Epsilon: now.Epsilon,
-		Hint: enlargement.Hint[V]{Points: []V{now.Point, now.Next}}, Rounding: m.rounding(now.Allowance, now.Allowance/now.Lambda),
+		Hint: enlargement.Hint[vector]{Points: []vector{now.Point, now.Next}}, Rounding: m.rounding(now.Allowance, now.Allowance/now.Lambda),
 	}
 	m.residual(claim.Value, now)
 	answer, err := enlargement.Check(m.operator, claim)
@@ -206,15 +206,15 @@ func (m *monitor[V]) whyUndecided(now *framework.Iteration[V]) string {
 	digits := max(visible.Digits(now.Epsilon, answer.Lower), visible.Digits(now.Epsilon, answer.Upper))
 	return fmt.Sprintf("%s; it claims ε = %.*g, and the least ε is in [%.*g, %.*g] for z̃ = %s and r̃ = %s",
 		answer.Reason, digits, now.Epsilon, digits, answer.Lower, digits, answer.Upper,
-		visible.Vector(coordinates(m.space, claim.Point), -1), visible.Vector(coordinates(m.space, claim.Value), -1))
+		visible.Vector(structure.Coordinates(m.space, claim.Point), -1), visible.Vector(structure.Coordinates(m.space, claim.Value), -1))
 }
 
 // rounding states errors that are measured in the geometry.
-func (m *monitor[V]) rounding(point, value float64) enlargement.Rounding {
+func (m *monitor) rounding(point, value float64) enlargement.Rounding {
 	return enlargement.Rounding{Point: point, Value: value, Stiffness: m.meter.recent.Stiffness}
 }
 
-func (m *monitor[V]) finish(result *framework.Result[V]) {
+func (m *monitor) finish(result *framework.Result[vector]) {
 	m.pass(ruleFinishes, 0)
 	m.pass(ruleTerms, 0)
 	if m.unproved { // one undecided step is enough for the rule not to have passed
@@ -229,15 +229,15 @@ func (m *monitor[V]) finish(result *framework.Result[V]) {
 }
 
 // difference returns a − b in the monitor's scratch vector.
-func (m *monitor[V]) difference(a, b V) V {
+func (m *monitor) difference(a, b vector) vector {
 	m.space.Combine(m.work, 1, a, -1, b)
 	return m.work
 }
 
-func (m *monitor[V]) apart(a, b V) float64 { return space.Norm(m.space, m.difference(a, b)) }
+func (m *monitor) apart(a, b vector) float64 { return space.Norm(m.space, m.difference(a, b)) }
 
 // steepness returns ‖∇w(b) − ∇w(a)‖*.
-func (m *monitor[V]) steepness(a, b V) float64 {
+func (m *monitor) steepness(a, b vector) float64 {
 	g := &m.setting.Geometry
 	if g.Quadratic { // Proposition A.1(a)
 		return g.Norm(m.difference(b, a))

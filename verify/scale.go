@@ -15,11 +15,11 @@ const scaleMargin = 1e4
 // naturalScale returns a function that bounds the Scale which the rounding of T's
 // terms can explain at a step. It mixes the units of the space with those of the
 // geometry, which is harmless where the data are of size 1.
-func (t *trial[Z]) naturalScale(setting framework.Setting[Z]) func(point Z, lambda, mu float64) float64 {
+func (t *trial) naturalScale(setting framework.Setting[vector]) func(point vector, lambda, mu float64) float64 {
 	k, g := t.known, setting.Geometry.Completed()
-	size := func(z Z) float64 { return g.Size(z) + space.Norm(k.space, z) }
+	size := func(z vector) float64 { return g.Size(z) + space.Norm(k.space, z) }
 	ends := size(k.Start) + size(k.Solution)
-	return func(point Z, lambda, mu float64) float64 {
+	return func(point vector, lambda, mu float64) float64 {
 		return (ends+size(point))*(1+lambda*(mu+max(k.slope, k.steepest))) + lambda*k.height
 	}
 }
@@ -34,7 +34,7 @@ type excess struct {
 }
 
 // noteScale keeps the excess on the smallest problem, for checkScale to judge.
-func (t *trial[Z]) noteScale(scale, natural float64) {
+func (t *trial) noteScale(scale, natural float64) {
 	switch k := t.kit; {
 	case scale <= scaleMargin*natural:
 		k.pass(ruleScale, scale/(scaleMargin*natural))
@@ -54,7 +54,7 @@ func (k *kit) checkScale(ctx context.Context) error {
 		return nil
 	}
 	needed := slices.ContainsFunc(k.tried, func(r recipe) bool {
-		return ctx.Err() != nil || k.aside().experiment(&r, r.tape.Play()).needsItsScale(ctx, e.schedule)
+		return ctx.Err() != nil || k.aside().newTrial(&r, r.tape.Play()).needsItsScale(ctx, e.schedule)
 	})
 	if needed {
 		k.pass(ruleScale, 0)
@@ -69,13 +69,13 @@ func (k *kit) checkScale(ctx context.Context) error {
 
 // buildDeflated returns an instance whose Scale is divided by the margin, though
 // not to below the natural one.
-func (t *trial[Z]) buildDeflated() (*tapped[Z], error) {
+func (t *trial) buildDeflated() (*tapped, error) {
 	instance, err := t.build()
 	if err != nil {
 		return nil, err
 	}
 	natural := t.naturalScale(instance.Setting())
-	instance.rescale = func(scale float64, in *framework.State[Z], lambda float64) float64 {
+	instance.rescale = func(scale float64, in *framework.State[vector], lambda float64) float64 {
 		return max(scale/scaleMargin, min(scale, natural(in.Point, lambda, in.Mu)))
 	}
 	return instance, nil
@@ -83,7 +83,7 @@ func (t *trial[Z]) buildDeflated() (*tapped[Z], error) {
 
 // needsItsScale reports whether the engine objects to an audited run once its Scale
 // is deflated.
-func (t *trial[Z]) needsItsScale(ctx context.Context, schedule framework.Schedule) (needed bool) {
+func (t *trial) needsItsScale(ctx context.Context, schedule framework.Schedule) (needed bool) {
 	defer func() { needed = recover() != nil || needed }()
 	if t.learn() != nil {
 		return false

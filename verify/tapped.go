@@ -4,12 +4,13 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/structure"
 )
 
 // A tapped is an instance that shows the kit what the engine's records leave out:
 // the Scale of a step, and what Retune does to the point.
-type tapped[V any] struct {
-	framework.Instance[V]
+type tapped struct {
+	framework.Instance[vector]
 
 	step         int     // the last that was asked for
 	scale        float64 // its Scale
@@ -17,18 +18,18 @@ type tapped[V any] struct {
 	moves        moves
 
 	// rescale, if not nil, replaces every Scale, in the engine's lent test too.
-	rescale func(scale float64, in *framework.State[V], lambda float64) float64
+	rescale func(scale float64, in *framework.State[vector], lambda float64) float64
 	// starved says that a search inside a step could not meet the lent test so.
 	starved bool
 }
 
-func (t *tapped[V]) Setting() framework.Setting[V] {
+func (t *tapped) Setting() framework.Setting[vector] {
 	setting := t.Instance.Setting()
 	if retune := setting.Retune; retune != nil {
-		setting.Retune = func(from, to V) (bool, error) {
-			before := coordinates(setting.Operator.Space, to)
+		setting.Retune = func(from, to vector) (bool, error) {
+			before := structure.Coordinates(setting.Operator.Space, to)
 			changed, err := retune(from, to)
-			if !slices.Equal(before, coordinates(setting.Operator.Space, to)) {
+			if !slices.Equal(before, structure.Coordinates(setting.Operator.Space, to)) {
 				t.moves = moves{t.moves.count + 1, t.step}
 			}
 			return changed, err
@@ -37,7 +38,7 @@ func (t *tapped[V]) Setting() framework.Setting[V] {
 	return setting
 }
 
-func (t *tapped[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
+func (t *tapped) Step(out *framework.Step[vector], in *framework.State[vector]) error {
 	if t.step = in.Step; t.rescale != nil {
 		in = t.rescaled(in)
 	}
@@ -51,10 +52,10 @@ func (t *tapped[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
 
 // rescaled returns in with a test that rescales first. The test relents in the
 // end, since an inner solver may loop until it is met.
-func (t *tapped[V]) rescaled(in *framework.State[V]) *framework.State[V] {
+func (t *tapped) rescaled(in *framework.State[vector]) *framework.State[vector] {
 	const patience = 1000
 	state, withheld := *in, 0
-	state.Accepts = func(candidate *framework.Step[V]) bool {
+	state.Accepts = func(candidate *framework.Step[vector]) bool {
 		other := *candidate
 		other.Scale = t.rescale(candidate.Scale, in, candidate.Lambda)
 		if in.Accepts(&other) {

@@ -9,14 +9,14 @@ import (
 
 // A cycle is a stretch of a run with one μ and one w, in which each step starts
 // where the last ended: a run of Framework 1 on its own.
-type cycle[V any] struct {
-	start      V
+type cycle struct {
+	start      vector
 	fromAnchor bool
 	// modulus is μ of (15): the regularizer's, and that of the instance's S.
 	modulus float64
 
 	// solution is z*, if solved. It solves (28) up to a residual of norm miss.
-	solution V
+	solution vector
 	solved   bool
 	miss     float64
 	failures int // of Newton's method, in a row
@@ -31,14 +31,14 @@ type cycle[V any] struct {
 	// slack is what rounding can add to a sum of distances in this step, and
 	// drift its sum over the cycle.
 	slack, drift float64
-	windows      [2]window[V]
+	windows      [2]window
 }
 
-func newCycle[V any](s space.Space[V]) cycle[V] {
-	return cycle[V]{start: s.New(), solution: s.New(), windows: [2]window[V]{newWindow(s), newWindow(s)}}
+func newCycle(s space.Space[vector]) cycle {
+	return cycle{start: s.New(), solution: s.New(), windows: [2]window{newWindow(s), newWindow(s)}}
 }
 
-func (m *monitor[V]) startCycle(now *framework.Iteration[V]) {
+func (m *monitor) startCycle(now *iteration) {
 	c, g := &m.cycle, &m.setting.Geometry
 	m.space.Copy(c.start, now.Point)
 	c.fromAnchor, c.modulus, c.drift = m.apart(now.Point, now.Anchor) == 0, now.Mu+m.setting.StrongModulus, 0
@@ -52,12 +52,12 @@ func (m *monitor[V]) startCycle(now *framework.Iteration[V]) {
 }
 
 // findSolution leaves the case's own solution in the cycle if it finds no z*.
-func (m *monitor[V]) findSolution(now *framework.Iteration[V]) {
+func (m *monitor) findSolution(now *iteration) {
 	const patience = 3
 	c := &m.cycle
-	guesses := []V{now.Trial, m.Solution}
+	guesses := []vector{now.Trial, m.Solution}
 	if c.solved {
-		guesses = []V{now.Trial, c.solution, m.Solution}
+		guesses = []vector{now.Trial, c.solution, m.Solution}
 	}
 	c.miss, c.solved = 0, now.Mu == 0
 	if now.Mu > 0 && c.failures < patience {
@@ -72,7 +72,7 @@ func (m *monitor[V]) findSolution(now *framework.Iteration[V]) {
 }
 
 // theorems checks one step.
-func (m *monitor[V]) theorems(now *framework.Iteration[V]) {
+func (m *monitor) theorems(now *iteration) {
 	c, g := &m.cycle, &m.setting.Geometry
 	g.Gradient(m.r, now.Next, now.Point)
 	m.space.Combine(m.r, 1/now.Lambda, m.r, 0, m.r) // (16)
@@ -98,7 +98,7 @@ type distances struct{ before, after, from, to float64 }
 // lengths involved; ε may be a difference of values, which adds their sizes. The
 // values of T and the residual of z* are errors in r, which count λ‖z̃ − z*‖ times.
 // Under an inverse, points and values change places.
-func (m *monitor[V]) slack(now *framework.Iteration[V], d distances) float64 {
+func (m *monitor) slack(now *iteration, d distances) float64 {
 	c := &m.cycle
 	a := now.Allowance + roundings*m.space.Roundoff()*c.size // z* is rounded too
 	lengths := math.Sqrt(2*max(d.before+d.after+d.from+d.to+now.PreviousEta, 0)) + now.Lambda*now.Regularized
@@ -111,7 +111,7 @@ func (m *monitor[V]) slack(now *framework.Iteration[V], d distances) float64 {
 
 // errorCondition works (17) out again from the geometry's Distance, where the
 // engine trusts its Measure, and notes the σ that the step needed.
-func (m *monitor[V]) errorCondition(now *framework.Iteration[V], d distances) {
+func (m *monitor) errorCondition(now *iteration, d distances) {
 	left, carried := d.after+now.Lambda*now.Epsilon+now.Eta, (1-m.setting.Tau)*now.PreviousEta
 	right, slack := m.setting.Sigma*d.before+carried, m.cycle.slack
 	if right == 0 { // an exact step
@@ -124,7 +124,7 @@ func (m *monitor[V]) errorCondition(now *framework.Iteration[V], d distances) {
 	}
 }
 
-func (m *monitor[V]) lemma25(now *framework.Iteration[V], d distances) {
+func (m *monitor) lemma25(now *iteration, d distances) {
 	c, sigma := &m.cycle, m.setting.Sigma
 	inner := now.Lambda * m.space.Dot(m.r, m.difference(now.Trial, c.solution))
 	m.vanishes(ruleLemma25a, "the identity", d.from+d.after-d.to-d.before-inner, d.from+d.before, c.slack)
@@ -143,7 +143,7 @@ func (m *monitor[V]) lemma25(now *framework.Iteration[V], d distances) {
 }
 
 // whyUnbounded says why Propositions 2.6 to 2.8 do not bound the cycle, if so.
-func (m *monitor[V]) whyUnbounded() string {
+func (m *monitor) whyUnbounded() string {
 	switch {
 	case m.schedule == framework.Halpern || m.schedule == framework.Anderson:
 		return pointMoved
@@ -157,14 +157,14 @@ func (m *monitor[V]) whyUnbounded() string {
 
 // rounded returns the bounds that the cycle's rounding alone would give. Each
 // bound is subadditive in d₀, so these are its allowance.
-func (c *cycle[V]) rounded() Bounds {
+func (c *cycle) rounded() Bounds {
 	b := c.local
 	b.Distance, b.Eta = c.drift, 0
 	return b
 }
 
 // rates checks Propositions 2.6 and 2.7.
-func (m *monitor[V]) rates(now *framework.Iteration[V], d distances) {
+func (m *monitor) rates(now *iteration, d distances) {
 	c, reason := &m.cycle, m.whyUnbounded()
 	if reason == "" && c.modulus == 0 {
 		reason = noModulus
@@ -187,7 +187,7 @@ func (m *monitor[V]) rates(now *framework.Iteration[V], d distances) {
 }
 
 // regularization checks Lemma 3.1 and Theorem 3.2(b), and then the step counts.
-func (m *monitor[V]) regularization(now *framework.Iteration[V]) {
+func (m *monitor) regularization(now *iteration) {
 	c := &m.cycle
 	if now.Mu == 0 {
 		m.skip("μ = 0", ruleLemma31, ruleStaticSteps, ruleRadius, ruleLargeBound, ruleDynamicSteps)
@@ -215,7 +215,7 @@ func (m *monitor[V]) regularization(now *framework.Iteration[V]) {
 
 // stepCounts checks Theorems 3.2(a), 3.2(c) and 3.3. A count is broken as soon as
 // it is exceeded, but has passed only when its cycle or its run has ended.
-func (m *monitor[V]) stepCounts(now *framework.Iteration[V]) {
+func (m *monitor) stepCounts(now *iteration) {
 	c, rho, epsilon := &m.cycle, m.settings.Tolerance, m.settings.EpsilonTolerance
 	if force*now.Allowance > now.Lambda*rho || now.Epsilon > epsilon && force*c.slack > now.Lambda*epsilon {
 		m.skip("the tolerances are down at the rounding allowance", ruleStaticSteps, ruleLargeBound, ruleDynamicSteps)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -30,17 +31,17 @@ func TestEveryTheoremCanFail(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	known, err := newKnown(Case[draw.Triple]{Problem: p, Start: planted.Start, Solution: planted.Solution})
+	known, err := newKnown(boxCase(Case[draw.Triple]{Problem: p, Start: planted.Start, Solution: planted.Solution}))
 	if err != nil {
 		t.Fatal(err)
 	}
-	setting, s := instance.Setting(), known.space
+	setting, s := boxInstance[draw.Triple](instance).Setting(), known.space
 	honest := setting.Geometry.Distance
-	setting.Geometry.Distance = func(from, to draw.Triple) float64 { return 1.01 * honest(from, to) } // for Lemma 2.5(a)
-	m := &monitor[draw.Triple]{ledger: new(ledger), known: known, more: &admm[[]float64, []float64, []float64]{p: p, theta: 1}}
+	setting.Geometry.Distance = func(from, to vector) float64 { return 1.01 * honest(from, to) } // for Lemma 2.5(a)
+	m := &monitor{ledger: new(ledger), known: known, more: newADMM(p, 1)}
 	m.begin(setting, framework.Settings{Schedule: framework.Dynamic, Tolerance: 1})
 	m.adopt(setting)
-	far := func(size float64) draw.Triple {
+	far := func(size float64) vector {
 		z, x := s.New(), make([]float64, s.Dim())
 		for i := range x {
 			x[i] = size * random.NormFloat64()
@@ -50,11 +51,11 @@ func TestEveryTheoremCanFail(t *testing.T) {
 	}
 	step := 0
 	for _, c := range []struct{ mu, eta, residual float64 }{{1, 0, 10}, {1e-6, 1e6, 0}} {
-		point := planted.Start
+		point := known.Start
 		for k := 1; k <= 200; k++ {
 			step += 1e6
 			size := 100 * math.Pow(1.02, float64(k))
-			now := &framework.Iteration[draw.Triple]{Anchor: planted.Start, Point: point, Trial: far(size), Next: far(size)}
+			now := &iteration{Anchor: known.Start, Point: point, Trial: far(size), Next: far(size)}
 			now.Record = framework.Record{Step: step, K: k, Mu: c.mu, Lambda: 1, PreviousEta: c.eta, Regularized: c.residual, Residual: 10}
 			if k > 100 && c.residual > 0 {
 				now.Epsilon = size * size
@@ -63,11 +64,11 @@ func TestEveryTheoremCanFail(t *testing.T) {
 			point = now.Next
 		}
 	}
-	m.finish(&framework.Result[draw.Triple]{Summary: framework.Summary{Status: framework.Solved}, Point: far(1), Displacement: far(10)})
+	m.finish(&framework.Result[vector]{Summary: framework.Summary{Status: framework.Solved}, Point: far(1), Displacement: far(10)})
 
-	known.Solution = planted.Start // so that d₀ = 0, against Lemma 3.1
-	m.step(&framework.Iteration[draw.Triple]{
-		Record: framework.Record{Step: 1, K: 1, Mu: 1, Lambda: 1}, Anchor: planted.Start, Point: planted.Start, Trial: far(1), Next: far(1),
+	known.Solution = known.Start // so that d₀ = 0, against Lemma 3.1
+	m.step(&iteration{
+		Record: framework.Record{Step: 1, K: 1, Mu: 1, Lambda: 1}, Anchor: known.Start, Point: known.Start, Trial: far(1), Next: far(1),
 	})
 	for r := ruleErrorCondition; r < ruleCount; r++ {
 		if !m.outcomes[r].Broken {
@@ -83,15 +84,15 @@ func TestRegularizedSolutionInClosedForm(t *testing.T) {
 	affine, _ := operator.Affine(identity, floats.ScaleTo(s.New(), -1, b))
 	norm, _ := convex.Norm1[float64](3, 1)
 	sign, _ := operator.Subdifferential(norm)
-	k, err := newKnown(Case[[]float64]{
+	k, err := newKnown(boxCase(Case[[]float64]{
 		Problem: operator.Inclusion[[]float64]{Forward: affine, Backward: sign}, Start: start, Solution: []float64{2, 0, -1},
-	})
+	}))
 	if err != nil {
 		t.Fatal(err)
 	}
-	g, got := bregman.Euclidean(s), s.New()
+	g, got := bregman.Euclidean(k.space), s.New()
 	for _, mu := range []float64{1e-9, 0.1, 1, 1e6} {
-		residual, found := k.regularized(got, &g, mu, 1, start)
+		residual, found := k.regularized(boxed.Box(got), &g, mu, 1, k.Start)
 		for i := range got {
 			v := b[i] + mu*start[i]
 			if want := math.Copysign(max(math.Abs(v)-1, 0), v) / (1 + mu); !found || !(math.Abs(got[i]-want) <= min(residual/(1+mu), 1e-12)) {

@@ -8,9 +8,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/internal/laws"
-	"github.com/nehpe/nehpe/verify/internal/draw"
 )
 
 const (
@@ -23,44 +21,33 @@ const (
 )
 
 // A trial is the kit's work on one problem.
-type trial[Z any] struct {
+type trial struct {
 	kit     *kit
 	recipe  recipe
-	plant   planter[Z]
-	planted draw.Planted[Z]
-	known   *known[Z]
-	more    func() extension[Z]
+	planted planted
+	known   *known
 	// first is the first step of the plain run, which gives the problem's scale.
 	first framework.Record
 }
 
-// A planter draws a problem of one form.
-type planter[Z any] func(d draw.Drawer, shape draw.Shape, dim int) draw.Planted[Z]
-
-func newTrial[Z any](k *kit, r *recipe, source draw.Source, plant planter[Z]) *trial[Z] {
-	planted := plant(r.drawer(source), r.shape, r.dim)
-	return &trial[Z]{kit: k, recipe: *r, plant: plant, planted: planted}
-}
-
 // learn works out what can be known of the problem without an instance.
-func (t *trial[Z]) learn() (err error) {
-	p := t.planted
-	if t.known, err = newKnown(Case[Z]{p.Problem, p.Start, p.Solution, p.Description}); err != nil {
-		return fmt.Errorf("%w\n%s", err, p.Description)
+func (t *trial) learn() (err error) {
+	if t.known, err = newKnown(t.planted.boxedCase); err != nil {
+		return fmt.Errorf("%w\n%s", err, t.planted.Description)
 	}
 	return nil
 }
 
 // build returns a new instance, or the constructor's refusal.
-func (t *trial[Z]) build() (*tapped[Z], error) {
-	instance, err := instances.Instantiate(t.kit.method, t.planted.Problem)
+func (t *trial) build() (*tapped, error) {
+	instance, err := t.planted.instantiate(t.kit.method)
 	if err != nil {
 		return nil, err
 	}
-	return &tapped[Z]{Instance: instance}, nil
+	return &tapped{Instance: instance}, nil
 }
 
-func (t *trial[Z]) conduct(ctx context.Context) (accepted bool, err error) {
+func (t *trial) conduct(ctx context.Context) (accepted bool, err error) {
 	k := t.kit
 	defer func() {
 		if k.failed() {
@@ -101,7 +88,7 @@ func (t *trial[Z]) conduct(ctx context.Context) (accepted bool, err error) {
 	return true, nil
 }
 
-func (t *trial[Z]) runSchedules(ctx context.Context, setting framework.Setting[Z]) error {
+func (t *trial) runSchedules(ctx context.Context, setting framework.Setting[vector]) error {
 	k, only := t.kit, t.recipe.only
 	t.checkGeometry(setting)
 	for _, schedule := range framework.Schedules() {
@@ -116,7 +103,7 @@ func (t *trial[Z]) runSchedules(ctx context.Context, setting framework.Setting[Z
 	return nil
 }
 
-func (t *trial[Z]) checkGeometry(setting framework.Setting[Z]) {
+func (t *trial) checkGeometry(setting framework.Setting[vector]) {
 	const triples = 3
 	switch err := laws.Geometry(setting.Geometry, uint64(t.recipe.turn), triples); {
 	case errors.Is(err, laws.ErrNoPoints):
@@ -132,7 +119,7 @@ func (t *trial[Z]) checkGeometry(setting framework.Setting[Z]) {
 }
 
 // exercise makes the runs of one schedule.
-func (t *trial[Z]) exercise(ctx context.Context, schedule framework.Schedule, setting framework.Setting[Z]) error {
+func (t *trial) exercise(ctx context.Context, schedule framework.Schedule, setting framework.Setting[vector]) error {
 	settings, k := t.settings(schedule, setting), t.kit
 	index := slices.Index(framework.Schedules(), schedule)
 	instance, trace, err := t.audit(ctx, settings)
@@ -153,7 +140,7 @@ func (t *trial[Z]) exercise(ctx context.Context, schedule framework.Schedule, se
 
 // settings gives Frameworks 2 and 3 a tolerance that they can meet in a short
 // run, and the other schedules none.
-func (t *trial[Z]) settings(schedule framework.Schedule, setting framework.Setting[Z]) framework.Settings {
+func (t *trial) settings(schedule framework.Schedule, setting framework.Setting[vector]) framework.Settings {
 	s := framework.Settings{Schedule: schedule, Tolerance: unreachable, MaxSteps: shortRun}
 	if schedule == framework.Static || schedule == framework.Dynamic {
 		b := boundsAt(setting, max(setting.Geometry.Distance(t.planted.Start, t.planted.Solution), 0), t.first.PreviousEta)
@@ -167,17 +154,17 @@ func (t *trial[Z]) settings(schedule framework.Schedule, setting framework.Setti
 }
 
 // audit checks a run of a new instance, and returns the instance and its first steps.
-func (t *trial[Z]) audit(ctx context.Context, settings framework.Settings) (*tapped[Z], []mark, error) {
+func (t *trial) audit(ctx context.Context, settings framework.Settings) (*tapped, []mark, error) {
 	instance, err := t.build()
 	if err != nil {
 		return nil, nil, fmt.Errorf("the constructor refused a problem that it had accepted: %w", err)
 	}
 	var trace []mark
-	m := &monitor[Z]{ledger: &t.kit.ledger, known: t.known, strict: true}
-	if t.more != nil {
-		m.more = t.more()
+	m := &monitor{ledger: &t.kit.ledger, known: t.known, strict: true}
+	if t.planted.lemmas != nil && t.kit.isADMM() {
+		m.more = t.planted.lemmas()
 	}
-	m.observe = func(now *framework.Iteration[Z]) {
+	m.observe = func(now *iteration) {
 		if t.first.Step == 0 {
 			t.first = now.Record
 		}
@@ -200,7 +187,7 @@ func (t *trial[Z]) audit(ctx context.Context, settings framework.Settings) (*tap
 
 // checkInitialEta keeps an instance from paying for wrong steps with an η₀ of its
 // own choosing. A seminorm can hide the distance to z*, so the norm's counts too.
-func (t *trial[Z]) checkInitialEta(m *monitor[Z], now *framework.Iteration[Z]) {
+func (t *trial) checkInitialEta(m *monitor, now *iteration) {
 	if m.setting.Tau == 0 {
 		m.skip("the method has no η", ruleInitialEta)
 		return

@@ -73,6 +73,15 @@ func Function[V any](f convex.Function[V]) convex.Function[Vector] {
 	}
 }
 
+// Set returns c over Vector.
+//
+//go:noinline
+func Set[V any](c convex.Set[V]) convex.Set[Vector] {
+	return convex.Set[Vector]{
+		Space: Space(c.Space), Project: Apply(c.Project), Contains: Read(c.Contains), Support: Read(c.Support), Concurrent: c.Concurrent,
+	}
+}
+
 // Geometry returns g over Vector.
 //
 //go:noinline
