@@ -1,9 +1,24 @@
 // Compare measures the library against bare loops and against other solvers, and
 // prints the table of docs/performance.md.
 //
-// The peers are Debian's python3-sklearn, python3-scipy, libopenblas0-pthread and
-// coinor-clp. They get the same data in the same run, and their answers are
-// checked here. A row whose peer is missing says so.
+// The peers are Debian's python3-sklearn, python3-scipy, libopenblas0-pthread,
+// r-cran-glmnet and coinor-clp. They get the same data in the same run, and their answers
+// are checked here. A row whose peer is missing says so.
+//
+// The figures in the manual are for these Maros–Mészáros problems: AUG3D, AUG3DCQP,
+// CONT-050, CVXQP1_S, CVXQP2_S, CVXQP3_S, DUAL1, DUAL3, DUALC1, DUALC5, GENHS28, GOULDQP3,
+// HS21, HS35, HS51, HS53, HUESTIS, KSIP, LOTSCHD, MOSARQP2, PRIMAL2, PRIMAL4, PRIMALC2,
+// PRIMALC8, QAFIRO, QBEACONF, QBRANDY, QE226, QFORPLAN, QGFRDXPN, QGROW22, QISRAEL,
+// QPCBOEI1, QPCSTAIR, QPTEST, QSC205, QSCAGR7, QSCFXM2, QSCORPIO, QSCSD1, QSCSD8, QSCTAP2,
+// QSEBA, QSHARE2B, QSHIP04S, QSIERRA, QSTANDAT, STADAT1, TAME, YAO.
+//
+// The Netlib problems are afiro, agg, agg3, beaconfd, bnl1, boeing2, brandy, e226,
+// etamacro, finnis, ganges, grow15, israel, lotfi, perold, recipe, sc205, sc50b, scagr7,
+// scfxm2, scorpion, scsd1, sctap1, seba, share2b, ship04l, stair, standgub, stocfor1,
+// vtpbase.
+//
+// The infeasible ones, of which the manual gives counts alone, are bgdbg1, bgprtr, chemcom,
+// ex73a, galenet, itest6, klein2, pang, qual, refinery, woodinfe.
 package main
 
 import (
@@ -17,12 +32,13 @@ import (
 )
 
 var (
-	only     = flag.String("only", "", "run only the groups that match: step, growth, lasso, game, gram, files")
-	runs     = flag.Int("runs", 9, "runs of which to take the median")
-	peerRuns = flag.Int("peer-runs", 3, "the same, for a peer that takes over a second")
-	python   = flag.String("python", "/usr/bin/python3", "the interpreter that has the peers")
-	qpFolder = flag.String("qp", "", "a folder of QPS files to solve")
-	lpFolder = flag.String("lp", "", "a folder of MPS files to solve, beside Clp")
+	only        = flag.String("only", "", "run only the groups that match: step, growth, lasso, game, gram, files")
+	runs        = flag.Int("runs", 9, "runs of which to take the median")
+	peerRuns    = flag.Int("peer-runs", 3, "the same, for a peer that takes over a second")
+	pythonPath  = flag.String("python", "/usr/bin/python3", "the Python that has scikit-learn and SciPy")
+	rscriptPath = flag.String("rscript", "Rscript", "the Rscript that has glmnet")
+	qpFolder    = flag.String("qp", "", "a folder of QPS files to solve")
+	lpFolder    = flag.String("lp", "", "a folder of MPS files to solve, beside Clp")
 )
 
 func main() {

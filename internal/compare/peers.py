@@ -20,13 +20,27 @@ def timed(work):
     return statistics.median(times), answer
 
 
-def lasso(alpha, tol):
+def lasso(model, settings):
     import sklearn
-    from sklearn.linear_model import Lasso
 
     x, y = np.asfortranarray(data[:, :-1]), data[:, -1].copy()  # its own layout, not timed
-    seconds, model = timed(lambda: Lasso(alpha=alpha, tol=tol, max_iter=10**6).fit(x, y))
-    return f"scikit-learn {sklearn.__version__}", seconds, list(model.coef_)
+    seconds, _ = timed(lambda: model.fit(x, y))
+    name = f"scikit-learn {sklearn.__version__} {type(model).__name__}, precompute={model.precompute}{settings}"
+    return name, seconds, list(model.coef_.ravel()), bool(np.max(model.n_iter_) >= model.max_iter)
+
+
+def lars(alpha, gram, _):
+    from sklearn.linear_model import LassoLars
+
+    return lasso(LassoLars(alpha=alpha, precompute=bool(gram), fit_path=False, max_iter=10**4), "")
+
+
+def descent(alpha, gram, tol):
+    from sklearn.linear_model import Lasso
+
+    # A few hundred passes over X cost more than forming its Gram matrix, so more cannot win.
+    passes = 10**5 if gram else 300
+    return lasso(Lasso(alpha=alpha, precompute=bool(gram), tol=tol, max_iter=passes), f", tol={tol:g}")
 
 
 def game():
@@ -55,5 +69,5 @@ def gram():
     return f"{blas['internal_api']} {blas['version']}, {blas.get('architecture')} kernels", seconds, list(product[0])
 
 
-name, seconds, answer = {"lasso": lasso, "game": game, "gram": gram}[task](*parameters)
-json.dump({"name": name, "seconds": seconds, "answer": answer}, sys.stdout)
+name, seconds, answer, *capped = {"lars": lars, "descent": descent, "game": game, "gram": gram}[task](*parameters)
+json.dump({"name": name, "seconds": seconds, "answer": answer, "capped": any(capped)}, sys.stdout)

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"runtime"
 	"time"
@@ -26,17 +27,17 @@ type race[V any] struct {
 
 func compareSteps() error {
 	for _, size := range stepSizes {
-		if err := tsengRace(size.n).compare(size.n, size.steps); err != nil {
-			return err
-		}
-		if err := admmRace(size.n).compare(size.n, size.steps); err != nil {
-			return err
-		}
-		if err := mirrorProxRace(size.n).compare(size.n, size.steps); err != nil {
+		if err := compareStepsAt(size.n, size.steps); err != nil {
 			return err
 		}
 	}
-	return nil
+	// The cost of checking long vectors depends on the number of cores.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	return compareStepsAt(stepSizes[0].n, stepSizes[0].steps)
+}
+
+func compareStepsAt(n, steps int) error {
+	return errors.Join(tsengRace(n).compare(n, steps), admmRace(n).compare(n, steps), mirrorProxRace(n).compare(n, steps))
 }
 
 // compare alternates the two loops, so that a drift of the machine meets both.
@@ -49,8 +50,8 @@ func (r race[V]) compare(n, steps int) error {
 		}
 		checked, allocations, bare = append(checked, seconds), append(allocations, allocated), append(bare, r.timeBare(steps))
 	}
-	printRow(fmt.Sprintf("a checked step of %s, n = %d", r.name, n), median(checked), "a bare loop", median(bare),
-		fmt.Sprintf("%.0f allocations in %d steps", median(allocations), steps))
+	printRow(fmt.Sprintf("a checked step of %s, n = %d, GOMAXPROCS=%d", r.name, n, runtime.GOMAXPROCS(0)),
+		median(checked), "a bare loop", median(bare), fmt.Sprintf("%.0f allocations in %d steps", median(allocations), steps))
 	return r.checkSameUpdate()
 }
 
