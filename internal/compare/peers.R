@@ -5,7 +5,9 @@ arguments <- as.list(as.numeric(commandArgs(trailingOnly = TRUE)[-1])) # there i
 names(arguments) <- c("rows", "cols", "runs", "slow_runs", "alpha", "gram", "tolerance")
 
 with(arguments, {
-  data <- matrix(readBin(file("stdin", "rb"), "double", rows * cols), rows, cols, byrow = TRUE)
+  input <- file("stdin", "rb")
+  data <- matrix(readBin(input, "double", rows * cols), rows, cols, byrow = TRUE)
+  close(input)
   x <- data[, -cols]
   y <- data[, cols]
   type <- if (gram == 1) "covariance" else "naive"
