@@ -31,7 +31,15 @@ type Cholesky struct {
 // a pivot is not positive and finite. It allocates only for a matrix larger than
 // any before, or to report an error.
 func (c *Cholesky) Factor(a blas64.General, shift float64) error {
+	return c.FactorWithRidge(a, shift, nil)
+}
+
+// FactorWithRidge is Factor for A + shift·I + diag(ridge). ridge may be nil.
+func (c *Cholesky) FactorWithRidge(a blas64.General, shift float64, ridge []float64) error {
 	c.load(a, shift)
+	for i, d := range ridge {
+		row(c.u, i)[i] += d
+	}
 	n := a.Rows
 	for top := 0; top < n; top += side {
 		c.rest = block(c.u, top, n, top, n)

@@ -19,6 +19,23 @@ func Dot[F constraints.Float](x, y []F) float64 {
 	return sum
 }
 
+// Norm returns ‖x‖₂, even where the squares overflow or underflow.
+func Norm[F constraints.Float](x []F) float64 {
+	if sum := Dot(x, x); sum > 0x1p-900 && sum <= math.MaxFloat64 {
+		return math.Sqrt(sum)
+	}
+	largest := MaxAbs(x)
+	if !(largest > 0 && largest <= math.MaxFloat64) {
+		return largest
+	}
+	var sum float64
+	for _, xi := range x {
+		ratio := float64(xi) / largest
+		sum += ratio * ratio
+	}
+	return largest * math.Sqrt(sum)
+}
+
 // WeightedDot returns Σ weightsᵢ·xᵢyᵢ.
 func WeightedDot[F constraints.Float](weights []float64, x, y []F) float64 {
 	sameLength(len(weights), len(x))

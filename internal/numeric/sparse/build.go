@@ -6,8 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/nehpe/nehpe/internal/numeric"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 // FromEntries returns the matrix with the given entries, in any order. Entries
@@ -77,7 +78,9 @@ func FromMatrix(a mat.Matrix) (*Matrix, error) {
 	}
 	rows, cols := a.Dims()
 	if doer, ok := a.(mat.NonZeroDoer); ok {
-		var entries []Entry
+		count := 0
+		doer.DoNonZero(func(int, int, float64) { count++ })
+		entries := make([]Entry, 0, count)
 		doer.DoNonZero(func(i, j int, v float64) { entries = append(entries, Entry{i, j, v}) })
 		return FromEntries(rows, cols, entries)
 	}

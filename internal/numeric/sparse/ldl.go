@@ -1,6 +1,7 @@
 package sparse
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -45,7 +46,16 @@ type LDL struct {
 
 // NewLDL orders a square matrix and analyses its pattern. The first positive
 // rows form H. Entries below the diagonal are ignored, and so are all values.
-func NewLDL(k *Matrix, positive int) (*LDL, error) {
+func NewLDL(k *Matrix, positive int) (*LDL, error) { return NewLimitedLDL(k, positive, Limits{}) }
+
+// Limits bound the cost of a factorization. The zero value allows 2³⁰ entries and any time.
+type Limits struct {
+	Entries int          // the most that the factor may store
+	Stop    func() error // see [LDL.Stop]
+}
+
+// NewLimitedLDL is [NewLDL] within limits.
+func NewLimitedLDL(k *Matrix, positive int, limits Limits) (*LDL, error) {
 	if k.Rows != k.Cols || positive < 0 || positive > k.Rows {
 		return nil, fmt.Errorf("a %d × %d matrix is not square, or has no leading block of size %d", k.Rows, k.Cols, positive)
 	}
@@ -54,10 +64,10 @@ func NewLDL(k *Matrix, positive int) (*LDL, error) {
 	order, parent := postorder(order, eliminationTree(g, order, inverse(order)))
 	position := inverse(order)
 
-	f := &LDL{order: order, positive: int32(positive)}
+	f := &LDL{Stop: limits.Stop, order: order, positive: int32(positive)}
 	rows, values := f.partition(parent, columnCounts(g, order, position, parent))
-	if values > maxFactorEntries {
-		return nil, fmt.Errorf("the factor would have %d entries, above the limit of %d", values, maxFactorEntries)
+	if most := cmp.Or(limits.Entries, maxFactorEntries); values > most {
+		return nil, fmt.Errorf("the factor would have %d entries, above the limit of %d", values, most)
 	}
 	f.rows, f.values = make([]int32, rows), make([]float64, values)
 	f.fillRows(g, position, parent)
