@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -154,18 +155,18 @@ func (c checker) valueSlack(n *node, z []float64, at *evaluated, dz float64) flo
 	return slope*dz + c.unit*size + c.tiny
 }
 
-// slope measures how fast T changes within a few slacks of z, by a power
-// iteration on differences.
-func (c checker) slope(n *node, z, value []float64, dz float64) (steepest float64) {
-	const powers = 3
-	direction := numeric.Probe(n.Dim)
-	for range powers {
-		direction = minus(image(n.Apply, combine(1, z, dz/norm(direction), direction)), value)
-		slope := norm(direction) / dz
-		if !(slope > 0 && numeric.Finite(slope)) {
-			break
+// slope measures how fast T changes within a few slacks of z, by the power method
+// on its difference quotients. One that is not finite ends the search.
+func (c checker) slope(n *node, z, value []float64, dz float64) float64 {
+	const products = 3
+	quotient := func(dst, direction []float64) {
+		n.Apply(dst, combine(1, z, dz, direction))
+		for i := range dst {
+			dst[i] = (dst[i] - value[i]) / dz
 		}
-		steepest = max(steepest, slope)
+		if !numeric.Finite(norm(dst)) {
+			clear(dst)
+		}
 	}
-	return steepest
+	return matrix.SelfAdjoint(n.Dim, quotient).RoughNorm(products, numeric.Probe(n.Dim), make([]float64, n.Dim))
 }

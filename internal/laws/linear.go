@@ -2,10 +2,12 @@ package laws
 
 import (
 	"cmp"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
@@ -83,20 +85,19 @@ func (m *probeMap[V, W]) adjoint(y []float64) []float64 {
 	return probeCall(m.probeLog, m.to, m.from, m.k.Adjoint, y)
 }
 
-// measureNorm finds by the power method a direction that K stretches most.
+// measureNorm finds a direction that K stretches most. The adjoint, which may be
+// wrong, only steers the search: the norm comes from K alone.
 func (m *probeMap[V, W]) measureNorm() {
-	x := m.normal(m.from.Dim(), 1)
-	for i := 0; i < 50 && probeNorm(x) > 0 && m.broken == nil; i++ {
-		floats.Scale(1/probeNorm(x), x)
-		kx := m.apply(x)
-		if stretch := probeNorm(kx); stretch > 0 {
-			if stretch > m.norm {
-				m.norm, m.steepest = stretch, x
-			}
-			floats.Scale(1/stretch, kx)
+	const products = 100
+	rows, cols := m.to.Dim(), m.from.Dim()
+	apply := func(dst, x []float64) {
+		copy(dst, m.apply(x))
+		if stretch := probeNorm(dst); stretch > m.norm {
+			m.norm, m.steepest = stretch, slices.Clone(x)
 		}
-		x = m.adjoint(kx)
 	}
+	adjoint := func(dst, y []float64) { copy(dst, m.adjoint(y)) }
+	matrix.FromProducts(rows, cols, apply, adjoint).RoughNorm(products, m.normal(cols, 1), make([]float64, rows))
 }
 
 func (m *probeMap[V, W]) declarations(x, y, kx, ky []float64) {

@@ -12,15 +12,27 @@ import (
 func (g Geometry[V]) Check() error {
 	switch {
 	case g.Space == nil:
-		return errors.New("bregman: the geometry has no Space")
+		return errNoSpace
 	case g.Distance == nil || g.Gradient == nil:
-		return errors.New("bregman: the geometry needs both Distance and Gradient")
+		return errNoDistance
 	case g.Norm == nil:
-		return errors.New("bregman: the geometry has no Norm")
+		return errNoNorm
 	case g.DualNorm == nil && !g.Quadratic:
-		return errors.New("bregman: a geometry that is not quadratic needs DualNorm")
-	case !(g.Convexity > 0 && g.Convexity <= g.Smoothness) || math.IsInf(g.Convexity, 1):
-		return fmt.Errorf("bregman: the moduli m = %v and M = %v do not satisfy 0 < m ≤ M", g.Convexity, g.Smoothness)
+		return errNoDualNorm
+	}
+	return checkModuli(g.Convexity, g.Smoothness)
+}
+
+var (
+	errNoSpace    = errors.New("bregman: the geometry has no Space")
+	errNoDistance = errors.New("bregman: the geometry needs both Distance and Gradient")
+	errNoNorm     = errors.New("bregman: the geometry has no Norm")
+	errNoDualNorm = errors.New("bregman: a geometry that is not quadratic needs DualNorm")
+)
+
+func checkModuli(convexity, smoothness float64) error {
+	if !(convexity > 0 && convexity <= smoothness) || math.IsInf(convexity, 1) {
+		return fmt.Errorf("bregman: the moduli m = %v and M = %v do not satisfy 0 < m ≤ M", convexity, smoothness)
 	}
 	return nil
 }
@@ -44,6 +56,7 @@ func (g Geometry[V]) Completed() Geometry[V] {
 	return g
 }
 
+//go:noinline
 func measureByDefinition[V any](g Geometry[V]) func(*Move[V]) Lengths {
 	s := g.Space
 	r, pull := s.New(), s.New()

@@ -32,8 +32,8 @@ func Euclidean[V any](s space.Space[V]) Geometry[V] {
 
 // Quadratic returns w(z) = ⟨Az, z⟩/2 on the whole space, with the seminorm
 // √⟨Az, z⟩: Example 2.3(b). A must be self-adjoint and positive semidefinite, and
-// may be singular. Beyond 2000 dimensions, only an eigenvalue below −0.02‖A‖ is
-// sure to be refused.
+// may be singular. If its matrix or the factor of that would have over 2²⁴ entries,
+// only an eigenvalue below −0.02‖A‖ is sure to be refused.
 //
 // It has no mirror step. The first call of DualNorm, which the engine never
 // needs, decomposes A as a dense matrix.
@@ -70,6 +70,7 @@ func Quadratic[V any](a linear.Map[V, V]) (Geometry[V], error) {
 	}.Completed(), nil
 }
 
+//go:noinline
 func measureBy[V any](triangle fused.Triangle[V]) func(*Move[V]) Lengths {
 	return func(m *Move[V]) (l Lengths) {
 		sides, size := triangle(m.Point, m.Trial, m.Next, m.Anchor, m.Lambda*m.Mu)

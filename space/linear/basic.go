@@ -3,7 +3,6 @@ package linear
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"golang.org/x/exp/constraints"
@@ -20,7 +19,7 @@ func Identity[V any](s space.Space[V]) Map[V, V] {
 	return Map[V, V]{
 		Domain: s, Range: s, Apply: s.Copy, Adjoint: s.Copy,
 		Bound: 1, Gram: 1, CoGram: 1,
-		Matrix: diagonalMatrix(s.Dim(), func(int) float64 { return 1 }),
+		Matrix: identityMatrix(s.Dim()),
 	}
 }
 
@@ -32,7 +31,7 @@ func Coordinates[V any](s space.Space[V]) Map[V, []float64] {
 	}
 	return Map[V, []float64]{
 		Domain: s, Range: space.Real[float64](s.Dim()), Apply: s.Coordinates, Adjoint: s.SetCoordinates,
-		Bound: 1, Gram: 1, CoGram: 1, Matrix: Identity(s).Matrix,
+		Bound: 1, Gram: 1, CoGram: 1, Matrix: identityMatrix(s.Dim()),
 	}
 }
 
@@ -89,36 +88,37 @@ func FromFunctions[V, W any](
 	if err := k.Check(); err != nil {
 		return Map[V, W]{}, err
 	}
-	normal := newNormal()
-	x, y := filled(from, normal), filled(to, normal)
-	kx, ky := filled(to, math.NaN), filled(from, math.NaN)
+	n := from.Dim()
+	probe, nan := probeAndNaN(n + to.Dim())
+	x, y, kx, ky := from.New(), to.New(), to.New(), from.New()
+	from.SetCoordinates(x, probe[:n])
+	to.SetCoordinates(y, probe[n:])
+	from.SetCoordinates(ky, nan[:n])
+	to.SetCoordinates(kx, nan[n:])
 	apply(kx, x)
 	adjoint(ky, y)
-	left, right := to.Dot(kx, y), from.Dot(x, ky)
-	if !numeric.Finite(left) || !numeric.Finite(right) {
-		return Map[V, W]{}, fmt.Errorf("linear: ⟨Kx, y⟩ = %v and ⟨x, K*y⟩ = %v for finite x and y: "+
-			"each function must overwrite the whole of its destination with finite values", left, right)
-	}
 	// Against standard normal vectors the two products are about ‖Kx‖ and ‖K*y‖ in size.
 	allowance := math.Sqrt(max(from.Roundoff(), to.Roundoff())) * (space.Norm(to, kx) + space.Norm(from, ky))
-	if math.Abs(left-right) > allowance {
-		return Map[V, W]{}, fmt.Errorf("linear: the functions are not adjoint: ⟨Kx, y⟩ = %.6g but ⟨x, K*y⟩ = %.6g", left, right)
+	if err := checkAdjoint(to.Dot(kx, y), from.Dot(x, ky), allowance); err != nil {
+		return Map[V, W]{}, err
 	}
 	return k, nil
 }
 
-// newNormal returns a fixed sequence of standard normal numbers.
-func newNormal() func() float64 {
-	return rand.New(rand.NewPCG(0x9e3779b97f4a7c15, 0xd1b54a32d192ed03)).NormFloat64
+func probeAndNaN(n int) (probe, nan []float64) {
+	nan = make([]float64, n)
+	numeric.FillNaN(nan)
+	return numeric.Probe(n), nan
 }
 
-// filled returns the vector whose coordinates are successive values of next.
-func filled[V any](s space.Space[V], next func() float64) V {
-	coordinates := make([]float64, s.Dim())
-	for i := range coordinates {
-		coordinates[i] = next()
+// checkAdjoint compares left = ⟨Kx, y⟩ with right = ⟨x, K*y⟩.
+func checkAdjoint(left, right, allowance float64) error {
+	if !numeric.Finite(left) || !numeric.Finite(right) {
+		return fmt.Errorf("linear: ⟨Kx, y⟩ = %v and ⟨x, K*y⟩ = %v for finite x and y: "+
+			"each function must overwrite the whole of its destination with finite values", left, right)
 	}
-	x := s.New()
-	s.SetCoordinates(x, coordinates)
-	return x
+	if !(math.Abs(left-right) <= allowance) {
+		return fmt.Errorf("linear: the functions are not adjoint: ⟨Kx, y⟩ = %.6g but ⟨x, K*y⟩ = %.6g", left, right)
+	}
+	return nil
 }

@@ -59,15 +59,12 @@ func Scale[V, W any](a float64, k Map[V, W]) (Map[V, W], error) {
 }
 
 // Sum returns A + B.
-func Sum[V, W any](a, b Map[V, W]) (Map[V, W], error) {
-	if err := cmp.Or(a.Check(), b.Check()); err != nil {
-		return Map[V, W]{}, err
+func Sum[V, W any](a, b Map[V, W]) (sum Map[V, W], err error) {
+	if err = cmp.Or(a.Check(), b.Check()); err != nil {
+		return sum, err
 	}
-	if err := space.CheckSame(a.Domain, b.Domain); err != nil {
-		return Map[V, W]{}, fmt.Errorf("linear: sum: domains: %w", err)
-	}
-	if err := space.CheckSame(a.Range, b.Range); err != nil {
-		return Map[V, W]{}, fmt.Errorf("linear: sum: ranges: %w", err)
+	if err = checkSummands(space.CheckSame(a.Domain, b.Domain), space.CheckSame(a.Range, b.Range)); err != nil {
+		return sum, err
 	}
 	if a.IsZero {
 		return b, nil
@@ -76,7 +73,7 @@ func Sum[V, W any](a, b Map[V, W]) (Map[V, W], error) {
 		return a, nil
 	}
 	bx, by := a.Range.New(), a.Domain.New()
-	sum := Map[V, W]{
+	sum = Map[V, W]{
 		Domain: a.Domain, Range: a.Range,
 		Apply: func(dst W, x V) {
 			a.Apply(dst, x)
@@ -88,19 +85,28 @@ func Sum[V, W any](a, b Map[V, W]) (Map[V, W], error) {
 			b.Adjoint(by, y)
 			a.Domain.Combine(dst, 1, dst, 1, by)
 		},
-		Bound:  boundFrom(a, b, func(a, b float64) float64 { return a + b }),
+		Bound:  orUnknown(knownNorm(&a) + knownNorm(&b)),
 		Matrix: sumOf(a.Matrix, b.Matrix),
 	}
 	if a.Both != nil || b.Both != nil {
-		bothA, bothB := bothOf(a), bothOf(b)
 		sum.Both = func(kx W, x V, ky V, y W) {
-			bothA(kx, x, ky, y)
-			bothB(bx, x, by, y)
+			applyBoth(&a, kx, x, ky, y)
+			applyBoth(&b, bx, x, by, y)
 			a.Range.Combine(kx, 1, kx, 1, bx)
 			a.Domain.Combine(ky, 1, ky, 1, by)
 		}
 	}
 	return sum, nil
+}
+
+func checkSummands(domains, ranges error) error {
+	if domains != nil {
+		return fmt.Errorf("linear: sum: domains: %w", domains)
+	}
+	if ranges != nil {
+		return fmt.Errorf("linear: sum: ranges: %w", ranges)
+	}
+	return nil
 }
 
 // Compose returns the map x ↦ outer(inner(x)).
@@ -125,7 +131,7 @@ func Compose[U, V, W any](outer Map[V, W], inner Map[U, V]) (Map[U, W], error) {
 			outer.Adjoint(between, y)
 			inner.Adjoint(dst, between)
 		},
-		Bound: boundFrom(outer, inner, func(a, b float64) float64 { return a * b }),
+		Bound: orUnknown(knownNorm(&outer) * knownNorm(&inner)),
 		Gram:  orUnknown(outer.Gram * inner.Gram), CoGram: orUnknown(outer.CoGram * inner.CoGram),
 		Matrix: productOf(outer.Matrix, inner.Matrix),
 	}, nil
@@ -152,29 +158,18 @@ func Stack[V, W, X any](a Map[V, W], b Map[V, X]) (Map[V, space.Pair[W, X]], err
 			b.Adjoint(by, y.Second)
 			a.Domain.Combine(dst, 1, dst, 1, by)
 		},
-		Bound: boundFrom(a, b, math.Hypot), IsZero: a.IsZero && b.IsZero,
+		Bound: orUnknown(math.Hypot(knownNorm(&a), knownNorm(&b))), IsZero: a.IsZero && b.IsZero,
 		Matrix: stackOf(a.Matrix, b.Matrix),
 	}
 	if (a.Gram > 0 || a.IsZero) && (b.Gram > 0 || b.IsZero) {
 		stack.Gram = orUnknown(a.Gram + b.Gram)
 	}
 	if a.Both != nil || b.Both != nil {
-		bothA, bothB := bothOf(a), bothOf(b)
 		stack.Both = func(kx space.Pair[W, X], x, ky V, y space.Pair[W, X]) {
-			bothA(kx.First, x, ky, y.First)
-			bothB(kx.Second, x, by, y.Second)
+			applyBoth(&a, kx.First, x, ky, y.First)
+			applyBoth(&b, kx.Second, x, by, y.Second)
 			a.Domain.Combine(ky, 1, ky, 1, by)
 		}
 	}
 	return stack, nil
-}
-
-// boundFrom applies rule to the bounds of two maps, if both are known.
-func boundFrom[V, W, X, Y any](a Map[V, W], b Map[X, Y], rule func(a, b float64) float64) float64 {
-	normA, knownA := knownNorm(a)
-	normB, knownB := knownNorm(b)
-	if !knownA || !knownB {
-		return 0
-	}
-	return orUnknown(rule(normA, normB))
 }

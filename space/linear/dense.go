@@ -43,11 +43,7 @@ func Dense[F constraints.Float](m mat.Matrix) (Map[[]F, []F], error) {
 		kx.store(kv)
 		ky.store(kw)
 	}
-	if hasFewNonzeros(full, max(a.Rows, a.Cols)) {
-		if entries, err := sparse.FromMatrix(full); err == nil {
-			recognize(&k, entries, entries.Transpose())
-		}
-	}
+	k.IsZero, k.Gram, k.CoGram, k.Bound = recognizeDense(full)
 	return k, nil
 }
 
@@ -65,20 +61,29 @@ func Sparse[F constraints.Float](m mat.Matrix) (Map[[]F, []F], error) {
 		Domain: space.Real[F](rows.Cols), Range: space.Real[F](rows.Rows),
 		Apply: sparseProduct[F](rows), Adjoint: sparseProduct[F](columns), Matrix: matrix,
 	}
-	recognize(&k, rows, columns)
+	k.IsZero, k.Gram, k.CoGram, k.Bound = recognize(rows, columns)
 	return k, nil
 }
 
+//go:noinline
 func sparseProduct[F constraints.Float](m *sparse.Matrix) func(dst, x []F) {
 	return func(dst, x []F) { kernel.SparseMulVec(dst, m.Start, m.Index, m.Value, x) }
 }
 
-// recognize records what the pattern of a matrix and its transpose shows: zero,
+// recognize returns what the pattern of a matrix and its transpose shows: zero,
 // multiples of permutations, selections of coordinates and the like.
-func recognize[V, W any](k *Map[V, W], rows, columns *sparse.Matrix) {
-	k.IsZero = kernel.MaxAbs(rows.Value) == 0
-	k.Gram, k.CoGram = commonSquare(columns), commonSquare(rows)
-	k.Bound = math.Sqrt(max(k.Gram, k.CoGram))
+func recognize(rows, columns *sparse.Matrix) (isZero bool, gram, coGram, bound float64) {
+	gram, coGram = commonSquare(columns), commonSquare(rows)
+	return kernel.MaxAbs(rows.Value) == 0, gram, coGram, math.Sqrt(max(gram, coGram))
+}
+
+func recognizeDense(m *mat.Dense) (isZero bool, gram, coGram, bound float64) {
+	if rows, cols := m.Dims(); hasFewNonzeros(m, max(rows, cols)) {
+		if entries, err := sparse.FromMatrix(m); err == nil {
+			return recognize(entries, entries.Transpose())
+		}
+	}
+	return false, 0, 0, 0
 }
 
 // commonSquare returns the squared length of the rows of m, if they all have

@@ -45,49 +45,65 @@ type Map[V, W any] struct {
 func (k Map[V, W]) Check() error {
 	switch {
 	case k.Domain == nil || k.Range == nil:
-		return errors.New("linear: the map has no Domain or no Range")
+		return errNoSpace
 	case k.Apply == nil:
-		return errors.New("linear: the map has no Apply")
+		return errNoApply
 	case k.Adjoint == nil:
-		return errors.New("linear: the map has no Adjoint")
+		return errNoAdjoint
 	}
-	for _, known := range [...]float64{k.Bound, k.Gram, k.CoGram} {
+	return checkKnown(k.Bound, k.Gram, k.CoGram, k.Matrix, k.Range.Dim(), k.Domain.Dim())
+}
+
+var (
+	errNoSpace   = errors.New("linear: the map has no Domain or no Range")
+	errNoApply   = errors.New("linear: the map has no Apply")
+	errNoAdjoint = errors.New("linear: the map has no Adjoint")
+)
+
+// checkKnown checks the optional fields of a map with the given shape.
+func checkKnown(bound, gram, coGram float64, m mat.Matrix, rows, cols int) error {
+	for _, known := range [...]float64{bound, gram, coGram} {
 		if !(known >= 0) || math.IsInf(known, 1) {
-			return fmt.Errorf("linear: Bound %v, Gram %v and CoGram %v must be finite and not negative",
-				k.Bound, k.Gram, k.CoGram)
+			return fmt.Errorf("linear: Bound %v, Gram %v and CoGram %v must be finite and not negative", bound, gram, coGram)
 		}
 	}
-	if k.Matrix != nil {
-		if rows, cols := k.Matrix.Dims(); rows != k.Range.Dim() || cols != k.Domain.Dim() {
-			return fmt.Errorf("linear: the Matrix is %d × %d, want %d × %d", rows, cols, k.Range.Dim(), k.Domain.Dim())
+	if m != nil {
+		if r, c := m.Dims(); r != rows || c != cols {
+			return fmt.Errorf("linear: the Matrix is %d × %d, want %d × %d", r, c, rows, cols)
 		}
 	}
 	return nil
 }
 
-// knownNorm returns a bound on ‖K‖ that takes no work, if there is one.
-func knownNorm[V, W any](k Map[V, W]) (bound float64, ok bool) {
+// knownNorm returns a bound on ‖K‖ that takes no work, or NaN if there is none.
+func knownNorm[V, W any](k *Map[V, W]) float64 {
+	return normFrom(k.IsZero, k.Gram, k.CoGram, k.Bound)
+}
+
+//go:noinline
+func normFrom(isZero bool, gram, coGram, bound float64) float64 {
 	switch {
-	case k.IsZero:
-		return 0, true
-	case k.Gram > 0 || k.CoGram > 0:
-		return math.Sqrt(max(k.Gram, k.CoGram)), true
+	case isZero:
+		return 0
+	case gram > 0 || coGram > 0:
+		return math.Sqrt(max(gram, coGram))
+	case bound > 0:
+		return bound
 	}
-	return k.Bound, k.Bound > 0
+	return math.NaN()
 }
 
-// bothOf returns Both, or the two passes that it stands for.
-func bothOf[V, W any](k Map[V, W]) func(kx W, x V, ky V, y W) {
+// applyBoth calls Both, or makes the two passes that it stands for.
+func applyBoth[V, W any](k *Map[V, W], kx W, x, ky V, y W) {
 	if k.Both != nil {
-		return k.Both
+		k.Both(kx, x, ky, y)
+		return
 	}
-	return func(kx W, x V, ky V, y W) {
-		k.Apply(kx, x)
-		k.Adjoint(ky, y)
-	}
+	k.Apply(kx, x)
+	k.Adjoint(ky, y)
 }
 
-// orUnknown turns a constant that has overflowed, or lost its digits to
+// orUnknown turns a constant that is NaN, has overflowed, or has lost its digits to
 // underflow, into 0.
 func orUnknown(x float64) float64 {
 	if !numeric.Finite(x) || x < 0x1p-1022 {

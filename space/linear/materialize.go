@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/numeric"
-	"github.com/nehpe/nehpe/internal/numeric/sparse"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
 )
 
 const (
@@ -28,25 +28,30 @@ func Materialize[V, W any](k Map[V, W]) (mat.Matrix, error) {
 		return nil, err
 	}
 	rows, cols := k.Range.Dim(), k.Domain.Dim()
-	if k.IsZero || rows == 0 || cols == 0 {
-		return orError(NewSparseMatrix(rows, cols, nil))
-	}
-	if k.Matrix != nil {
+	switch {
+	case k.IsZero || rows == 0 || cols == 0:
+		return zeroMatrix(rows, cols)
+	case k.Matrix != nil:
 		return concrete(k.Matrix)
 	}
-	if float64(rows)*float64(cols) > maxElements {
-		return nil, fmt.Errorf("linear: the map is %d × %d, too large to build its matrix", rows, cols)
+	return probe(coordinates.Map(k.Domain, k.Range, k.Apply, k.Adjoint))
+}
+
+//go:noinline
+func zeroMatrix(rows, cols int) (mat.Matrix, error) { return orError(NewSparseMatrix(rows, cols, nil)) }
+
+func probe(k matrix.Map) (mat.Matrix, error) {
+	if float64(k.Rows)*float64(k.Cols) > maxElements {
+		return nil, fmt.Errorf("linear: the map is %d × %d, too large to build its matrix", k.Rows, k.Cols)
 	}
-	m, err := probe(k)
+	m, err := k.ToSparse(maxKept)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("linear: %w", err)
 	}
-	if len(m.Value) <= rows*cols/sparseRatio {
+	if len(m.Value) <= k.Rows*k.Cols/sparseRatio {
 		return &SparseMatrix{*m}, nil
 	}
-	full := mat.NewDense(rows, cols, nil)
-	m.DoNonZero(full.Set)
-	return full, nil
+	return matrix.FromSparse(m).ToDense(), nil
 }
 
 // orError keeps a nil pointer out of the interface.
@@ -68,42 +73,4 @@ func concrete(m mat.Matrix) (mat.Matrix, error) {
 		return orError(asSparse(m))
 	}
 	return orError(asDense(m))
-}
-
-func probe[V, W any](k Map[V, W]) (*sparse.Matrix, error) {
-	if k.Range.Dim() <= k.Domain.Dim() {
-		return probeRows(k)
-	}
-	columns, err := probeRows(Adjoint(k))
-	if err != nil {
-		return nil, err
-	}
-	return columns.Transpose(), nil
-}
-
-// probeRows finds row i of K as K*eᵢ.
-func probeRows[V, W any](k Map[V, W]) (*sparse.Matrix, error) {
-	m := &sparse.Matrix{Rows: k.Range.Dim(), Cols: k.Domain.Dim(), Start: []int{0}}
-	unit, row := make([]float64, m.Rows), make([]float64, m.Cols)
-	y, x := k.Range.New(), k.Domain.New()
-	for i := range unit {
-		unit[i] = 1
-		k.Range.SetCoordinates(y, unit)
-		unit[i] = 0
-		k.Adjoint(x, y)
-		k.Domain.Coordinates(row, x)
-		for j, v := range row {
-			if !numeric.Finite(v) {
-				return nil, fmt.Errorf("linear: the map gives %v on a basis vector", v)
-			}
-			if v != 0 {
-				m.Index, m.Value = append(m.Index, int32(j)), append(m.Value, v)
-			}
-		}
-		if len(m.Value) > maxKept {
-			return nil, fmt.Errorf("linear: the map has over %d nonzeros, too many to build its matrix", maxKept)
-		}
-		m.Start = append(m.Start, len(m.Value))
-	}
-	return m, nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
@@ -20,15 +21,18 @@ func sparseOrNil(rows, cols int, entries []sparse.Entry) mat.Matrix {
 	return m
 }
 
+//go:noinline
+func identityMatrix(n int) mat.Matrix { return diagonalMatrix(n, func(int) float64 { return 1 }) }
+
 func diagonalMatrix(n int, element func(i int) float64) mat.Matrix {
 	if n > math.MaxInt32 {
 		return nil
 	}
-	m := sparse.Matrix{Rows: n, Cols: n, Start: make([]int, n+1), Index: make([]int32, n), Value: make([]float64, n)}
+	m := matrix.Scalar(n, 0).Sparse
 	for i := range n {
-		m.Start[i+1], m.Index[i], m.Value[i] = i+1, int32(i), element(i)
+		m.Value[i] = element(i)
 	}
-	return &SparseMatrix{m}
+	return &SparseMatrix{*m}
 }
 
 // entriesOf appends the entries of m, moved down by offset rows.
