@@ -9,7 +9,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/fused"
 	"github.com/nehpe/nehpe/internal/numeric"
-	"github.com/nehpe/nehpe/internal/penalized"
+	"github.com/nehpe/nehpe/internal/numeric/shifted"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
@@ -224,7 +224,7 @@ func (b *admmBlock[V, X]) factorize(proximal linear.Map[V, V]) error {
 		}
 	}
 	coefficients := b.h.Quadratic()
-	system, err := penalized.New(coefficients.Hessian, k, matrix)
+	system, err := shifted.NewPenalized(coefficients.Hessian, k, matrix)
 	if err != nil {
 		return err
 	}
@@ -232,16 +232,18 @@ func (b *admmBlock[V, X]) factorize(proximal linear.Map[V, V]) error {
 	solution, right := make([]float64, s.Dim()), make([]float64, s.Dim())
 	b.minimize = func(dst V, p *ADMMSubproblem[V, X]) error {
 		b.pull(dst, 1, p)
+		var weight float64
 		if hasProximal {
+			weight = p.Weight
 			proximal.Apply(b.scratch, p.Center)
-			s.Combine(dst, 1, dst, p.Weight, b.scratch)
+			s.Combine(dst, 1, dst, weight, b.scratch)
 		}
 		s.Coordinates(right, dst)
 		for i, q := range coefficients.Linear {
 			right[i] -= q
 		}
 		s.Coordinates(solution, p.Center)
-		err := system.Solve(solution, right, p.Penalty, p.Weight, s.Roundoff())
+		err := system.Solve(solution, right, p.Penalty, weight, s.Roundoff())
 		s.SetCoordinates(dst, solution)
 		return err
 	}

@@ -3,13 +3,9 @@ package operator
 import (
 	"cmp"
 	"reflect"
-	"sync"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/nehpe/nehpe/internal/affine"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
-	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
@@ -38,7 +34,7 @@ func newAffine[V any](m linear.Map[V, V], offset V) (t Operator[V], err error) {
 	if m.Matrix, err = linear.Materialize(m); err != nil {
 		return t, err
 	}
-	traits, err := affine.Analyse(m.Matrix, s.Roundoff())
+	traits, err := traitsOf(m.Matrix, s.Roundoff())
 	if err != nil {
 		return t, err
 	}
@@ -50,15 +46,17 @@ func newAffine[V any](m linear.Map[V, V], offset V) (t Operator[V], err error) {
 		s.Combine(dst, 1, dst, 1, q)
 	}}
 	t.Resolve = affineResolvent(t, matrixOf(m))
-	t.shape.Skew = traits.Skew
-	if traits.Symmetric {
-		t.Function = potential(t, q, traits.Monotonicity)
+	t.shape.Skew = traits.skew
+	if traits.symmetric {
+		t.Function = potential(t, q, traits.monotonicity)
 	}
-	setModuli(&t, m.Bound, 0, min(traits.Monotonicity, m.Bound))
+	setModuli(&t, m.Bound, 0, min(traits.monotonicity, m.Bound))
 	return t, nil
 }
 
 // potential returns ½⟨z, Mz⟩ + ⟨q, z⟩, whose gradient is t.
+//
+//go:noinline
 func potential[V any](t Operator[V], q V, convexity float64) *convex.Function[V] {
 	s, scratch := t.Space, t.Space.New()
 	return &convex.Function[V]{
@@ -72,7 +70,7 @@ func potential[V any](t Operator[V], q V, convexity float64) *convex.Function[V]
 			s.Copy(dst, scratch)
 		},
 		Quadratic: func() convex.Coefficients {
-			return convex.Coefficients{Hessian: t.Linear.Matrix, Linear: structure.Coordinates(s, q)}
+			return convex.Coefficients{Hessian: t.Linear.Matrix, Linear: coordinates.Of(s, q)}
 		},
 	}
 }
@@ -88,47 +86,34 @@ func copyOrZero[V any](s space.Space[V], x V) (V, error) {
 	return space.Clone(s, x), nil
 }
 
-// A matrixSource builds a matrix, when a factorization first needs it.
-type matrixSource func() (mat.Matrix, error)
-
-func matrixOf[V, W any](m linear.Map[V, W]) matrixSource {
-	return func() (mat.Matrix, error) { return linear.Materialize(m) }
-}
-
-// solver returns a function that replaces b by the solution of (σI + M)x = b,
-// or by NaN.
-func (source matrixSource) solver() func(b []float64, shift float64) {
-	build := sync.OnceValues(func() (*affine.Solver, error) {
-		m, err := source()
-		if err != nil {
-			return nil, err
+// valueAtOrigin returns a function that gives T(0), evaluated once.
+//
+//go:noinline
+func valueAtOrigin[V any](t Operator[V]) func() V {
+	s, apply := t.Space, t.Apply
+	var value V
+	known := false
+	return func() V {
+		if !known {
+			value, known = s.New(), true
+			apply(value, s.New())
 		}
-		return affine.NewSolver(m)
-	})
-	return func(b []float64, shift float64) {
-		if solver, err := build(); err != nil || !solver.Solve(b, shift) {
-			fillNaN(b)
-		}
+		return value
 	}
 }
 
-// valueAtOrigin returns a function that gives T(0), evaluated once.
-func valueAtOrigin[V any](t Operator[V]) func() V {
-	return sync.OnceValue(func() V {
-		value := t.Space.New()
-		t.Apply(value, t.Space.New())
-		return value
-	})
-}
-
 // affineResolvent solves (I/γ + M)z = v/γ − T(0).
+//
+//go:noinline
 func affineResolvent[V any](t Operator[V], source matrixSource) func(dst V, gamma float64, v V) {
-	s, solve := t.Space, source.solver()
-	state := sync.OnceValues(func() (offset, b []float64) {
-		return structure.Coordinates(s, valueAtOrigin(t)()), make([]float64, s.Dim())
-	})
+	s, apply, solve := t.Space, t.Apply, source.solver()
+	var offset, b []float64
 	return func(dst V, gamma float64, v V) {
-		offset, b := state()
+		if b == nil {
+			value := s.New()
+			apply(value, s.New())
+			offset, b = coordinates.Of(s, value), make([]float64, s.Dim())
+		}
 		s.Coordinates(b, v)
 		kernel.Combine(b, 1/gamma, b, -1, offset)
 		solve(b, 1/gamma)
@@ -139,14 +124,6 @@ func affineResolvent[V any](t Operator[V], source matrixSource) func(dst V, gamm
 // shiftedInverse returns the map (σI + M)⁻¹, which is factored when first applied.
 func shiftedInverse[V any](m linear.Map[V, V], shift float64) linear.Map[V, V] {
 	s := m.Domain
-	b := sync.OnceValue(func() []float64 { return make([]float64, s.Dim()) })
-	invert := func(m linear.Map[V, V]) func(dst, x V) {
-		solve := matrixOf(m).solver()
-		return func(dst, x V) {
-			s.Coordinates(b(), x)
-			solve(b(), shift)
-			s.SetCoordinates(dst, b())
-		}
-	}
-	return linear.Map[V, V]{Domain: s, Range: s, Apply: invert(m), Adjoint: invert(linear.Adjoint(m))}
+	apply, adjoint := matrixOf(m).inverse(shift)
+	return linear.Map[V, V]{Domain: s, Range: s, Apply: coordinates.Lift(s, apply), Adjoint: coordinates.Lift(s, adjoint)}
 }

@@ -5,9 +5,6 @@ import (
 	"errors"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/nehpe/nehpe/internal/affine"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -67,12 +64,14 @@ func skew[X, Y any](k linear.Map[X, Y], norm float64) Operator[space.Pair[X, Y]]
 		applyBoth(k, dst.Second, z.First, dst.First, z.Second)
 		negate(k.Range, dst.Second)
 	})
-	t.Resolve = affineResolvent(t, func() (mat.Matrix, error) { return skewMatrix(k) })
+	t.Resolve = affineResolvent(t, matrixOf(k).skew())
 	t.shape.Links = links("", k, 0, k.Domain.Dim())
 	return t
 }
 
 // skewOperator returns the linear operator that apply evaluates, which is skew.
+//
+//go:noinline
 func skewOperator[V any](s space.Space[V], norm float64, apply func(dst, z V)) Operator[V] {
 	t := Operator[V]{Space: s, Apply: apply, Linear: &linear.Map[V, V]{
 		Domain: s, Range: s, Apply: apply, Bound: finiteOrZero(norm),
@@ -84,29 +83,6 @@ func skewOperator[V any](s space.Space[V], norm float64, apply func(dst, z V)) O
 	t.shape.Skew = true
 	setModuli(&t, norm, 0, 0)
 	return t
-}
-
-// skewMatrix returns [0 Kᵀ; −K 0], dense if the matrix of k is dense and fills
-// enough of it.
-func skewMatrix[X, Y any](k linear.Map[X, Y]) (mat.Matrix, error) {
-	const sparseRatio = 8
-	m, err := linear.Materialize(k)
-	if err != nil {
-		return nil, err
-	}
-	rows, cols := m.Dims()
-	n := rows + cols
-	if _, dense := m.(*mat.Dense); dense && sparseRatio*rows*cols >= n*n {
-		whole := mat.NewDense(n, n, nil)
-		whole.Slice(0, cols, cols, n).(*mat.Dense).Copy(m.T())
-		whole.Slice(cols, n, 0, cols).(*mat.Dense).Scale(-1, m)
-		return whole, nil
-	}
-	var entries []linear.Entry
-	affine.Visit(m, func(i, j int, a float64) {
-		entries = append(entries, linear.Entry{Row: j, Col: cols + i, Value: a}, linear.Entry{Row: cols + i, Col: j, Value: -a})
-	})
-	return linear.NewSparseMatrix(n, n, entries)
 }
 
 // applyBoth sets kx = Kx and ky = K*y.

@@ -3,10 +3,11 @@ package operator
 import (
 	"cmp"
 	"math"
-	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
@@ -54,25 +55,35 @@ func subdifferential[V any](f convex.Function[V]) (Operator[V], error) {
 // hessian returns the Hessian of a quadratic, which is formed when first applied.
 func hessian[V any](f convex.Function[V]) *linear.Map[V, V] {
 	s := f.Space
-	build := sync.OnceValue(func() func(dst, x V) {
-		p := f.Quadratic().Hessian
-		construct := linear.Dense[float64]
-		if _, sparse := p.(mat.NonZeroDoer); sparse {
-			construct = linear.Sparse[float64]
-		}
-		m, err := construct(p)
-		in, out := make([]float64, s.Dim()), make([]float64, s.Dim())
-		return func(dst, x V) {
-			if s.Coordinates(in, x); err == nil {
-				m.Apply(out, in)
-			} else {
-				fillNaN(out)
-			}
-			s.SetCoordinates(dst, out)
-		}
-	})
-	apply := func(dst, x V) { build()(dst, x) }
+	apply := coordinates.Lift(s, hessianProduct(f.Quadratic))
 	return &linear.Map[V, V]{Domain: s, Range: s, Apply: apply, Adjoint: apply, Bound: f.Lipschitz}
+}
+
+// hessianProduct returns a function that replaces x by Px, or by NaN if P is malformed.
+//
+//go:noinline
+func hessianProduct(quadratic func() convex.Coefficients) func(x []float64) {
+	var (
+		p       linear.Map[[]float64, []float64]
+		err     error
+		product []float64
+	)
+	return func(x []float64) {
+		if product == nil {
+			entries, construct := quadratic().Hessian, linear.Dense[float64]
+			if _, sparse := entries.(mat.NonZeroDoer); sparse {
+				construct = linear.Sparse[float64]
+			}
+			p, err = construct(entries)
+			product = make([]float64, len(x))
+		}
+		if err != nil {
+			numeric.FillNaN(x)
+			return
+		}
+		p.Apply(product, x)
+		copy(x, product)
+	}
 }
 
 // NormalCone returns the normal cone of a set, the subdifferential of its
@@ -82,10 +93,4 @@ func NormalCone[V any](set convex.Set[V]) (Operator[V], error) {
 		return Operator[V]{}, failure("normal cone", err)
 	}
 	return Subdifferential(convex.Indicator(set))
-}
-
-func fillNaN(x []float64) {
-	for i := range x {
-		x[i] = math.NaN()
-	}
 }

@@ -7,7 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
+	"github.com/nehpe/nehpe/internal/numeric/shifted"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
@@ -28,14 +32,14 @@ func AffineSet[V, W any](a linear.Map[V, W], b W) (Set[V], error) {
 		return Set[V]{}, refuse("affine set", err)
 	}
 	s := a.Domain
-	e, err := newEquations(m, coordinates(a.Range, b), slack(s)+7*slack(space.Real[float64](m.cols)))
+	e, err := newEquations(m, coordinates.Of(a.Range, b), slack(s)+7*slack(space.Real[float64](m.Cols)))
 	if err != nil {
 		return Set[V]{}, refuse("affine set", err)
 	}
-	z := make([]float64, m.cols)
+	z := make([]float64, m.Cols)
 	return Set[V]{
 		Space: s,
-		Project: newRuler(s).settled(func(dst, x V) {
+		Project: settled(newRuler(s), func(dst, x V) {
 			s.Coordinates(z, x)
 			e.removeRows(z)
 			kernel.Combine(z, 1, z, 1, e.nearest)
@@ -47,26 +51,26 @@ func AffineSet[V, W any](a linear.Map[V, W], b W) (Set[V], error) {
 		},
 		Support: func(v V) float64 {
 			s.Coordinates(z, v)
-			value, size := kernel.Dot(z, e.nearest), euclidean(z)
+			value, size := kernel.Dot(z, e.nearest), kernel.Norm(z)
 			e.removeRows(z)
-			return value + zeroIf(within(euclidean(z), e.tolerance*size))
+			return value + zeroIf(within(kernel.Norm(z), e.tolerance*size))
 		},
 	}, nil
 }
 
 // equations are Ax = b, with rows of unit length so that none hides another.
 type equations struct {
-	a           matrix
+	a           matrix.Map
 	b, residual []float64
 	tolerance   float64
 	nearest     []float64         // the solution of least norm
 	removeRows  func(z []float64) // projects on the null space of A
 }
 
-func newEquations(a matrix, b []float64, tolerance float64) (*equations, error) {
+func newEquations(a matrix.Map, b []float64, tolerance float64) (*equations, error) {
 	const mostDenseEntries = 1 << 20
-	e := &equations{a: unitRows(a, b), b: b, residual: make([]float64, a.rows), tolerance: tolerance}
-	if a.sparse != nil && float64(a.rows)*float64(a.cols) > mostDenseEntries {
+	e := &equations{a: unitRows(a, b), b: b, residual: make([]float64, a.Rows), tolerance: tolerance}
+	if a.Sparse != nil && float64(a.Rows)*float64(a.Cols) > mostDenseEntries {
 		e.factor()
 	} else {
 		e.orthogonalize(tolerance / 4)
@@ -78,18 +82,16 @@ func newEquations(a matrix, b []float64, tolerance float64) (*equations, error) 
 }
 
 // unitRows returns a copy of a with its rows scaled to unit length, and scales b to match.
-func unitRows(a matrix, b []float64) matrix {
-	var row func(i int) []float64
-	if a.dense != nil {
-		a = denseMatrix(mat.DenseCopyOf(a.dense))
-		row = a.dense.RawRowView
+func unitRows(a matrix.Map, b []float64) matrix.Map {
+	if a.Dense != nil {
+		a = matrix.FromDense(mat.DenseCopyOf(a.Dense))
 	} else {
-		a = sparseMatrix(a.sparse.Clone())
-		row = func(i int) []float64 { return a.sparse.Value[a.sparse.Start[i]:a.sparse.Start[i+1]] }
+		a = matrix.FromSparse(a.Sparse.Clone())
 	}
 	for i := range b {
-		if length := euclidean(row(i)); length > 0 {
-			kernel.Combine(row(i), 1/length, row(i), 0, row(i))
+		row := a.RowValues(i)
+		if length := kernel.Norm(row); length > 0 {
+			kernel.Combine(row, 1/length, row, 0, row)
 			b[i] /= length
 		} else if b[i] != 0 {
 			b[i] = math.Inf(1) // 0 = b fails on every scale
@@ -99,20 +101,20 @@ func unitRows(a matrix, b []float64) matrix {
 }
 
 func (e *equations) hold(x []float64) bool {
-	e.a.mul(e.residual, x)
+	e.a.Mul(e.residual, x)
 	kernel.Combine(e.residual, 1, e.residual, -1, e.b)
-	return within(kernel.MaxAbs(e.residual), e.tolerance*euclidean(x))
+	return within(kernel.MaxAbs(e.residual), e.tolerance*kernel.Norm(x))
 }
 
 // orthogonalize runs Gram–Schmidt on the longest remaining row, until none is
 // longer than negligible.
 func (e *equations) orthogonalize(negligible float64) {
-	n := e.a.cols
-	rows := make([][]float64, e.a.rows) // each followed by its right-hand side
+	n := e.a.Cols
+	rows := make([][]float64, e.a.Rows) // each followed by its right-hand side
 	for i := range rows {
 		rows[i] = append(make([]float64, n, n+1), e.b[i])
 	}
-	e.a.visit(func(i, j int, value float64) { rows[i][j] = value })
+	e.a.Visit(func(i, j int, value float64) { rows[i][j] = value })
 	subtract := func(z, unit []float64) { kernel.Combine(z, 1, z, -kernel.Dot(z[:n], unit[:n]), unit[:len(z)]) }
 	var basis [][]float64
 	e.removeRows = func(z []float64) {
@@ -124,7 +126,7 @@ func (e *equations) orthogonalize(negligible float64) {
 	for len(rows) > 0 {
 		longest, length := 0, 0.0
 		for i, row := range rows {
-			if l := euclidean(row[:n]); l > length {
+			if l := kernel.Norm(row[:n]); l > length {
 				longest, length = i, l
 			}
 		}
@@ -134,7 +136,7 @@ func (e *equations) orthogonalize(negligible float64) {
 		unit := rows[longest]
 		rows = slices.Delete(rows, longest, longest+1)
 		e.removeRows(unit) // a second time, which restores orthogonality
-		kernel.Combine(unit, 1/euclidean(unit[:n]), unit, 0, unit)
+		kernel.Combine(unit, 1/kernel.Norm(unit[:n]), unit, 0, unit)
 		basis = append(basis, unit)
 		kernel.Combine(e.nearest, 1, e.nearest, unit[n], unit[:n])
 		for _, row := range rows {
@@ -145,30 +147,29 @@ func (e *equations) orthogonalize(negligible float64) {
 
 // factor solves with AAᵀ, whose sparse factors are far smaller than a basis.
 func (e *equations) factor() {
-	transpose := sparseMatrix(e.a.sparse.Transpose())
-	outer := newSystem(e.a.rows, squaredNormBound(e.a.sparse), transpose.normal(), func() solver { return augmentedSolver(transpose) })
-	multiplier, step := make([]float64, e.a.rows), make([]float64, e.a.cols)
-	zero := make([]float64, e.a.rows)
+	outer, _ := shifted.Normal(e.a.Transpose(), squaredNormBound(e.a.Sparse))
+	multiplier, step := make([]float64, e.a.Rows), make([]float64, e.a.Cols)
+	zero := make([]float64, e.a.Rows)
 	project := func(z, b []float64) {
 		const passes = 4
-		size := euclidean(z)
+		size := kernel.Norm(z)
 		for pass := 0; ; pass++ {
-			e.a.mul(e.residual, z)
+			e.a.Mul(e.residual, z)
 			kernel.Combine(e.residual, 1, e.residual, -1, b)
-			miss, scale := kernel.MaxAbs(e.residual), max(size, euclidean(z))
+			miss, scale := kernel.MaxAbs(e.residual), max(size, kernel.Norm(z))
 			if miss <= roundoff64*scale || pass > 1 && miss <= e.tolerance/8*scale {
 				return
 			}
 			if pass == passes {
-				fillNaN(z)
+				numeric.FillNaN(z)
 				return
 			}
-			outer.pseudoSolve(multiplier, e.residual)
-			e.a.mulTrans(step, multiplier)
+			outer.PseudoSolve(multiplier, e.residual)
+			e.a.MulTrans(step, multiplier)
 			kernel.Combine(z, 1, z, -1, step)
 		}
 	}
-	e.nearest = make([]float64, e.a.cols)
+	e.nearest = make([]float64, e.a.Cols)
 	project(e.nearest, e.b)
 	e.removeRows = func(z []float64) { project(z, zero) }
 }
@@ -195,32 +196,32 @@ func Graph[V, W any](k linear.Map[V, W]) (Set[space.Pair[V, W]], error) {
 		return Set[pair]{}, err
 	}
 	s := space.Product(k.Domain, k.Range)
-	form, _ := leastSquaresForm(m, make([]float64, m.rows), norm*norm)
-	resolvent, z, tolerance := form.newSystem(), make([]float64, s.Dim()), slack(s)
-	x, y := z[:m.cols], z[m.cols:]
+	form, _ := leastSquaresForm(m, make([]float64, m.Rows), norm*norm)
+	z, tolerance := make([]float64, s.Dim()), slack(s)
+	x, y := z[:m.Cols], z[m.Cols:]
 	return Set[pair]{
 		Space: s,
 		Project: func(dst, p pair) {
 			// The nearest x is the prox of ½‖K· − y‖² at x.
 			s.Coordinates(z, p)
 			kernel.Combine(form.target, -1, y, 0, y)
-			m.mulTrans(form.linear, form.target)
+			m.MulTrans(form.linear, form.target)
 			copy(form.target, y)
-			form.prox(resolvent, 1, x)
-			m.mul(y, x)
+			form.prox(1, x)
+			m.Mul(y, x)
 			s.SetCoordinates(dst, z)
 		},
 		Contains: func(p pair) bool {
 			s.Coordinates(z, p)
-			m.mul(form.target, x)
+			m.Mul(form.target, x)
 			kernel.Combine(y, 1, y, -1, form.target)
-			return within(euclidean(y), tolerance*norm*euclidean(x))
+			return within(kernel.Norm(y), tolerance*norm*kernel.Norm(x))
 		},
 		Support: func(v pair) float64 {
 			s.Coordinates(z, v)
-			m.mulTrans(form.linear, y)
+			m.MulTrans(form.linear, y)
 			kernel.Combine(x, 1, x, 1, form.linear)
-			return zeroIf(within(euclidean(x), tolerance*norm*euclidean(y)))
+			return zeroIf(within(kernel.Norm(x), tolerance*norm*kernel.Norm(y)))
 		},
 	}, nil
 }

@@ -1,8 +1,6 @@
 package convex
 
 import (
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -20,7 +18,7 @@ func Zero[V any](s space.Space[V]) Function[V] {
 		Gradient:   func(dst, x V) { r.scale(dst, 0, x) },
 		TightGap:   true,
 		Concurrent: true,
-	}, func() mat.Matrix { return scaledIdentity(s.Dim(), 0) })
+	}, scalarHessian(s.Dim(), 0))
 }
 
 // Linear returns f(x) = ⟨c, x⟩.
@@ -49,7 +47,7 @@ func SquaredNorm[V any](s space.Space[V], weight float64) (Function[V], error) {
 		Lipschitz:  weight,
 		Convexity:  weight,
 		Concurrent: true,
-	}, func() mat.Matrix { return scaledIdentity(s.Dim(), weight) }), nil
+	}, scalarHessian(s.Dim(), weight)), nil
 }
 
 // halfSquare returns ½·weight·t², multiplied in the order that overflows last.
@@ -65,7 +63,7 @@ func Point[V any](s space.Space[V], p V) (Set[V], error) {
 	return Set[V]{
 		Space:      s,
 		Project:    func(dst, x V) { s.Combine(dst, 1, p, 0, x) }, // 0·x passes a NaN on
-		Contains:   func(x V) bool { return r.distance(x, 1, p) <= allowance },
+		Contains:   func(x V) bool { return distance(r, x, 1, p) <= allowance },
 		Support:    func(v V) float64 { return s.Dot(v, p) },
 		Concurrent: true,
 	}, nil

@@ -1,8 +1,7 @@
 package convex
 
 import (
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -31,7 +30,7 @@ func Scale[V any](a float64, f Function[V]) (Function[V], error) {
 			r.scale(dst, a, dst)
 		}
 	}
-	return withHessianFrom(g, f, func(h matrix) mat.Matrix { return affineHessian(a, h, 0) }), nil
+	return withHessianFrom(g, f, func(h matrix.Map) matrix.Map { return h.ScaleAndShift(a, 0) }), nil
 }
 
 // constants returns f without its functions.
@@ -67,10 +66,12 @@ func Translate[V any](f Function[V], c V) (Function[V], error) {
 			f.Gradient(dst, dst)
 		}
 	}
-	return withHessianFrom(g, f, matrix.entries), nil
+	return withHessianFrom(g, f, sameHessian), nil
 }
 
 // translatedValue returns x ↦ f(x − c), allowing for the rounding of x beside c.
+//
+//go:noinline
 func translatedValue[V any](f Function[V], c V) func(x V) float64 {
 	r, value := newRuler(f.Space), widened(f)
 	size := r.norm(c)
@@ -106,7 +107,7 @@ func Tilt[V any](f Function[V], c V) (Function[V], error) {
 			s.Combine(dst, 1, dst, 1, c)
 		}
 	}
-	return withHessianFrom(g, f, matrix.entries), nil
+	return withHessianFrom(g, f, sameHessian), nil
 }
 
 // AddSquaredNorm returns x ↦ f(x) + ½·weight·‖x‖². Its conjugate comes from the
@@ -147,7 +148,7 @@ func AddSquaredNorm[V any](f Function[V], weight float64) (Function[V], error) {
 	if l, known := knownLipschitz(f); known {
 		g.Lipschitz = l + weight
 	}
-	return withHessianFrom(g, f, func(h matrix) mat.Matrix { return affineHessian(1, h, weight) }), nil
+	return withHessianFrom(g, f, func(h matrix.Map) matrix.Map { return h.ScaleAndShift(1, weight) }), nil
 }
 
 // knownLipschitz tells a constant of zero from an unknown one: the only quadratics

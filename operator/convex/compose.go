@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -40,13 +40,8 @@ func Compose[V, W any](f Function[W], k linear.Map[V, W]) (Function[V], error) {
 		g.Prox, g.Conjugate, g.TightGap = frameProx(f, k), frameConjugate(f, k), f.TightGap
 		g.PointOffset, g.SlopeOffset = f.PointOffset/norm, f.SlopeOffset*norm
 	}
-	return withHessianFrom(g, f, func(h matrix) mat.Matrix {
-		m, inner, outer := matrixFree(k), make([]float64, h.rows), make([]float64, h.rows)
-		return probe(m.cols, func(dst, x []float64) {
-			m.mul(inner, x)
-			h.mul(outer, inner)
-			m.mulTrans(dst, outer)
-		})
+	return withHessianFrom(g, f, func(h matrix.Map) matrix.Map {
+		return composedHessian(h, coordinates.Map(k.Domain, k.Range, k.Apply, k.Adjoint))
 	}), nil
 }
 
@@ -56,7 +51,7 @@ func frameProx[V, W any](f Function[W], k linear.Map[V, W]) func(dst V, gamma fl
 		return nil
 	}
 	p, miss, step := k.Range.New(), k.Range.New(), k.Domain.New()
-	project := newRuler(k.Domain).settled(func(dst, x V) {
+	project := settled(newRuler(k.Domain), func(dst, x V) {
 		k.Apply(miss, x)
 		k.Range.Combine(miss, 1, p, -1, miss)
 		k.Adjoint(step, miss)
@@ -81,7 +76,7 @@ func frameConjugate[V, W any](f Function[W], k linear.Map[V, W]) func(v V) float
 		k.Range.Combine(y, 1/k.CoGram, y, 0, y)
 		k.Adjoint(back, y)
 		size := r.norm(v)
-		if !within(r.distance(v, 1, back), r.slack*size) {
+		if !within(distance(r, v, 1, back), r.slack*size) {
 			return math.Inf(1)
 		}
 		return value(y, size/math.Sqrt(k.CoGram))

@@ -15,7 +15,7 @@ func SecondOrderCone[F constraints.Float](n int) (Set[[]F], error) {
 	if err := refuse("second-order cone", atLeast("length", n, 1)); err != nil {
 		return Set[[]F]{}, err
 	}
-	measure := func(x []F) (height, radius float64) { return float64(x[0]), euclidean(x[1:]) }
+	measure := func(x []F) (height, radius float64) { return float64(x[0]), kernel.Norm(x[1:]) }
 	return circularCone(n, measure, func(dst []F, height, factor float64, x []F) {
 		kernel.Combine(dst, factor, x, 0, x)
 		dst[0] = F(height)
@@ -29,7 +29,7 @@ func RotatedSecondOrderCone[F constraints.Float](n int) (Set[[]F], error) {
 	}
 	measure := func(x []F) (height, radius float64) {
 		along, across := rotate(float64(x[0]), float64(x[1]))
-		return along, math.Hypot(across, euclidean(x[2:]))
+		return along, math.Hypot(across, kernel.Norm(x[2:]))
 	}
 	return circularCone(n, measure, func(dst []F, height, factor float64, x []F) {
 		_, across := rotate(float64(x[0]), float64(x[1]))
@@ -85,11 +85,11 @@ func ExponentialCone[F constraints.Float]() Set[[]F] {
 			for i, p := range nearest(v) {
 				distance = math.Hypot(distance, p-float64(v[i]))
 			}
-			return within(distance, slack(s)*euclidean(v))
+			return within(distance, slack(s)*kernel.Norm(v))
 		},
 		Support: func(v []F) float64 {
 			p := nearest(v)
-			return zeroIf(within(length3(p), slack(s)*euclidean(v)))
+			return zeroIf(within(length3(p), slack(s)*kernel.Norm(v)))
 		},
 		Concurrent: true,
 	}

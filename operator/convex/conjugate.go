@@ -4,21 +4,17 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync"
 
-	"gonum.org/v1/gonum/mat"
-
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/shifted"
 )
 
 // Conjugate returns f*, with its prox from the Moreau identity. It has a
 // gradient if f is a quadratic that is known to be strongly convex.
 func Conjugate[V any](f Function[V]) (Function[V], error) {
-	if err := refuse("conjugate", checkFunction(f)); err != nil {
+	if err := checkConjugate(checkFunction(f), f.Conjugate != nil); err != nil {
 		return Function[V]{}, err
-	}
-	if f.Conjugate == nil {
-		return Function[V]{}, refuse("conjugate", errors.New("the function has no Conjugate"))
 	}
 	g := conjugate(f)
 	if f.Lipschitz > 0 {
@@ -27,111 +23,108 @@ func Conjugate[V any](f Function[V]) (Function[V], error) {
 	if f.Quadratic == nil || f.Convexity == 0 {
 		return g, nil
 	}
-	g.Gradient, g.Lipschitz = inverseGradient(f), 1/f.Convexity
-	return withHessianFrom(g, f, func(h matrix) mat.Matrix {
-		return rationalHessian(h, 0, func(dst, x []float64) { copy(dst, x) })
-	}), nil
+	g.Gradient, g.Lipschitz = coordinates.Lift(f.Space, quadraticOf(&f).inverseGradient()), 1/f.Convexity
+	return withHessian(g, quadraticOf(&f).derived(inverseHessian)), nil
 }
 
+func checkConjugate(err error, hasConjugate bool) error {
+	if err == nil && !hasConjugate {
+		err = errors.New("the function has no Conjugate")
+	}
+	return refuse("conjugate", err)
+}
+
+// conjugate returns f* without its gradient.
 func conjugate[V any](f Function[V]) Function[V] {
 	g := Function[V]{Space: f.Space, Value: f.Conjugate, Conjugate: f.Value, TightGap: f.TightGap}
 	g.PointOffset, g.SlopeOffset = f.SlopeOffset, f.PointOffset
-	d := dual[V]{f, newRuler(f.Space)}
-	// The Moreau identity cancels, and leaves an error of the input's size, which
-	// may put the result outside the domain of f*.
-	switch {
-	case f.Prox == nil:
-	case f.Convexity > 0: // that domain is the whole space
-		g.Prox = func(dst V, gamma float64, x V) { d.moreau(dst, gamma, gamma, x) }
-		g.Concurrent = f.Concurrent
-	case f.Quadratic != nil:
-		g.Prox = d.quadraticProx()
-	default:
-		g.Prox = d.prox
+	if f.Prox != nil {
+		g.Prox, g.Concurrent = conjugateProx(&f), f.Concurrent && f.Convexity > 0
 	}
 	return g
 }
 
-// A dual computes the prox of f* from that of f.
-type dual[V any] struct {
-	f Function[V]
-	*ruler[V]
+// conjugateProx returns the prox of f*. The Moreau identity cancels, and leaves an
+// error of the input's size, which may put the result outside the domain of f*.
+//
+//go:noinline
+func conjugateProx[V any](f *Function[V]) func(dst V, gamma float64, x V) {
+	r, prox, value := newRuler(f.Space), f.Prox, f.Conjugate
+	if f.Convexity > 0 { // that domain is the whole space
+		return func(dst V, gamma float64, x V) { moreau(r, prox, dst, gamma, gamma, x) }
+	}
+	if f.Quadratic != nil {
+		// A factorization cannot resolve a vanishing step, so a projection leads back.
+		project, leastStep := coordinates.Lift(f.Space, quadraticOf(f).domainProjection(r.slack)), shifted.NullEigenvalue*f.Lipschitz
+		return func(dst V, gamma float64, x V) {
+			moreau(r, prox, dst, gamma, max(gamma, leastStep), x)
+			if math.IsInf(value(dst), 1) {
+				project(dst, dst)
+			}
+		}
+	}
+	// Further proxes, with vanishing steps, lead back.
+	return func(dst V, gamma float64, x V) {
+		const passes = 6
+		size, u := r.norm(x), r.space.Roundoff()
+		noise := size * u * u * u
+		moreau(r, prox, dst, gamma, gamma, x)
+		for pass := 0; pass < passes && math.IsInf(value(dst), 1); pass++ {
+			if length := r.norm(dst); length > noise {
+				size = length
+			} else {
+				r.scale(dst, 0, dst) // only rounding is left, which could shrink for ever outside a cone
+			}
+			step := vanishingStep(size, u)
+			moreau(r, prox, dst, step, step, dst)
+		}
+	}
 }
 
 // moreau sets dst = x − γ·p, for p the prox of f/step at x/step.
-func (d dual[V]) moreau(dst V, gamma, step float64, x V) {
-	p := d.get()
-	defer d.put(p)
-	d.scale(p.value, 1/step, x)
-	d.f.Prox(p.value, 1/step, p.value)
-	d.space.Combine(dst, 1, x, -gamma, p.value)
+func moreau[V any](r *ruler[V], prox func(dst V, gamma float64, x V), dst V, gamma, step float64, x V) {
+	p := r.get()
+	defer r.put(p)
+	r.scale(p.value, 1/step, x)
+	prox(p.value, 1/step, p.value)
+	r.space.Combine(dst, 1, x, -gamma, p.value)
 }
 
-func (d dual[V]) outside(v V) bool { return math.IsInf(d.f.Conjugate(v), 1) }
-
-// prox returns to the domain by vanishing steps.
-func (d dual[V]) prox(dst V, gamma float64, x V) {
-	const passes = 6
-	size, u := d.norm(x), d.space.Roundoff()
-	noise := size * u * u * u
-	d.moreau(dst, gamma, gamma, x)
-	for pass := 0; pass < passes && d.outside(dst); pass++ {
-		if length := d.norm(dst); length > noise {
-			size = length
-		} else {
-			d.scale(dst, 0, dst) // the rounding of rounding, which may never reach a cone
+// domainProjection returns the projection on q + range H, the domain of the
+// conjugate. Its first call factors H.
+//
+//go:noinline
+func (q quadratic) domainProjection(slack float64) func(v []float64) {
+	var solver *shifted.Solver
+	var nearest []float64 // the domain's point of least norm
+	return func(v []float64) {
+		if solver == nil {
+			h, linear := q.hessian(), q.coefficients().Linear
+			_, norm := h.Gershgorin()
+			solver, nearest = shifted.Symmetric(h, norm), slices.Clone(linear)
+			solver.ProjectOnRange(nearest)
+			if kernel.Combine(nearest, 1, linear, -1, nearest); kernel.Norm(nearest) <= slack*kernel.Norm(linear) {
+				clear(nearest)
+			}
 		}
-		step := d.vanishingStep(size)
-		d.moreau(dst, step, step, dst)
+		kernel.Combine(v, 1, v, -1, nearest)
+		solver.ProjectOnRange(v)
+		kernel.Combine(v, 1, v, 1, nearest)
 	}
 }
 
-// quadraticProx returns to the domain, q + range H, by projection: a
-// factorization cannot resolve a vanishing step.
-func (d dual[V]) quadraticProx() func(dst V, gamma float64, x V) {
-	project := sync.OnceValue(d.domainProjection)
-	return func(dst V, gamma float64, x V) {
-		d.moreau(dst, gamma, max(gamma, nullEigenvalue*d.f.Lipschitz), x)
-		if d.outside(dst) {
-			project()(dst)
+// inverseGradient returns v ↦ H⁻¹(v − q), for a definite H. Its first call factors H.
+//
+//go:noinline
+func (q quadratic) inverseGradient() func(v []float64) {
+	var solver *shifted.Solver
+	return func(v []float64) {
+		if solver == nil {
+			solver = shifted.Symmetric(q.hessian(), 0)
 		}
-	}
-}
-
-func (d dual[V]) domainProjection() func(v V) {
-	h := hessianOf(d.f)
-	_, size := h.gershgorin()
-	hessian := newSystem(h.rows, size, h.mul, func() solver { return symmetricSolver(h) })
-	q := d.f.Quadratic().Linear
-	z, nearest := slices.Clone(q), make([]float64, len(q)) // the domain's point of least norm
-	hessian.projectOnRange(z)
-	if kernel.Combine(nearest, 1, q, -1, z); euclidean(nearest) <= d.slack*euclidean(q) {
-		clear(nearest)
-	}
-	return func(v V) {
-		d.space.Coordinates(z, v)
-		kernel.Combine(z, 1, z, -1, nearest)
-		hessian.projectOnRange(z)
-		kernel.Combine(z, 1, z, 1, nearest)
-		d.space.SetCoordinates(v, z)
-	}
-}
-
-// inverseGradient returns v ↦ H⁻¹(v − q), for a strongly convex quadratic f.
-func inverseGradient[V any](f Function[V]) func(dst, v V) {
-	inverse := sync.OnceValues(func() (solver, error) {
-		s := symmetricSolver(hessianOf(f))
-		return s, s.factor(0)
-	})
-	z := make([]float64, f.Space.Dim())
-	return func(dst, v V) {
-		if s, err := inverse(); err != nil {
-			fillNaN(z)
-		} else {
-			f.Space.Coordinates(z, v)
-			kernel.Combine(z, 1, z, -1, f.Quadratic().Linear)
-			s.solve(z)
+		if solver.Factor(0) == nil { // or the coefficients may be malformed
+			kernel.Combine(v, 1, v, -1, q.coefficients().Linear)
 		}
-		f.Space.SetCoordinates(dst, z)
+		solver.Solve(v, 0)
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
@@ -177,5 +178,5 @@ func logSumExpStep[F constraints.Float](w []float64, gamma float64, x []F) {
 		}
 		t -= step
 	}
-	fillNaN(w)
+	numeric.FillNaN(w)
 }

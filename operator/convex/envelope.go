@@ -1,9 +1,7 @@
 package convex
 
 import (
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
 )
 
 // MoreauEnvelope returns x ↦ min f(z) + ‖z − x‖²/(2λ), for λ > 0. It is smooth,
@@ -26,7 +24,7 @@ func MoreauEnvelope[V any](f Function[V], lambda float64) (Function[V], error) {
 			p := r.get()
 			defer r.put(p)
 			f.Prox(p.value, lambda, x)
-			return f.Value(p.value) + halfSquare(1/lambda, r.distance(x, 1, p.value))
+			return f.Value(p.value) + halfSquare(1/lambda, distance(r, x, 1, p.value))
 		},
 		Prox: func(dst V, gamma float64, x V) {
 			step := gamma + lambda
@@ -46,12 +44,7 @@ func MoreauEnvelope[V any](f Function[V], lambda float64) (Function[V], error) {
 	if f.Conjugate != nil {
 		g.Conjugate = func(v V) float64 { return f.Conjugate(v) + halfSquare(lambda, r.norm(v)) }
 	}
-	return withHessianFrom(g, f, func(h matrix) mat.Matrix {
-		return rationalHessian(h, 1/lambda, func(dst, x []float64) {
-			h.mul(dst, x)
-			kernel.Combine(dst, 1/lambda, dst, 0, dst)
-		})
-	}), nil
+	return withHessianFrom(g, f, func(h matrix.Map) matrix.Map { return envelopeHessian(h, lambda) }), nil
 }
 
 // SquaredDistance returns half the squared distance to a set.
@@ -76,14 +69,14 @@ func Distance[V any](c Set[V]) (Function[V], error) {
 			p := r.get()
 			defer r.put(p)
 			c.Project(p.value, x)
-			return r.distance(x, 1, p.value)
+			return distance(r, x, 1, p.value)
 		},
 		Prox: func(dst V, gamma float64, x V) {
 			p := r.get()
 			defer r.put(p)
 			c.Project(p.value, x)
-			distance := r.distance(x, 1, p.value)
-			c.Space.Combine(dst, shrinkage(distance, gamma), x, min(gamma/distance, 1), p.value)
+			gap := distance(r, x, 1, p.value)
+			c.Space.Combine(dst, shrinkage(gap, gamma), x, min(gamma/gap, 1), p.value)
 		},
 		Concurrent: c.Concurrent,
 	}

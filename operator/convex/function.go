@@ -54,23 +54,37 @@ type Function[V any] struct {
 
 // Check reports a required field that is missing, or a constant that is out of range.
 func (f Function[V]) Check() error {
-	if err := checkFunction(f); err != nil {
-		return fmt.Errorf("convex: %w", err)
-	}
-	return nil
+	return ofPackage(checkFunction(f))
 }
 
 func checkFunction[V any](f Function[V]) error {
 	switch {
 	case f.Space == nil:
-		return errors.New("the function has no Space")
+		return errNoSpace
 	case f.Value == nil:
-		return errors.New("the function has no Value")
-	case f.Lipschitz > 0 && f.Convexity > f.Lipschitz*(1+slack(f.Space)):
-		return fmt.Errorf("the function's Convexity %v exceeds its Lipschitz constant %v", f.Convexity, f.Lipschitz)
+		return errNoValue
 	}
-	return first(nonNegative("the function's Lipschitz constant", f.Lipschitz), nonNegative("the function's Convexity", f.Convexity),
-		nonNegative("the function's PointOffset", f.PointOffset), nonNegative("the function's SlopeOffset", f.SlopeOffset))
+	return checkConstants(f.Lipschitz, f.Convexity, f.PointOffset, f.SlopeOffset, slack(f.Space))
+}
+
+var (
+	errNoSpace = errors.New("the function has no Space")
+	errNoValue = errors.New("the function has no Value")
+)
+
+func checkConstants(lipschitz, convexity, pointOffset, slopeOffset, slack float64) error {
+	if lipschitz > 0 && convexity > lipschitz*(1+slack) {
+		return fmt.Errorf("the function's Convexity %v exceeds its Lipschitz constant %v", convexity, lipschitz)
+	}
+	return first(nonNegative("the function's Lipschitz constant", lipschitz), nonNegative("the function's Convexity", convexity),
+		nonNegative("the function's PointOffset", pointOffset), nonNegative("the function's SlopeOffset", slopeOffset))
+}
+
+func ofPackage(err error) error {
+	if err != nil {
+		return fmt.Errorf("convex: %w", err)
+	}
+	return nil
 }
 
 // Coefficients give a quadratic ½xᵀPx + qᵀx + constant in the coordinates of
@@ -95,10 +109,7 @@ type Set[V any] struct {
 
 // Check reports a required field that is missing.
 func (c Set[V]) Check() error {
-	if err := checkSet(c); err != nil {
-		return fmt.Errorf("convex: %w", err)
-	}
-	return nil
+	return ofPackage(checkSet(c))
 }
 
 func checkSet[V any](c Set[V]) error {

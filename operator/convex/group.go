@@ -126,7 +126,7 @@ func groupNorm[F constraints.Float](name string, n int, groups [][]int, weights 
 			for _, g := range parts {
 				excess = max(excess, groupLength(g, v, weight1)-g.weight)
 			}
-			return zeroIf(within(excess, slack(s)*euclidean(v)))
+			return zeroIf(within(excess, slack(s)*kernel.Norm(v)))
 		},
 		TightGap:   true,
 		Concurrent: true,

@@ -4,11 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
+	"github.com/nehpe/nehpe/internal/numeric/semidefinite"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -20,7 +19,7 @@ import (
 // Prox keeps a dense or sparse factorization, redone when γ changes. Conjugate
 // keeps another, and takes eigenvalues below about 10⁻¹¹‖P‖ for zero.
 func Quadratic[V any](p linear.Map[V, V], q V) (Function[V], error) {
-	h, err := semidefiniteMatrix(p)
+	h, least, err := semidefiniteMatrix(p)
 	if err := refuse("quadratic", err, vector(p.Domain, "the linear term", q)); err != nil {
 		return Function[V]{}, err
 	}
@@ -29,14 +28,7 @@ func Quadratic[V any](p linear.Map[V, V], q V) (Function[V], error) {
 		return Function[V]{}, refuse("quadratic", err)
 	}
 	s := p.Domain
-	least, _ := h.gershgorin()
-	product := make([]float64, h.rows)
-	form := &quadraticForm{linear: coordinates(s, q), size: size, apply: h.mul}
-	form.newSolver = func() solver { return symmetricSolver(h) }
-	form.value = func(x []float64) float64 {
-		h.mul(product, x)
-		return kernel.Dot(x, product)/2 + kernel.Dot(x, form.linear)
-	}
+	form := newQuadraticForm(h, coordinates.Of(s, q), size)
 	f := functionOf(s, form)
 	q, image := space.Clone(s, q), s.New()
 	f.Gradient = func(dst, x V) {
@@ -44,32 +36,41 @@ func Quadratic[V any](p linear.Map[V, V], q V) (Function[V], error) {
 		s.Combine(dst, 1, image, 1, q)
 	}
 	f.Convexity = min(max(least-slack(s)*size, 0), size)
-	f.Quadratic = func() Coefficients { return Coefficients{Hessian: h.entries(), Linear: form.linear} }
+	f.Quadratic = func() Coefficients { return Coefficients{Hessian: h.Entries(), Linear: form.linear} }
 	return f, nil
 }
 
-func semidefiniteMatrix[V any](p linear.Map[V, V]) (matrix, error) {
-	if err := p.Check(); err != nil {
-		return matrix{}, err
+// semidefiniteMatrix returns the entries of p, and a lower bound on its eigenvalues.
+func semidefiniteMatrix[V any](p linear.Map[V, V]) (h matrix.Map, least float64, err error) {
+	if err = p.Check(); err != nil {
+		return h, 0, err
 	}
-	if err := space.CheckSame(p.Domain, p.Range); err != nil {
-		return matrix{}, fmt.Errorf("the map is not square: %w", err)
+	if err = space.CheckSame(p.Domain, p.Range); err != nil {
+		return h, 0, fmt.Errorf("the map is not square: %w", err)
 	}
-	h, err := materialize(p)
-	if err != nil {
-		return matrix{}, err
+	if h, err = materialize(p); err != nil {
+		return h, 0, err
 	}
-	least, size := h.gershgorin()
-	allowance, entries := slack(p.Domain)*size, h.entries()
-	h.visit(func(i, j int, value float64) {
+	least, err = checkSemidefinite(h, slack(p.Domain))
+	return h, least, err
+}
+
+func checkSemidefinite(h matrix.Map, slack float64) (least float64, err error) {
+	test := semidefinite.New(h)
+	allowance, entries := slack*test.Norm, h.Entries()
+	h.Visit(func(i, j int, value float64) {
 		if mirror := entries.At(j, i); err == nil && !within(math.Abs(value-mirror), allowance) {
 			err = fmt.Errorf("the map is not self-adjoint: entry (%d, %d) is %v but (%d, %d) is %v", i, j, value, j, i, mirror)
 		}
 	})
-	if err == nil && least < 0 && symmetricSolver(h).factor(allowance) != nil {
+	if err != nil {
+		return 0, err
+	}
+	passes, err := test.Within(allowance)
+	if err == nil && !passes {
 		err = errors.New("the map is not positive semidefinite")
 	}
-	return h, err
+	return test.Least, err
 }
 
 // LeastSquares returns f(x) = ½‖Ax − b‖². Setting a.Bound spares it an
@@ -96,7 +97,7 @@ func LeastSquares[V, W any](a linear.Map[V, W], b W) (Function[V], error) {
 	residual, r := a.Range.New(), newRuler(a.Range)
 	f.Value = func(x V) float64 {
 		a.Apply(residual, x)
-		return halfSquare(1, r.distance(residual, 1, b))
+		return halfSquare(1, distance(r, residual, 1, b))
 	}
 	f.Gradient = func(dst, x V) {
 		a.Apply(residual, x)
@@ -112,72 +113,18 @@ func leastSquaresProx[V, W any](a linear.Map[V, W], b W, size float64) (Function
 	if err != nil {
 		return Function[V]{}, err
 	}
-	form, gram := leastSquaresForm(m, coordinates(a.Range, b), size)
+	form, gram := leastSquaresForm(m, coordinates.Of(a.Range, b), size)
 	f := functionOf(a.Domain, form)
-	if m.dense == nil && m.sparse == nil && m.isometry == 0 {
+	if !m.HasEntries() && m.Isometry == 0 {
 		f.Conjugate = nil
 	}
-	f.Quadratic = func() Coefficients { return Coefficients{Hessian: gram(), Linear: form.linear} }
+	f.Quadratic = func() Coefficients { return Coefficients{Hessian: gram().Entries(), Linear: form.linear} }
 	return f, nil
 }
 
-// leastSquaresForm returns ½‖Ax − b‖², and its Hessian on demand.
-func leastSquaresForm(a matrix, b []float64, size float64) (*quadraticForm, func() mat.Matrix) {
-	gram := sync.OnceValue(a.gram)
-	residual, q := make([]float64, a.rows), make([]float64, a.cols)
-	a.mulTrans(q, b)
-	kernel.Combine(q, -1, q, 0, q)
-	return &quadraticForm{
-		linear: q, target: b, size: size, apply: a.normal(), newSolver: gramSolvers(a, gram),
-		value: func(x []float64) float64 {
-			a.mul(residual, x)
-			kernel.Combine(residual, 1, residual, -1, b)
-			return halfSquare(1, euclidean(residual))
-		},
-	}, gram
-}
-
-// A quadraticForm is ½xᵀHx + qᵀx + constant, in coordinates.
-type quadraticForm struct {
-	value     func(x []float64) float64
-	apply     func(dst, x []float64) // the product with H
-	size      float64                // a bound on ‖H‖
-	linear    []float64              // q
-	target    []float64              // b, for least squares
-	newSolver func() solver
-}
-
-func (q *quadraticForm) newSystem() *system {
-	return newSystem(len(q.linear), q.size, q.apply, q.newSolver)
-}
-
-// prox replaces x by its prox.
-func (q *quadraticForm) prox(s *system, gamma float64, x []float64) {
-	if s.prepare(1 / gamma) {
-		s.minimize(x, q.linear, q.target)
-	} else {
-		fillNaN(x)
-	}
-}
-
-// conjugate returns the conjugate, whose domain is widened by the tolerance.
-func (q *quadraticForm) conjugate(tolerance float64) func(v []float64) float64 {
-	n := len(q.linear)
-	s, x, d := q.newSystem(), make([]float64, n), make([]float64, n)
-	arithmetic := slack(space.Real[float64](n))
-	return func(v []float64) float64 {
-		kernel.Combine(d, 1, v, -1, q.linear)
-		outside := s.pseudoSolve(x, d)
-		if !within(outside, tolerance*(euclidean(v)+euclidean(q.linear))+arithmetic*q.size*euclidean(x)) {
-			return math.Inf(1)
-		}
-		// At the maximizer this is of second order in the error of x.
-		return kernel.Dot(v, x) - q.value(x)
-	}
-}
-
+//go:noinline
 func functionOf[V any](s space.Space[V], q *quadraticForm) Function[V] {
-	buffer, resolvent, conjugate := make([]float64, s.Dim()), q.newSystem(), q.conjugate(slack(s))
+	buffer, conjugate := make([]float64, s.Dim()), q.conjugate(slack(s))
 	read := func(x V) []float64 {
 		s.Coordinates(buffer, x)
 		return buffer
@@ -186,16 +133,10 @@ func functionOf[V any](s space.Space[V], q *quadraticForm) Function[V] {
 		Space: s,
 		Value: func(x V) float64 { return q.value(read(x)) },
 		Prox: func(dst V, gamma float64, x V) {
-			q.prox(resolvent, gamma, read(x))
+			q.prox(gamma, read(x))
 			s.SetCoordinates(dst, buffer)
 		},
 		Conjugate: func(v V) float64 { return conjugate(read(v)) },
 		Lipschitz: q.size,
 	}
-}
-
-func coordinates[V any](s space.Space[V], x V) []float64 {
-	c := make([]float64, s.Dim())
-	s.Coordinates(c, x)
-	return c
 }

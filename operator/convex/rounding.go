@@ -3,10 +3,7 @@ package convex
 import (
 	"math"
 
-	"golang.org/x/exp/constraints"
-
 	"github.com/nehpe/nehpe/internal/numeric"
-	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/parallel"
 	"github.com/nehpe/nehpe/space"
 )
@@ -29,23 +26,6 @@ func zeroIf(inside bool) float64 {
 		return 0
 	}
 	return math.Inf(1)
-}
-
-// euclidean returns ‖x‖₂, even where the squares overflow or underflow.
-func euclidean[F constraints.Float](x []F) float64 {
-	if sum := kernel.Dot(x, x); safeSquare(sum) {
-		return math.Sqrt(sum)
-	}
-	largest := kernel.MaxAbs(x)
-	if largest == 0 || !numeric.Finite(largest) {
-		return largest
-	}
-	var sum float64
-	for _, xi := range x {
-		ratio := float64(xi) / largest
-		sum += ratio * ratio
-	}
-	return largest * math.Sqrt(sum)
 }
 
 func safeSquare(sum float64) bool { return sum > 0x1p-900 && sum <= math.MaxFloat64 }
@@ -71,6 +51,7 @@ func (p *pool[T]) get() *loan[T] {
 
 func (p *pool[T]) put(l *loan[T]) { p.free.Put(l) }
 
+//go:noinline
 func floatPool(n int) *pool[[]float64] {
 	return &pool[[]float64]{build: func() []float64 { return make([]float64, n) }}
 }
@@ -83,6 +64,7 @@ type ruler[V any] struct {
 	slack float64
 }
 
+//go:noinline
 func newRuler[V any](s space.Space[V]) *ruler[V] {
 	return &ruler[V]{pool: pool[V]{build: s.New}, space: s, slack: slack(s)}
 }
@@ -111,7 +93,7 @@ func (r *ruler[V]) norm(x V) float64 {
 }
 
 // distance returns ‖x − a·y‖.
-func (r *ruler[V]) distance(x V, a float64, y V) float64 {
+func distance[V any](r *ruler[V], x V, a float64, y V) float64 {
 	difference := r.get()
 	defer r.put(difference)
 	r.space.Combine(difference.value, 1, x, -a, y)
@@ -121,7 +103,9 @@ func (r *ruler[V]) distance(x V, a float64, y V) float64 {
 // settled makes a projection accurate relative to its result. One that is far
 // shorter than its input carries the input's rounding, which projecting again
 // removes. A result that shrinks every time was nothing but rounding.
-func (r *ruler[V]) settled(project func(dst, x V)) func(dst, x V) {
+//
+//go:noinline
+func settled[V any](r *ruler[V], project func(dst, x V)) func(dst, x V) {
 	const passes = 3
 	return func(dst, x V) {
 		before := r.norm(x)
@@ -142,14 +126,15 @@ func (r *ruler[V]) settled(project func(dst, x V)) func(dst, x V) {
 
 // vanishingStep returns a γ so small that a prox only moves a point of the
 // given size into the domain. It is a power of two, so that scaling by it is exact.
-func (r *ruler[V]) vanishingStep(size float64) float64 {
-	u := r.space.Roundoff()
-	_, exponent := math.Frexp(max(size*u*u*u, 0x1p-1000))
+func vanishingStep(size, roundoff float64) float64 {
+	_, exponent := math.Frexp(max(size*roundoff*roundoff*roundoff, 0x1p-1000))
 	return math.Ldexp(1, exponent)
 }
 
 // widened returns the value of f at a y that was computed from vectors of the
 // given size, and so may miss the domain by more than its own rounding.
+//
+//go:noinline
 func widened[V any](f Function[V]) func(y V, size float64) float64 {
 	r := newRuler(f.Space)
 	return func(y V, size float64) float64 {
@@ -159,8 +144,8 @@ func widened[V any](f Function[V]) func(y V, size float64) float64 {
 		}
 		nearest := r.get()
 		defer r.put(nearest)
-		f.Prox(nearest.value, r.vanishingStep(size), y)
-		if !within(r.distance(y, 1, nearest.value), r.slack*size) {
+		f.Prox(nearest.value, vanishingStep(size, f.Space.Roundoff()), y)
+		if !within(distance(r, y, 1, nearest.value), r.slack*size) {
 			return value
 		}
 		return f.Value(nearest.value)

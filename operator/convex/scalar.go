@@ -5,6 +5,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/space"
 )
@@ -70,4 +71,4 @@ func sumOfTerms[F constraints.Float](phi term, a []float64, tolerance float64) f
 	}
 }
 
-func toFloat64[F constraints.Float](x []F) []float64 { return coordinates(space.Real[F](len(x)), x) }
+func toFloat64[F constraints.Float](x []F) []float64 { return coordinates.Of(space.Real[F](len(x)), x) }

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/nehpe/nehpe/internal/numeric/parallel"
 	"github.com/nehpe/nehpe/space"
 )
@@ -47,7 +45,7 @@ func SeparableSum[A, B any](f Function[A], g Function[B]) (Function[space.Pair[A
 		sum.Lipschitz = max(lf, lg)
 	}
 	if f.Quadratic != nil && g.Quadratic != nil {
-		sum = withHessian(sum, func() mat.Matrix { return blockDiagonal(hessianOf(f), hessianOf(g)) })
+		sum = withHessian(sum, blockHessian(quadraticOf(&f), quadraticOf(&g)))
 	}
 	return sum, nil
 }
@@ -88,7 +86,11 @@ func BlockSum[V any](parts ...Function[V]) (Function[[]V], error) {
 		sum.Gradient = b.gradient
 	}
 	if b.all(func(f Function[V]) bool { return f.Quadratic != nil }) {
-		sum = withHessian(sum, b.hessian)
+		quadratics := make([]quadratic, len(b))
+		for i := range b {
+			quadratics[i] = quadraticOf(&b[i])
+		}
+		sum = withHessian(sum, blockHessian(quadratics...))
 	}
 	return sum, nil
 }
@@ -124,14 +126,6 @@ func (b blocks[V]) gradient(dst, x []V) {
 	for i := range b {
 		b[i].Gradient(dst[i], x[i])
 	}
-}
-
-func (b blocks[V]) hessian() mat.Matrix {
-	hessians := make([]matrix, len(b))
-	for i, f := range b {
-		hessians[i] = hessianOf(f)
-	}
-	return blockDiagonal(hessians...)
 }
 
 func (b blocks[V]) serialProx(dst []V, gamma float64, x []V) {

@@ -34,11 +34,11 @@ func slab[V any](name string, s space.Space[V], normal V, lower, upper float64) 
 	}
 	return Set[V]{
 		Space:    s,
-		Project:  r.settled(func(dst, x V) { s.Combine(dst, 1, x, -excess(x), unit) }),
+		Project:  settled(r, func(dst, x V) { s.Combine(dst, 1, x, -excess(x), unit) }),
 		Contains: func(x V) bool { return within(math.Abs(excess(x)), r.slack*r.norm(x)) },
 		Support: func(v V) float64 {
 			switch t := s.Dot(unit, v); {
-			case !within(r.distance(v, t, unit), r.slack*r.norm(v)):
+			case !within(distance(r, v, t, unit), r.slack*r.norm(v)):
 				return math.Inf(1)
 			case t > 0:
 				return t * upper

@@ -113,7 +113,7 @@ func (s *spectrum[V]) tolerant(f Function[[]float64]) Function[[]float64] {
 	ratio := 2 * slack(s.space) / slack(f.Space)
 	widen := func(g Function[[]float64]) func([]float64) float64 {
 		value := widened(g)
-		return func(x []float64) float64 { return value(x, ratio*euclidean(x)) }
+		return func(x []float64) float64 { return value(x, ratio*kernel.Norm(x)) }
 	}
 	f.Value, f.Conjugate = widen(f), widen(conjugate(f))
 	return f

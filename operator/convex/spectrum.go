@@ -32,7 +32,7 @@ func (s *spectrum[V]) decompose(r *ruler[V], x V, vectors bool) (ok bool) {
 	scale := math.Ldexp(1, min(max(exponent, -1000), 1000))
 	r.scale(s.copy, 1/scale, x)
 	if !numeric.Finite(size) || !s.factor(vectors) {
-		fillNaN(s.values)
+		numeric.FillNaN(s.values)
 		return false
 	}
 	kernel.Combine(s.values, scale, s.values, 0, s.values)

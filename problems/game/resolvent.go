@@ -6,8 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/internal/numeric/dense"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
+	"github.com/nehpe/nehpe/internal/numeric/shifted"
 )
 
 // A resolvent solves x + γKᵀy = a and y − γKx = b for a dense game. It eliminates
@@ -16,10 +17,7 @@ type resolvent struct {
 	// k is K, or Kᵀ if the players are exchanged. That negates γ.
 	k         linearMap
 	exchanged bool
-	gram      *mat.Dense
-
-	gamma    float64
-	cholesky dense.Cholesky
+	gram      *shifted.Solver // of kᵀk
 
 	target, miss, image vector
 }
@@ -33,32 +31,24 @@ func (t *task) newResolvent(scaled *mat.Dense) *resolvent {
 	}
 	size := min(t.rows, t.cols)
 	r := &resolvent{
-		k: t.k, exchanged: t.rows < t.cols, gram: mat.NewDense(size, size, nil),
+		k: t.k, exchanged: t.rows < t.cols,
 		target: make(vector, size), miss: make(vector, size), image: make(vector, max(t.rows, t.cols)),
 	}
+	gram := matrix.FromDense(entries).Gram
 	if r.exchanged {
-		r.k.Apply, r.k.Adjoint = t.k.Adjoint, t.k.Apply
-		dense.OuterGram(r.gram.RawMatrix(), entries.RawMatrix())
-	} else {
-		dense.Gram(r.gram.RawMatrix(), entries.RawMatrix())
+		r.k.Apply, r.k.Adjoint, gram = t.k.Adjoint, t.k.Apply, matrix.FromDense(entries).OuterGram
 	}
+	r.gram = shifted.Symmetric(gram(), t.k.Bound*t.k.Bound)
 	return r
 }
 
-// factor raises a shift that the rounding of a singular Gram matrix outweighs.
-func (r *resolvent) factor(gamma float64) {
-	r.gamma = gamma
-	square := r.k.Bound * r.k.Bound
-	for shift := min(1/(gamma*gamma), math.MaxFloat64/2); r.cholesky.Factor(r.gram.RawMatrix(), shift) != nil && shift < square; {
-		shift = max(4*shift, roundoff*square)
-	}
-}
-
 func (r *resolvent) resolve(dst pair, gamma float64, v pair) {
-	// The Gram matrix squares γ‖K‖ in the error, and the checker allows for it once.
-	const accurateUpTo, refinements = 32, 2
-	if gamma != r.gamma {
-		r.factor(gamma)
+	// The error of a solve grows as (γ‖K‖)², but the checker allows only for γ‖K‖. So
+	// a long step solves again, for what the first equation still misses.
+	const accurateUpTo = 32
+	solves, shift := 1, min(1/(gamma*gamma), math.MaxFloat64/2)
+	if !(gamma*r.k.Bound <= accurateUpTo) {
+		solves = 2
 	}
 	x, y, a, b := dst.First, dst.Second, v.First, v.Second
 	if r.exchanged {
@@ -67,16 +57,13 @@ func (r *resolvent) resolve(dst pair, gamma float64, v pair) {
 	copy(r.target, a)
 	copy(y, b)
 	clear(x)
-	for range refinements {
+	for range solves {
 		r.k.Adjoint(r.miss, y)
 		kernel.Combine(r.miss, 1, r.target, -gamma, r.miss)
 		kernel.Combine(r.miss, 1/(gamma*gamma), r.miss, -1/(gamma*gamma), x)
-		r.cholesky.Solve(r.miss)
+		r.gram.Solve(r.miss, shift)
 		r.k.Apply(r.image, r.miss)
 		kernel.Combine(x, 1, x, 1, r.miss)
 		kernel.Combine(y, 1, y, gamma, r.image)
-		if r.gamma*r.k.Bound <= accurateUpTo {
-			return
-		}
 	}
 }

@@ -6,9 +6,10 @@ import (
 	"fmt"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
+	"github.com/nehpe/nehpe/internal/numeric/semidefinite"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
@@ -23,34 +24,25 @@ var ErrNotConvex = errors.New("qp: the problem is not convex")
 // convexShift returns 0 if p is positive semidefinite up to rounding, and
 // otherwise a δ, within a factor of two of the least, for which P + δI is.
 func convexShift(ctx context.Context, p *sparse.Matrix) (float64, error) {
-	if diagonalDominates(p) {
-		return 0, nil
-	}
-	bound := rowNorm(p)
-	upper, diagonal := upperTriangle(p, nil)
-	factor, err := sparse.NewLDL(upper, p.Rows)
-	if err != nil {
+	test := semidefinite.New(matrix.FromSparse(p))
+	test.Limits.Stop = ctx.Err
+	low := 0x1p-48 * math.Sqrt(float64(p.Rows)) * test.Norm
+	switch convex, err := test.Within(low); {
+	case err != nil:
 		return 0, fmt.Errorf("qp: %w", err)
-	}
-	factor.Stop = ctx.Err
-	values := make([]float64, len(upper.Value))
-	definite := func(shift float64) bool {
-		kernel.Combine(values, 1/bound, upper.Value, 0, upper.Value)
-		for _, at := range diagonal {
-			values[at] += shift / bound
-		}
-		return factor.Factor(values) == nil
-	}
-	low := 0x1p-48 * math.Sqrt(float64(p.Rows)) * bound
-	if definite(low) {
+	case convex:
 		return 0, nil
 	}
-	high := indefiniteLimit * spectralNorm(p, bound)
-	if !definite(high) && ctx.Err() == nil {
+	suffices := func(shift float64) bool {
+		convex, _ := test.Within(shift) // the factor has been found to fit
+		return convex
+	}
+	high := indefiniteLimit * normFromBelow(p)
+	if !suffices(high) && ctx.Err() == nil {
 		return 0, fmt.Errorf("%w: the Hessian has an eigenvalue of the wrong sign, larger than %g times its norm", ErrNotConvex, indefiniteLimit)
 	}
 	for high > 2*low && ctx.Err() == nil {
-		if middle := math.Sqrt(low) * math.Sqrt(high); definite(middle) {
+		if middle := math.Sqrt(low) * math.Sqrt(high); suffices(middle) {
 			high = middle
 		} else {
 			low = middle
@@ -59,33 +51,10 @@ func convexShift(ctx context.Context, p *sparse.Matrix) (float64, error) {
 	return high, ctx.Err()
 }
 
-func diagonalDominates(p *sparse.Matrix) bool {
-	for i := range p.Rows {
-		if _, value := p.Row(i); !(kernel.SumAbs(value) <= 2*p.At(i, i)) {
-			return false
-		}
-	}
-	return true
-}
-
-// spectralNorm estimates ‖P‖ from below, by the power method.
-func spectralNorm(p *sparse.Matrix, bound float64) float64 {
-	x, px := make([]float64, p.Rows), make([]float64, p.Rows)
-	for i := range px {
-		_, px[i] = math.Modf(float64(i+1) * math.Phi)
-	}
-	norm := kernel.MaxAbs(p.Value) / bound
-	for range 100 {
-		length := floats.Norm(px, 2)
-		if length == 0 {
-			break
-		}
-		floats.ScaleTo(x, 1/length, px)
-		p.MulVec(px, x)
-		floats.Scale(1/bound, px)
-		norm = max(norm, floats.Norm(px, 2))
-	}
-	return norm * bound
+func normFromBelow(p *sparse.Matrix) float64 {
+	const products = 100
+	estimate := matrix.SelfAdjoint(p.Rows, p.MulVec).RoughNorm(products, numeric.Probe(p.Rows), make([]float64, p.Rows))
+	return max(estimate, kernel.MaxAbs(p.Value))
 }
 
 // shifted returns p with shift added to the diagonal of its nonempty rows.
