@@ -12,6 +12,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -73,11 +74,11 @@ func Solve(ctx context.Context, game Game, settings Settings) (Result, error) {
 }
 
 func solve(ctx context.Context, game Game, settings Settings) (Result, error) {
-	name := chambollePock
+	name := job.ChambollePock
 	if regularizes(settings.Schedule) {
-		name = mirrorProx
+		name = job.MirrorProx
 	}
-	j, err := job.Begin(ctx, settings.Settings, cmp.Or(settings.Instance, name))
+	j, err := job.Begin(ctx, settings.Settings, cmp.Or(settings.Instance, name), time.Now())
 	if err != nil {
 		return Result{}, err
 	}
@@ -102,8 +103,8 @@ func solve(ctx context.Context, game Game, settings Settings) (Result, error) {
 // game, sorted.
 func Instances() []string {
 	probe := Game{Payoffs: mat.NewDense(2, 3, []float64{2, -1, 0, -1, 1, 3})}
-	return job.Applicable(func(name string) framework.Status {
-		result, _ := Solve(context.Background(), probe, Settings{Settings: framework.Settings{MaxSteps: 1}, Instance: name})
+	return job.Applicable(func(method string, settings framework.Settings) framework.Status {
+		result, _ := Solve(context.Background(), probe, Settings{Settings: settings, Instance: method})
 		return result.Status
 	})
 }

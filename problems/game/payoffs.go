@@ -11,17 +11,16 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/problems/internal/job"
-	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
 const roundoff = 0x1p-53
 
 type (
-	vector    = []float64
-	linearMap = linear.Map[vector, vector]
+	vector    = job.Vector
+	linearMap = job.Map
 	// A pair is the column player's x and the row player's y.
-	pair = space.Pair[vector, vector]
+	pair = job.Pair
 )
 
 // payoffs is a game in units of its range: the user's A is middle + spread·scaled.
@@ -30,7 +29,7 @@ type payoffs struct {
 	scaled     linearMap
 	rows, cols int
 	middle     float64
-	halfSpread float64 // since the whole may overflow
+	halfSpread float64 // the spread itself may overflow
 }
 
 func newPayoffs(m mat.Matrix) (*payoffs, error) {
@@ -65,7 +64,7 @@ func (a *payoffs) fromSparse(m mat.Matrix) error {
 	if err := entries.CheckFinite(); err != nil {
 		return fmt.Errorf("the payoffs: %w", err)
 	}
-	if len(entries.Value)/a.cols == a.rows { // no zero ties the range to the origin
+	if len(entries.Value)/a.cols == a.rows { // no payoff is 0, so shifting them fills nothing in
 		return a.fromDense(mat.DenseCopyOf(entries))
 	}
 	a.halfSpread = max(kernel.Max(entries.Value), 0)/2 - min(kernel.Min(entries.Value), 0)/2

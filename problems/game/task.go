@@ -1,14 +1,13 @@
 package game
 
 import (
-	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
-// testEvery is the number of steps between tests of the gap, which cost up to
-// half a step.
-const testEvery = 10
+// strategyNoise is the weight, as a fraction of the largest, below which a strategy
+// is taken not to be played: a projection leaves that much rounding.
+const strategyNoise = 16 * roundoff
 
 // A task is a solve in progress, with the strategies that it last measured.
 type task struct {
@@ -42,7 +41,7 @@ func (t *task) measure(z pair) float64 {
 // asStrategy removes the rounding by which z misses the simplex or its faces.
 // Whatever z is, dst is a mixed strategy, so that the gap means what it says.
 func asStrategy(dst, z vector) {
-	noise := max(16*roundoff*kernel.Max(z), 0)
+	noise := max(strategyNoise*kernel.Max(z), 0)
 	for i, zi := range z {
 		if dst[i] = 0; zi > noise {
 			dst[i] = zi
@@ -55,9 +54,4 @@ func asStrategy(dst, z vector) {
 	for i := range dst {
 		dst[i] /= total
 	}
-}
-
-// runOn runs an instance whose vectors hold the strategies where read says.
-func runOn[V any](t *task, instance framework.Instance[V], start V, read func(V) pair) (framework.Summary, error) {
-	return job.Run(t.Job, instance, start, testEvery, func(z V) float64 { return t.measure(read(z)) })
 }

@@ -17,13 +17,13 @@ type column struct {
 	penaltyScale float64
 }
 
-// A shaping is what the settings ask of every column.
-type shaping struct{ centre, standardize bool }
+// preprocessing is what the settings ask of every column.
+type preprocessing struct{ centre, standardize bool }
 
-// normalize turns the stored values of a feature with n samples, the rest being
-// 0, into its column. If there is a rest it leaves the centring to the caller,
-// who must subtract offset from all n. ok is false if a value is not finite.
-func (s shaping) normalize(values []float64, n int) (c column, offset float64, ok bool) {
+// normalize turns the stored values of a feature with n samples into its column, in
+// place. If some samples are not stored, and so are 0, it leaves the centring to the
+// caller, who must subtract offset from all n. ok is false if a value is not finite.
+func (s preprocessing) normalize(values []float64, n int) (c column, offset float64, ok bool) {
 	largest := kernel.MaxAbs(values)
 	if !numeric.Finite(largest) {
 		return c, 0, false
@@ -61,7 +61,7 @@ func (s shaping) normalize(values []float64, n int) (c column, offset float64, o
 // fromMoments returns the column of a feature with the given mean and mean
 // square. ok is false if they are out of range, or the mean is so far above the
 // spread that subtracting it after a product would cancel.
-func (s shaping) fromMoments(mean, square float64) (c column, ok bool) {
+func (s preprocessing) fromMoments(mean, square float64) (c column, ok bool) {
 	const mostDeviations = 4
 	deviation, scale := math.Sqrt(square-mean*mean), math.Sqrt(square)
 	if s.centre {
@@ -70,7 +70,7 @@ func (s shaping) fromMoments(mean, square float64) (c column, ok bool) {
 	return s.column(mean, scale, deviation), square > 1e-200 && square < 1e200 && math.Abs(mean) <= mostDeviations*deviation
 }
 
-func (s shaping) column(mean, scale, deviation float64) column {
+func (s preprocessing) column(mean, scale, deviation float64) column {
 	c := column{scale: scale, penaltyScale: scale}
 	if s.centre {
 		c.mean = mean
@@ -81,8 +81,8 @@ func (s shaping) column(mean, scale, deviation float64) column {
 	return c
 }
 
-// centre subtracts the mean, of which it is given an estimate, and returns it.
-// The estimate's rounding matters only beside a spread that is far smaller.
+// centre subtracts the mean, given an estimate of it, and returns the mean. Where that
+// is larger than the spread, a second pass removes the estimate's rounding.
 func centre(values []float64, mean float64) float64 {
 	subtract(values, mean)
 	if n := float64(len(values)); mean*mean*n > kernel.Dot(values, values) {

@@ -12,6 +12,7 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/dense"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/parallel"
+	"github.com/nehpe/nehpe/problems/regression/internal/newton"
 )
 
 // A denseDesign is Z = (X − 1·meansᵀ)·diag(factors), and then the intercept's
@@ -30,7 +31,7 @@ type denseDesign struct {
 // band is the number of columns that are copied together.
 const band = 64
 
-func newDenseDesign(x mat.Matrix, s shaping, intercept bool) (design, []column, error) {
+func newDenseDesign(x mat.Matrix, s preprocessing, intercept bool) (design, []column, error) {
 	n, p := x.Dims()
 	source, ok := x.(*mat.Dense)
 	if !ok {
@@ -43,14 +44,14 @@ func newDenseDesign(x mat.Matrix, s shaping, intercept bool) (design, []column, 
 		d.stored = append(d.stored, slices.Repeat(vector{1 / math.Sqrt(float64(n))}, n))
 	}
 	columns := make([]column, p)
-	if p > band && d.describe(columns, s) {
+	if p > band && d.fromMoments(columns, s) {
 		return d, columns, nil
 	}
 	return d, columns, d.storeAll(columns, s)
 }
 
-// describe finds the columns from their moments, and reports whether those were accurate.
-func (d *denseDesign) describe(columns []column, s shaping) bool {
+// fromMoments finds the columns from their moments, and reports whether those were accurate.
+func (d *denseDesign) fromMoments(columns []column, s preprocessing) bool {
 	n := float64(d.source.Rows)
 	sums, squares := moments(d.source)
 	for j := range columns {
@@ -84,9 +85,10 @@ func moments(a blas64.General) (sums, squares []float64) {
 	return total[:p], total[p : 2*p]
 }
 
+// chunksOf cuts the samples up for parallel work, by their number alone.
 func chunksOf(samples int) int { return min(1+samples/128, 16) }
 
-func (d *denseDesign) storeAll(columns []column, s shaping) error {
+func (d *denseDesign) storeAll(columns []column, s preprocessing) error {
 	n, p := d.source.Rows, d.source.Cols
 	d.whole = general(nil, p, n)
 	all, finite := make([]int, p), make([]bool, p)
@@ -122,7 +124,7 @@ func (d *denseDesign) copyColumns(set []int, from, to int) {
 	}
 }
 
-func (d *denseDesign) focus(set []int) {
+func (d *denseDesign) Focus(set []int) {
 	d.missing = d.missing[:0]
 	for _, j := range set {
 		if d.stored[j] == nil {
@@ -145,8 +147,9 @@ func (d *denseDesign) focus(set []int) {
 
 func (d *denseDesign) dims() (samples, variables int) { return d.source.Rows, len(d.stored) }
 
-// isLight reports whether Zv is best summed from the stored columns.
-func (d *denseDesign) isLight(v []float64) bool {
+// fewStored reports whether v uses few columns, all of them stored, so that Zv is best
+// summed from those.
+func (d *denseDesign) fewStored(v []float64) bool {
 	count := 0
 	for j, vj := range v {
 		if vj != 0 {
@@ -161,7 +164,7 @@ func (d *denseDesign) isLight(v []float64) bool {
 func (d *denseDesign) multiply(dst, v []float64) {
 	done := d.source.Cols
 	switch {
-	case d.isLight(v):
+	case d.fewStored(v):
 		clear(dst)
 		done = 0
 	case d.whole.Data != nil:
@@ -213,4 +216,4 @@ func (d *denseDesign) matrix() mat.Matrix {
 	return z
 }
 
-func (d *denseDesign) newHessian() hessian { return &gramHessian{design: d} }
+func (d *denseDesign) NewHessian() newton.Hessian { return &gramHessian{design: d} }

@@ -10,22 +10,29 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/parallel"
 )
 
-// A gramHessian stores the Hessian, and factors it on a face.
+const (
+	// slabDepth is the number of samples that are multiplied together. A slab stays in the
+	// cache, and spares a copy of the whole working set.
+	slabDepth = 1024
+	// largestCheapSet is the size up to which forming the Hessian costs only a few sweeps.
+	largestCheapSet = 32
+)
+
+// A gramHessian is a [newton.Hessian] that is stored, and factored on a face.
 type gramHessian struct {
-	design              *denseDesign
-	gram, slab, part    blas64.General
-	cholesky            dense.Cholesky
-	product, root, onto []float64
+	design                   *denseDesign
+	gram, slab, part         blas64.General
+	cholesky                 dense.Cholesky
+	product, root, scattered []float64
 }
 
-func (h *gramHessian) reset(set []int, curvature []float64) {
+func (h *gramHessian) Reset(set []int, curvature []float64) {
 	k, n := len(set), h.design.source.Rows
 	h.gram, h.product = general(h.gram.Data, k, k), resized(h.product, k)
 	h.root = resized(h.root, len(curvature))
 	for i, c := range curvature {
 		h.root[i] = math.Sqrt(c)
 	}
-	// Slabs of samples stay in the cache, and spare a copy of the whole set.
 	slabs := (n + slabDepth - 1) / slabDepth
 	for s := range slabs {
 		from, to := parallel.Span(n, slabs, s)
@@ -40,8 +47,6 @@ func (h *gramHessian) reset(set []int, curvature []float64) {
 	}
 }
 
-const slabDepth = 1024
-
 func (h *gramHessian) gather(set []int, from, to int) {
 	h.slab = general(h.slab.Data, len(set), to-from)
 	for k, j := range set {
@@ -53,32 +58,32 @@ func (h *gramHessian) gather(set []int, from, to int) {
 	}
 }
 
-func (h *gramHessian) diagonal(k int) float64 { return h.gram.Data[k*h.gram.Stride+k] }
-func (h *gramHessian) slope(k int) float64    { return h.product[k] }
-func (h *gramHessian) isDear() bool           { return h.gram.Rows > 32 }
-func (h *gramHessian) rewind()                { clear(h.product) }
+func (h *gramHessian) Diagonal(k int) float64 { return h.gram.Data[k*h.gram.Stride+k] }
+func (h *gramHessian) Product(k int) float64  { return h.product[k] }
+func (h *gramHessian) IsCostly() bool         { return h.gram.Rows > largestCheapSet }
+func (h *gramHessian) ClearMove()             { clear(h.product) }
 
-func (h *gramHessian) move(k int, delta float64) {
+func (h *gramHessian) Move(k int, delta float64) {
 	kernel.Combine(h.product, 1, h.product, delta, row(h.gram, k))
 }
 
-func (h *gramHessian) form(face []int, d []float64) float64 {
-	h.onto = resized(h.onto, h.gram.Rows)
-	clear(h.onto)
+func (h *gramHessian) Form(face []int, d []float64) float64 {
+	h.scattered = resized(h.scattered, h.gram.Rows)
+	clear(h.scattered)
 	for i, k := range face {
-		h.onto[k] = d[i]
+		h.scattered[k] = d[i]
 	}
 	sum := 0.0
 	for i, k := range face {
-		sum += d[i] * kernel.Dot(row(h.gram, k), h.onto)
+		sum += d[i] * kernel.Dot(row(h.gram, k), h.scattered)
 	}
 	return sum
 }
 
-// patience is about what a factorization costs, in sweeps.
-func (h *gramHessian) patience() int { return 3 + h.gram.Rows/64 }
+// SweepsPerSolve is about what a factorization costs, in sweeps.
+func (h *gramHessian) SweepsPerSolve() int { return 3 + h.gram.Rows/64 }
 
-func (h *gramHessian) solve(face []int, shift float64, b []float64, _ func() bool) bool {
+func (h *gramHessian) Solve(face []int, shift float64, b []float64, _ func() bool) bool {
 	h.part = general(h.part.Data, len(face), len(face))
 	for i, k := range face {
 		from, to := row(h.gram, k), row(h.part, i)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/problems/internal/job"
+	"github.com/nehpe/nehpe/problems/regression/internal/newton"
 )
 
 // gapRounding, times the size of a point, is the rounding level of its gap and of
@@ -16,13 +17,13 @@ type task struct {
 	*job.Job
 	*model
 	objective, gap float64
-	// theta is the dual point θ, and pressure is Zᵀθ.
-	theta, pressure []float64
+	// theta is the dual point θ, and zTheta is Zᵀθ.
+	theta, zTheta []float64
 }
 
 func newTask(j *job.Job, m *model) *task {
 	n, p := m.dims()
-	return &task{Job: j, model: m, theta: make(vector, n), pressure: make(vector, p)}
+	return &task{Job: j, model: m, theta: make(vector, n), zTheta: make(vector, p)}
 }
 
 // measure returns the duality gap at v, as a multiple of the largest that counts
@@ -32,12 +33,12 @@ func newTask(j *job.Job, m *model) *task {
 //
 // in which no term is negative.
 func (t *task) measure(v []float64) float64 {
-	t.objective = t.evaluate(v) + t.penalty(v)
-	rounding := gapRounding * size(v)
+	t.objective = t.Evaluate(v) + t.penalty(v)
+	rounding := gapRounding * newton.Size(v)
 	t.findDual(rounding)
 	slack := 0.0
 	for j, vj := range v {
-		slack += t.weights[j]*math.Abs(vj) + vj*t.pressure[j]
+		slack += t.weights[j]*math.Abs(vj) + vj*t.zTheta[j]
 	}
 	// θ = 0 is feasible too, and its gap is the objective.
 	t.gap = min(max(t.loss.gap(t.fitted, t.slopes, t.theta), 0)+math.Abs(slack), t.objective)
@@ -49,24 +50,24 @@ func (t *task) measure(v []float64) float64 {
 func (t *task) findDual(rounding float64) {
 	copy(t.theta, t.slopes)
 	if t.hasIntercept() {
-		balance(t.theta)
-		t.correlate(t.pressure, t.theta)
+		zeroSum(t.theta)
+		t.correlate(t.zTheta, t.theta)
 	} else {
-		copy(t.pressure, t.gradient())
+		copy(t.zTheta, t.Gradient())
 	}
 	shrink := 1.0
-	for j, pressure := range t.pressure[:len(t.columns)] {
-		if limit := t.weights[j] + rounding; shrink*math.Abs(pressure) > limit {
-			shrink = limit / math.Abs(pressure)
+	for j, correlation := range t.zTheta[:len(t.columns)] {
+		if limit := t.weights[j] + rounding; shrink*math.Abs(correlation) > limit {
+			shrink = limit / math.Abs(correlation)
 		}
 	}
 	kernel.Combine(t.theta, shrink, t.theta, 0, t.theta)
-	kernel.Combine(t.pressure, shrink, t.pressure, 0, t.pressure)
+	kernel.Combine(t.zTheta, shrink, t.zTheta, 0, t.zTheta)
 }
 
-// balance shrinks the entries of one sign until the sum is 0, which is the
+// zeroSum shrinks the entries of one sign until the sum is 0, which is the
 // constraint that an intercept puts on the dual.
-func balance(theta []float64) {
+func zeroSum(theta []float64) {
 	var positive, negative float64
 	for _, x := range theta {
 		positive, negative = positive+max(x, 0), negative+max(-x, 0)

@@ -52,18 +52,18 @@ func (l squares) function() (convex.Function[vector], error) {
 // logistic is ℓ(u) = Σ log(1 + exp(−yᵢuᵢ√n))/n. Its slope at a sample is −yᵢpᵢ/√n,
 // where pᵢ is the probability that the model gives to the wrong label.
 type logistic struct {
-	labels       []float64
-	root         float64 // √n
-	first, other []float64
+	labels []float64
+	root   float64 // √n
+	work   [2][]float64
 }
 
 func newLogistic(labels []float64) *logistic {
 	n := len(labels)
-	return &logistic{labels: labels, root: math.Sqrt(float64(n)), first: make([]float64, n), other: make([]float64, n)}
+	return &logistic{labels: labels, root: math.Sqrt(float64(n)), work: [2][]float64{make([]float64, n), make([]float64, n)}}
 }
 
 func (l *logistic) evaluate(slopes, u []float64) float64 {
-	small, logs := l.first, l.other
+	small, logs := l.work[0], l.work[1]
 	for i, ui := range u {
 		small[i] = -math.Abs(ui) * l.root
 	}
@@ -87,9 +87,9 @@ func (l *logistic) evaluate(slopes, u []float64) float64 {
 func (l *logistic) curvature(slopes []float64) []float64 {
 	for i, slope := range slopes {
 		p := math.Abs(slope) * l.root
-		l.first[i] = p * max(1-p, roundoff)
+		l.work[0][i] = p * max(1-p, roundoff)
 	}
-	return l.first
+	return l.work[0]
 }
 
 // gap is the mean Kullback–Leibler divergence of the probabilities q of θ from p.
@@ -113,8 +113,8 @@ func (l *logistic) gap(u, slopes, theta []float64) float64 {
 }
 
 func (l *logistic) separated(u []float64) bool {
-	kernel.Multiply(l.first, l.labels, u)
-	return kernel.Min(l.first) > 0
+	kernel.Multiply(l.work[0], l.labels, u)
+	return kernel.Min(l.work[0]) > 0
 }
 
 func (l *logistic) function() (convex.Function[vector], error) {

@@ -11,15 +11,16 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/problems/internal/job"
+	"github.com/nehpe/nehpe/problems/regression/internal/newton"
 )
 
 const (
 	roundoff = 0x1p-53
-	// heaviest bounds a weight. Any above 1 holds its variable at 0.
-	heaviest = 1e100
+	// largestWeight bounds a weight. Any above 1 holds its variable at 0.
+	largestWeight = 1e100
 )
 
-type vector = []float64
+type vector = job.Vector
 
 var errOverflow = errors.New("the objective or a coefficient is too large for a float64; rescale the data")
 
@@ -29,20 +30,21 @@ type design interface {
 	// multiply sets dst = Zv, and correlate sets dst = Zᵀr.
 	multiply(dst, v []float64)
 	correlate(dst, r []float64)
-	// focus prepares for work on a set of columns, such as correlateSome, which
+	// Focus prepares for work on a set of columns, such as correlateSome, which
 	// gives their entries of Zᵀr.
-	focus(set []int)
+	Focus(set []int)
 	correlateSome(dst, r []float64, set []int)
 	// matrix returns a copy of Z, or nil if that would fill in a sparse one.
 	matrix() mat.Matrix
-	newHessian() hessian
+	NewHessian() newton.Hessian
 }
 
 // A model is the user's problem after a change of variables:
 //
 //	minimize ℓ(Zv) + Σ weightⱼ·|vⱼ|.
 //
-// Its objective and its duality gaps are the user's, divided by unit².
+// Its objective and its duality gaps are the user's, divided by unit². Its exported
+// methods make ℓ(Zv) a [newton.Smooth].
 type model struct {
 	design
 	loss    loss
@@ -70,7 +72,7 @@ func lassoModel(data Data, settings Settings) (*model, error) {
 		return nil, err
 	}
 	target := slices.Clone(data.Y)
-	c, _, _ := shaping{centre: !settings.NoIntercept}.normalize(target, len(target))
+	c, _, _ := preprocessing{centre: !settings.NoIntercept}.normalize(target, len(target))
 	if m.loss, m.offset = (squares{target}), c.mean; c.scale > 0 {
 		m.unit = c.scale
 	}
@@ -108,7 +110,7 @@ func newModel(data Data, settings Settings, intercept bool) (*model, error) {
 	if job.IsSparse(data.X) {
 		build = newSparseDesign
 	}
-	z, columns, err := build(data.X, shaping{centre: !settings.NoIntercept, standardize: settings.Standardize}, intercept)
+	z, columns, err := build(data.X, preprocessing{centre: !settings.NoIntercept, standardize: settings.Standardize}, intercept)
 	if err != nil {
 		return nil, err
 	}
@@ -126,14 +128,14 @@ func (m *model) hasIntercept() bool { return len(m.weights) > len(m.columns) }
 func (m *model) penalize(alpha float64) {
 	for j, c := range m.columns {
 		if m.weights[j] = 1; c.scale > 0 {
-			m.weights[j] = min(alpha/m.unit/c.penaltyScale, heaviest)
+			m.weights[j] = min(alpha/m.unit/c.penaltyScale, largestWeight)
 		}
 	}
 }
 
-// evaluate returns ℓ(Zv). The solver, the gap and the checker all ask about the
+// Evaluate returns ℓ(Zv). The solver, the gap and the checker all ask about the
 // same point, so the last answer is kept.
-func (m *model) evaluate(v []float64) float64 {
+func (m *model) Evaluate(v []float64) float64 {
 	if !slices.Equal(v, m.at) {
 		copy(m.at, v)
 		m.multiply(m.fitted, v)
@@ -142,8 +144,8 @@ func (m *model) evaluate(v []float64) float64 {
 	return m.value
 }
 
-// gradient returns that of ℓ(Zv), at the last v evaluated.
-func (m *model) gradient() []float64 {
+// Gradient returns that of ℓ(Zv), at the last v evaluated.
+func (m *model) Gradient() []float64 {
 	if !m.correlated {
 		m.correlate(m.correlations, m.slopes)
 		m.correlated = true
@@ -151,15 +153,26 @@ func (m *model) gradient() []float64 {
 	return m.correlations
 }
 
+// PartialGradient gives the entries of the gradient that are in a working set.
+func (m *model) PartialGradient(dst []float64, set []int) {
+	if !m.correlated {
+		m.correlateSome(dst, m.slopes, set)
+		return
+	}
+	for k, j := range set {
+		dst[k] = m.correlations[j]
+	}
+}
+
+// Curvature is that of the loss, at the last v evaluated.
+func (m *model) Curvature() []float64 { return m.loss.curvature(m.slopes) }
+
 func (m *model) penalty(v []float64) (sum float64) {
 	for j, vj := range v {
 		sum += m.weights[j] * math.Abs(vj)
 	}
 	return sum
 }
-
-// size bounds the terms that the gradient at v is computed from.
-func size(v []float64) float64 { return 1 + math.Sqrt(kernel.Dot(v, v)) }
 
 // restore returns the user's w and b.
 func (m *model) restore(v []float64) (coefficients []float64, intercept float64) {

@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -116,7 +117,7 @@ func fit(ctx context.Context, build builder, data Data, alpha float64, settings 
 	if alpha < 0 || !numeric.Finite(alpha) {
 		return Result{}, fmt.Errorf("α is %v; it must be finite and not negative", alpha)
 	}
-	j, err := job.Begin(ctx, settings.Settings, cmp.Or(settings.Instance, inexactProximalPoint))
+	j, err := job.Begin(ctx, settings.Settings, cmp.Or(settings.Instance, job.InexactProximalPoint), time.Now())
 	if err != nil {
 		return Result{}, err
 	}
@@ -154,9 +155,9 @@ func maxAlpha(build builder, data Data, settings Settings) (float64, error) {
 	if err != nil {
 		return 0, failure(err)
 	}
-	m.evaluate(m.start)
+	m.Evaluate(m.start)
 	largest := 0.0
-	for j, slope := range m.gradient()[:len(m.columns)] {
+	for j, slope := range m.Gradient()[:len(m.columns)] {
 		largest = max(largest, math.Abs(slope)*m.columns[j].penaltyScale)
 	}
 	return largest * m.unit * (1 + 8*roundoff), nil // rounded up, so that it does give 0
@@ -164,8 +165,8 @@ func maxAlpha(build builder, data Data, settings Settings) (float64, error) {
 
 func applicable(build builder) []string {
 	probe := Data{X: mat.NewDense(4, 2, []float64{1, 0, 2, 1, 0, 3, 1, 1}), Y: []float64{1, 1, -1, -1}}
-	return job.Applicable(func(name string) framework.Status {
-		result, _ := fit(context.Background(), build, probe, 0.01, Settings{Settings: framework.Settings{MaxSteps: 1}, Instance: name})
+	return job.Applicable(func(method string, settings framework.Settings) framework.Status {
+		result, _ := fit(context.Background(), build, probe, 0.01, Settings{Settings: settings, Instance: method})
 		return result.Status
 	})
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
+	"github.com/nehpe/nehpe/problems/regression/internal/newton"
 )
 
 // A sparseDesign is Z = S − 1·offsetsᵀ, with S sparse. It has no column for a
@@ -17,7 +18,7 @@ type sparseDesign struct {
 	offsets    []float64
 }
 
-func newSparseDesign(x mat.Matrix, s shaping, intercept bool) (design, []column, error) {
+func newSparseDesign(x mat.Matrix, s preprocessing, intercept bool) (design, []column, error) {
 	given, ok := x.(*sparse.Matrix)
 	if !ok {
 		var err error
@@ -94,7 +95,7 @@ func (d *sparseDesign) correlate(dst, r []float64) {
 	kernel.Combine(dst, 1, dst, -kernel.Sum(r), d.offsets)
 }
 
-func (d *sparseDesign) focus([]int) {}
+func (d *sparseDesign) Focus([]int) {}
 
 func (d *sparseDesign) correlateSome(dst, r []float64, set []int) {
 	total := kernel.Sum(r)
@@ -126,7 +127,7 @@ func (d *sparseDesign) matrix() mat.Matrix {
 	return d.transposed.Transpose()
 }
 
-func (d *sparseDesign) newHessian() hessian {
+func (d *sparseDesign) NewHessian() newton.Hessian {
 	n := d.transposed.Cols
 	return &sparseHessian{design: d, curvature: make([]float64, n), weighted: make([]float64, n), image: make([]float64, n)}
 }

@@ -2,8 +2,13 @@ package regression
 
 import "github.com/nehpe/nehpe/internal/numeric/kernel"
 
-// A sparseHessian is ZᵀCZ, known by its products. On a face it solves by
-// conjugate gradients.
+// Conjugate gradients on a face are rough, since the face may be the wrong one.
+const (
+	cgReduction      = 1e-2 // of the residual
+	mostCGIterations = 500
+)
+
+// A sparseHessian is a [newton.Hessian] that is known by its products.
 type sparseHessian struct {
 	design    *sparseDesign
 	set       []int
@@ -20,7 +25,7 @@ type sparseHessian struct {
 	residual, scaled, direction, product []float64
 }
 
-func (h *sparseHessian) reset(set []int, curvature []float64) {
+func (h *sparseHessian) Reset(set []int, curvature []float64) {
 	if copy(h.curvature, curvature) == 0 {
 		clear(h.curvature)
 		subtract(h.curvature, -1)
@@ -39,21 +44,21 @@ func (h *sparseHessian) reset(set []int, curvature []float64) {
 	}
 }
 
-func (h *sparseHessian) diagonal(k int) float64 { return h.diagonals[k] }
-func (h *sparseHessian) isDear() bool           { return false }
-func (h *sparseHessian) patience() int          { return 4 }
+func (h *sparseHessian) Diagonal(k int) float64 { return h.diagonals[k] }
+func (h *sparseHessian) IsCostly() bool         { return false }
+func (h *sparseHessian) SweepsPerSolve() int    { return 4 }
 
-func (h *sparseHessian) rewind() {
+func (h *sparseHessian) ClearMove() {
 	clear(h.weighted)
 	h.sum, h.shift = 0, 0
 }
 
-func (h *sparseHessian) slope(k int) float64 {
+func (h *sparseHessian) Product(k int) float64 {
 	j := h.set[k]
 	return h.design.dot(j, h.weighted) - h.shift*h.sums[k] - h.design.offsets[j]*(h.sum-h.shift*h.total)
 }
 
-func (h *sparseHessian) move(k int, delta float64) {
+func (h *sparseHessian) Move(k int, delta float64) {
 	j := h.set[k]
 	index, values := h.design.transposed.Row(j)
 	values, weighted, curvature := values[:len(index)], h.weighted, h.curvature
@@ -75,22 +80,20 @@ func (h *sparseHessian) multiply(face []int, d []float64) {
 	subtract(h.image, shift)
 }
 
-func (h *sparseHessian) form(face []int, d []float64) float64 {
+func (h *sparseHessian) Form(face []int, d []float64) float64 {
 	h.multiply(face, d)
 	return kernel.WeightedDot(h.curvature, h.image, h.image)
 }
 
-// solve is conjugate gradients, preconditioned by the diagonal. It is rough,
-// since the face may be the wrong one.
-func (h *sparseHessian) solve(face []int, shift float64, b []float64, stop func() bool) bool {
-	const reduction, mostIterations = 1e-2, 500
+// Solve is conjugate gradients, preconditioned by the diagonal.
+func (h *sparseHessian) Solve(face []int, shift float64, b []float64, stop func() bool) bool {
 	k := len(face)
 	h.residual, h.scaled, h.direction, h.product = resized(h.residual, k), resized(h.scaled, k), resized(h.direction, k), resized(h.product, k)
 	copy(h.residual, b)
 	clear(b)
 	clear(h.direction)
 	var first, previous float64
-	for iteration := 0; iteration < mostIterations && !stop(); iteration++ {
+	for iteration := 0; iteration < mostCGIterations && !stop(); iteration++ {
 		for i, k := range face {
 			h.scaled[i] = h.residual[i] / (h.diagonals[k] + shift)
 		}
@@ -98,7 +101,7 @@ func (h *sparseHessian) solve(face []int, shift float64, b []float64, stop func(
 		if iteration == 0 {
 			first, previous = square, square
 		}
-		if square <= reduction*reduction*first {
+		if square <= cgReduction*cgReduction*first {
 			break
 		}
 		kernel.Combine(h.direction, 1, h.scaled, square/previous, h.direction)

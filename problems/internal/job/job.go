@@ -1,5 +1,10 @@
-// Package job holds what the regression and game solvers share: a time limit
-// that covers the set-up, the choice of a method, and a run to a duality gap.
+// Package job is the plumbing of the ready solvers: settings and limits that cover
+// a whole solve, the form of problem that a method takes, and runs of the engine
+// to the solver's own test.
+//
+// Go compiles a generic function or type again in every package that names it.
+// So the engine, the registry and the forms of package operator are named here
+// alone, and the solvers reach them through functions that are not generic.
 package job
 
 import (
@@ -8,35 +13,39 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/instances"
-	"github.com/nehpe/nehpe/space/linear"
 )
 
-const defaultTolerance = 1e-6
+const (
+	defaultTolerance = 1e-6
+	defaultMaxSteps  = 1_000_000
+)
 
-// A Job is one solve. It serves one goroutine.
+// ErrStuck is returned by an inner solver that can do no more. The run ends as stalled.
+var ErrStuck = errors.New("the subproblem cannot be solved to the accuracy that its step needs")
+
+// A Job is one solve, which may take several runs of the engine. It serves one goroutine.
 type Job struct {
-	// Settings are for the engine, with the Tolerance filled in.
+	// Settings have the Tolerance and MaxSteps filled in.
 	framework.Settings
-	Method instances.Method
+	// Method is the one that the solve begins with.
+	Method Method
 	// Context is done at the time limit too.
 	Context context.Context
 
 	parent context.Context
 	cancel context.CancelFunc
 	began  time.Time
+
+	steps, verified, cycles int // of the runs so far
 }
 
-// Begin checks the settings and starts the clock. The caller must call Close.
-func Begin(ctx context.Context, settings framework.Settings, instance string) (*Job, error) {
-	j := &Job{Settings: settings, Context: ctx, parent: ctx, cancel: func() {}, began: time.Now()}
+// Begin checks the settings of a solve that began at the given time. The caller
+// must call Close.
+func Begin(ctx context.Context, settings framework.Settings, method string, began time.Time) (*Job, error) {
 	switch {
 	case !(settings.Tolerance >= 0 && settings.Tolerance < 1):
 		return nil, fmt.Errorf("the tolerance %v is not in (0, 1)", settings.Tolerance)
@@ -45,13 +54,15 @@ func Begin(ctx context.Context, settings framework.Settings, instance string) (*
 	case settings.TimeLimit < 0:
 		return nil, fmt.Errorf("the time limit %v is negative", settings.TimeLimit)
 	}
+	j := &Job{Settings: settings, Context: ctx, parent: ctx, cancel: func() {}, began: began}
 	var err error
-	if j.Method, err = instances.Lookup(instance); err != nil {
+	if j.Method, err = Lookup(method); err != nil {
 		return nil, err
 	}
-	j.Tolerance = cmp.Or(j.Tolerance, defaultTolerance)
-	if settings.TimeLimit > 0 {
-		j.Context, j.cancel = context.WithDeadline(ctx, j.began.Add(settings.TimeLimit))
+	j.Tolerance, j.MaxSteps = cmp.Or(j.Tolerance, defaultTolerance), cmp.Or(j.MaxSteps, defaultMaxSteps)
+	if j.TimeLimit > 0 {
+		j.MaxSteps = cmp.Or(settings.MaxSteps, math.MaxInt)
+		j.Context, j.cancel = context.WithDeadline(ctx, began.Add(j.TimeLimit))
 	}
 	return j, nil
 }
@@ -69,81 +80,58 @@ func (j *Job) Prefer(schedule framework.Schedule) {
 	}
 }
 
-// Run runs an instance until measure, which it calls every so many steps,
-// returns 1 or less. Its last call of measure is at the certificate's point.
-func Run[V any](j *Job, instance framework.Instance[V], start V, every int, measure func(V) float64) (framework.Summary, error) {
-	solvedAt := 0 // the engine may ask again, about slack that measure does not rest on
-	goal := framework.Goal[V]{Every: every, Test: func(c *framework.Candidate[V]) (float64, framework.Status) {
-		if c.Step == solvedAt {
-			return 0, framework.Solved
+// Remaining returns the settings for the next run: it has the steps that are left,
+// and its records are numbered after those of earlier runs.
+func (j *Job) Remaining() framework.Settings {
+	settings := j.Settings
+	settings.MaxSteps -= j.steps
+	if steps, cycles := j.steps, j.cycles; j.Observer != nil {
+		settings.Observer = func(record framework.Record) {
+			record.Step += steps
+			record.Cycle += cycles
+			j.Observer(record)
 		}
-		distance := measure(c.Trial)
-		if distance <= 1 {
-			solvedAt = c.Step
-			return distance, framework.Solved
-		}
-		return distance, ""
-	}}
-	result, err := framework.Solve(j.Context, framework.WithGoal(instance, goal), start, j.Settings)
-	if result.Status != "" {
-		measure(result.Point)
 	}
-	return result.Summary, err
+	return settings
 }
 
-// End completes the summary of a run. A set-up that the context cut short
-// becomes a run of no steps.
+// A Diagnosis looks at a point that was measured and is not solved, given the
+// residual of its step. A Status that is not zero ends the run.
+type Diagnosis func(residual float64) framework.Status
+
+// Run is one run of the engine, with settings from [Job.Remaining] that have steps
+// left. diagnose may be nil. The Summary is of this run alone; it has the zero
+// Status if the engine refused to start.
+func (j *Job) Run(p Posed, settings framework.Settings, diagnose Diagnosis) (framework.Summary, error) {
+	summary, err := p.run(j.Context, settings, diagnose)
+	if errors.Is(err, ErrStuck) {
+		summary.Status, err = framework.Stalled, nil
+	}
+	j.steps, j.verified, j.cycles = j.steps+summary.Steps, j.verified+summary.Verified, j.cycles+summary.Cycles
+	return summary, err
+}
+
+// CutShort reports whether an error of the set-up is only that the context is done.
+func (j *Job) CutShort(err error) bool { return err != nil && errors.Is(err, j.Context.Err()) }
+
+// Unstarted returns the summary of a run that took no step.
+func Unstarted(status framework.Status, schedule framework.Schedule) framework.Summary {
+	none := math.Inf(1)
+	return framework.Summary{
+		Status: status, Schedule: schedule, Certificate: framework.Certificate{Residual: none, Epsilon: none, SpaceResidual: none},
+	}
+}
+
+// End makes the summary of the run that gave the answer into that of the solve.
+// A set-up that was cut short becomes a run of no steps.
 func (j *Job) End(summary framework.Summary, err error) (framework.Summary, error) {
-	if summary.Status == "" && err != nil && errors.Is(err, j.Context.Err()) {
-		certificate := framework.Certificate{Residual: math.Inf(1), Epsilon: math.Inf(1), SpaceResidual: math.Inf(1)}
-		summary = framework.Summary{Status: framework.Interrupted, Schedule: cmp.Or(j.Schedule, framework.Plain), Certificate: certificate}
-		err = nil
+	if summary.Status == "" && j.CutShort(err) {
+		summary, err = Unstarted(framework.Interrupted, cmp.Or(j.Schedule, framework.Plain)), nil
 	}
 	if summary.Status == framework.Interrupted && j.parent.Err() == nil {
 		summary.Status = framework.TimeLimit
 	}
+	summary.Steps, summary.Verified, summary.Cycles = j.steps, j.verified, j.cycles
 	summary.Elapsed = time.Since(j.began)
 	return summary, err
-}
-
-// Norm is [linear.Norm], cut short by the context.
-func (j *Job) Norm(k linear.Map[[]float64, []float64]) (float64, error) {
-	apply := k.Apply
-	k.Apply = func(dst, x []float64) {
-		if apply(dst, x); j.Context.Err() != nil {
-			dst[0] = math.NaN() // which ends the estimate
-		}
-	}
-	norm, err := linear.Norm(k)
-	return norm, cmp.Or(j.Context.Err(), err)
-}
-
-// Applicable returns the names, sorted, of the registered methods for which try
-// gives a status.
-func Applicable(try func(name string) framework.Status) []string {
-	var names []string
-	for _, method := range instances.Methods() {
-		if try(method.Name) != "" {
-			names = append(names, method.Name)
-		}
-	}
-	return names
-}
-
-// Dims returns the shape of a matrix, which is 0 × 0 for a nil one.
-func Dims(m mat.Matrix) (rows, cols int) {
-	if value := reflect.ValueOf(m); m == nil || value.Kind() == reflect.Pointer && value.IsNil() {
-		return 0, 0
-	}
-	return m.Dims()
-}
-
-// IsSparse reports whether a matrix, or the one that it is the transpose of,
-// can list its nonzeros.
-func IsSparse(m mat.Matrix) bool {
-	if view, ok := m.(mat.Untransposer); ok {
-		return IsSparse(view.Untranspose())
-	}
-	_, ok := m.(mat.NonZeroDoer)
-	return ok
 }

@@ -1,29 +1,30 @@
-package regression
+package newton
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
-// A hessian is H = ZᵀCZ on a working set, whose members it numbers from 0. It
-// follows a move d, so that a coordinate of Hd is cheap.
-type hessian interface {
-	// reset takes a new set and the diagonal of C, which is nil for the identity.
-	reset(set []int, curvature []float64)
-	// isDear reports whether a reset costs many sweeps.
-	isDear() bool
-	diagonal(k int) float64
-	// rewind sets d = 0, move adds to dₖ, and slope returns (Hd)ₖ.
-	rewind()
-	move(k int, delta float64)
-	slope(k int) float64
-	// form returns xᵀHx, for an x given on a face: some of the members.
-	form(face []int, x []float64) float64
-	// solve replaces b by about (H + shift·I)⁻¹b on a face, and reports whether it could.
-	solve(face []int, shift float64, b []float64, stop func() bool) bool
-	// patience is the number of sweeps to try before a solve.
-	patience() int
+// A Hessian is H = ZᵀCZ on a working set, whose members it numbers from 0. It keeps
+// Hd up to date as a move d is built a coordinate at a time.
+type Hessian interface {
+	// Reset takes a new set and the diagonal of C, which is nil for the identity.
+	Reset(set []int, curvature []float64)
+	// IsCostly reports whether a Reset costs as much as many sweeps.
+	IsCostly() bool
+	Diagonal(k int) float64
+	// ClearMove sets d = 0, Move adds to dₖ, and Product returns (Hd)ₖ.
+	ClearMove()
+	Move(k int, delta float64)
+	Product(k int) float64
+	// Form returns xᵀHx, for an x given on a face: some of the members.
+	Form(face []int, x []float64) float64
+	// Solve replaces b by about (H + shift·I)⁻¹b on a face, and reports whether it could.
+	Solve(face []int, shift float64, b []float64, stop func() bool) bool
+	// SweepsPerSolve is the number of sweeps to try before a Solve.
+	SweepsPerSolve() int
 }
 
 // A quadratic is the problem of one Newton step: with d = x − origin,
@@ -33,7 +34,7 @@ type hessian interface {
 // Coordinate descent finds the signs of x quickly, but crawls where columns are
 // correlated. So it alternates with solves on the face that the signs define.
 type quadratic struct {
-	hessian
+	hessian                    Hessian
 	stop                       func() bool
 	shift                      float64
 	origin, linear, weights, x []float64
@@ -43,17 +44,18 @@ type quadratic struct {
 }
 
 func (q *quadratic) resize(k int) {
-	q.origin, q.linear, q.weights, q.x = resized(q.origin, k), resized(q.linear, k), resized(q.weights, k), resized(q.x, k)
+	for _, v := range [...]*[]float64{&q.origin, &q.linear, &q.weights, &q.x, &q.direction, &q.step} {
+		*v = slices.Grow((*v)[:0], k)[:k]
+	}
 }
 
 // minimize lowers the objective from the origin, until the residual is about the
 // tolerance or it has done its share of work.
 func (q *quadratic) minimize(tolerance float64) {
-	const mostRounds, mostFaces = 20, 50
 	copy(q.x, q.origin)
-	q.rewind()
+	q.hessian.ClearMove()
 	for range mostRounds {
-		for range q.patience() {
+		for range q.hessian.SweepsPerSolve() {
 			if q.sweep() <= tolerance || q.stop() {
 				return
 			}
@@ -67,7 +69,7 @@ func (q *quadratic) minimize(tolerance float64) {
 }
 
 func (q *quadratic) gradient(k int) float64 {
-	return q.linear[k] + q.slope(k) + q.shift*(q.x[k]-q.origin[k])
+	return q.linear[k] + q.hessian.Product(k) + q.shift*(q.x[k]-q.origin[k])
 }
 
 // sweep minimizes over each coordinate in turn, and returns the norm of the
@@ -75,13 +77,13 @@ func (q *quadratic) gradient(k int) float64 {
 func (q *quadratic) sweep() float64 {
 	square := 0.0
 	for k, x := range q.x {
-		slope, weight, curvature := q.gradient(k), q.weights[k], q.diagonal(k)+q.shift
+		slope, weight, curvature := q.gradient(k), q.weights[k], q.hessian.Diagonal(k)+q.shift
 		next := 0.0
-		if pull := curvature*x - slope; math.Abs(pull) > weight {
-			next = x - (slope+math.Copysign(weight, pull))/curvature
+		if unshrunk := curvature*x - slope; math.Abs(unshrunk) > weight {
+			next = x - (slope+math.Copysign(weight, unshrunk))/curvature
 		}
 		if delta := next - x; delta != 0 {
-			q.move(k, delta)
+			q.hessian.Move(k, delta)
 			q.x[k] = next
 			square += delta * curvature * delta * curvature
 		}
@@ -99,24 +101,24 @@ func (q *quadratic) descendOnFace() (blocked bool) {
 			q.face, q.slopes = append(q.face, k), append(q.slopes, q.gradient(k)+math.Copysign(q.weights[k], x))
 		}
 	}
-	q.direction, q.step = resized(q.direction, len(q.face)), resized(q.step, len(q.face))
+	q.direction, q.step = q.direction[:len(q.face)], q.step[:len(q.face)]
 	kernel.Combine(q.direction, -1, q.slopes, 0, q.slopes)
-	if len(q.face) == 0 || !q.solve(q.face, q.shift, q.direction, q.stop) {
+	if len(q.face) == 0 || !q.hessian.Solve(q.face, q.shift, q.direction, q.stop) {
 		return false
 	}
 	nearest := 1.0 // the length at which the first coordinate reaches 0
 	for i, k := range q.face {
 		if q.crosses(k, q.direction[i]) {
-			nearest = min(nearest, -q.x[k]/q.direction[i]*(1+4*roundoff))
+			nearest = min(nearest, -q.x[k]/q.direction[i]*overshoot)
 		}
 	}
-	for length := 1.0; !q.descends(length); length = max(length/4, nearest) {
+	for length := 1.0; !q.descends(length); length = max(length/faceBacktrack, nearest) {
 		if length == nearest {
 			return false
 		}
 	}
 	for i, k := range q.face {
-		q.move(k, q.step[i])
+		q.hessian.Move(k, q.step[i])
 		q.x[k] += q.step[i]
 	}
 	return nearest < 1
@@ -134,5 +136,5 @@ func (q *quadratic) descends(length float64) bool {
 			q.step[i] = -q.x[k]
 		}
 	}
-	return kernel.Dot(q.slopes, q.step)+(q.form(q.face, q.step)+q.shift*kernel.Dot(q.step, q.step))/2 < 0
+	return kernel.Dot(q.slopes, q.step)+(q.hessian.Form(q.face, q.step)+q.shift*kernel.Dot(q.step, q.step))/2 < 0
 }
