@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"reflect"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,47 +12,62 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
+	"github.com/nehpe/nehpe/problems/internal/job"
+	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
+)
+
+const (
+	// largestEntry bounds the data, so that products of them do not overflow.
+	largestEntry = 1e100
+	// asymmetry is how far the triangles of P may differ, relative to the entry and its
+	// two diagonal entries. It allows for a P that was computed as a product.
+	asymmetry = 1e-10
+)
+
+type (
+	program = kkt.Program
+	pair    = kkt.Pair
 )
 
 // newProgram checks and copies a problem, negating an objective to maximize.
 func newProgram(problem Problem) (*program, error) {
-	g := &program{r: problem.Constant}
+	g := &program{R: problem.Constant}
 	var err error
-	if g.p, err = matrixOf("Hessian", problem.Hessian); err != nil {
+	if g.P, err = matrixOf("Hessian", problem.Hessian); err != nil {
 		return nil, err
 	}
-	if g.a, err = matrixOf("Constraints", problem.Constraints); err != nil {
+	if g.A, err = matrixOf("Constraints", problem.Constraints); err != nil {
 		return nil, err
 	}
-	if err := g.takeShape(problem); err != nil {
+	if err := takeShape(g, problem); err != nil {
 		return nil, err
 	}
-	if !numeric.Finite(g.r) {
-		return nil, fmt.Errorf("qp: Constant is %v", g.r)
+	if !numeric.Finite(g.R) {
+		return nil, fmt.Errorf("qp: Constant is %v", g.R)
 	}
-	if g.p, err = symmetrized(g.p); err != nil {
+	if g.P, err = symmetrized(g.P); err != nil {
 		return nil, err
 	}
 	if problem.Maximize {
-		floats.Scale(-1, g.p.Value)
-		g.r = -g.r
+		floats.Scale(-1, g.P.Value)
+		g.R = -g.R
 	}
-	g.at, g.q = g.a.Transpose(), make([]float64, g.n)
-	g.lower, g.upper = slices.Repeat([]float64{math.Inf(-1)}, g.m+g.n), slices.Repeat([]float64{math.Inf(1)}, g.m+g.n)
-	return g, g.update(Update{problem.Cost, problem.RowLower, problem.RowUpper, problem.Lower, problem.Upper}, problem.Maximize)
+	g.At, g.Q = g.A.Transpose(), make([]float64, g.N)
+	g.Lower, g.Upper = slices.Repeat([]float64{math.Inf(-1)}, g.M+g.N), slices.Repeat([]float64{math.Inf(1)}, g.M+g.N)
+	return g, setVectors(g, Update{problem.Cost, problem.RowLower, problem.RowUpper, problem.Lower, problem.Upper}, problem.Maximize)
 }
 
 // matrixOf returns a checked copy of a, or nil if a is nil or a nil pointer.
 func matrixOf(field string, a mat.Matrix) (*sparse.Matrix, error) {
-	if v := reflect.ValueOf(a); a == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+	if job.IsNil(a) {
 		return nil, nil
 	}
 	m, err := sparse.FromMatrix(a)
 	if err == nil {
 		err = m.CheckFinite()
 	}
-	if err == nil && kernel.MaxAbs(m.Value) > largest {
-		err = fmt.Errorf("an entry is above %g in size", largest)
+	if err == nil && kernel.MaxAbs(m.Value) > largestEntry {
+		err = fmt.Errorf("an entry is above %g in size", largestEntry)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("qp: %s: %w", field, err)
@@ -61,34 +75,34 @@ func matrixOf(field string, a mat.Matrix) (*sparse.Matrix, error) {
 	return m, nil
 }
 
-// takeShape finds m and n, and stands in for absent matrices.
-func (g *program) takeShape(problem Problem) error {
+// takeShape finds M and N, and stands in for absent matrices.
+func takeShape(g *program, problem Problem) error {
 	switch {
-	case g.p != nil:
-		g.n = g.p.Rows
-	case g.a != nil:
-		g.n = g.a.Cols
+	case g.P != nil:
+		g.N = g.P.Rows
+	case g.A != nil:
+		g.N = g.A.Cols
 	default:
-		g.n = max(len(problem.Cost), len(problem.Lower), len(problem.Upper))
+		g.N = max(len(problem.Cost), len(problem.Lower), len(problem.Upper))
 	}
-	if g.p == nil {
-		g.p = emptyMatrix(g.n, g.n)
+	if g.P == nil {
+		g.P = emptyMatrix(g.N, g.N)
 	}
-	if g.a == nil {
-		g.a = emptyMatrix(0, g.n)
+	if g.A == nil {
+		g.A = emptyMatrix(0, g.N)
 	}
-	g.m = g.a.Rows
+	g.M = g.A.Rows
 	switch {
-	case g.n == 0:
+	case g.N == 0:
 		return errors.New("qp: the problem has no variables")
-	case g.p.Cols != g.n:
-		return fmt.Errorf("qp: Hessian is %d × %d, not square", g.p.Rows, g.p.Cols)
-	case g.a.Cols != g.n:
-		return fmt.Errorf("qp: Constraints has %d columns, and Hessian %d", g.a.Cols, g.n)
-	case len(problem.Names) != 0 && len(problem.Names) != g.n:
-		return fmt.Errorf("qp: Names has length %d, want %d", len(problem.Names), g.n)
-	case len(problem.RowNames) != 0 && len(problem.RowNames) != g.m:
-		return fmt.Errorf("qp: RowNames has length %d, want %d", len(problem.RowNames), g.m)
+	case g.P.Cols != g.N:
+		return fmt.Errorf("qp: Hessian is %d × %d, not square", g.P.Rows, g.P.Cols)
+	case g.A.Cols != g.N:
+		return fmt.Errorf("qp: Constraints has %d columns, and Hessian %d", g.A.Cols, g.N)
+	case len(problem.Names) != 0 && len(problem.Names) != g.N:
+		return fmt.Errorf("qp: Names has length %d, want %d", len(problem.Names), g.N)
+	case len(problem.RowNames) != 0 && len(problem.RowNames) != g.M:
+		return fmt.Errorf("qp: RowNames has length %d, want %d", len(problem.RowNames), g.M)
 	}
 	return nil
 }
@@ -103,7 +117,7 @@ func symmetrized(p *sparse.Matrix) (*sparse.Matrix, error) {
 	var err error
 	p.DoNonZero(func(i, j int, v float64) {
 		size := max(math.Abs(v), math.Sqrt(math.Abs(p.At(i, i)))*math.Sqrt(math.Abs(p.At(j, j))))
-		if mirror := p.At(j, i); err == nil && math.Abs(v-mirror) > 1e-10*size {
+		if mirror := p.At(j, i); err == nil && math.Abs(v-mirror) > asymmetry*size {
 			err = fmt.Errorf("qp: Hessian is not symmetric: entry (%d, %d) is %v and (%d, %d) is %v; give both triangles",
 				i, j, v, j, i, mirror)
 		}
@@ -115,18 +129,18 @@ func symmetrized(p *sparse.Matrix) (*sparse.Matrix, error) {
 	return sparse.FromEntries(p.Rows, p.Cols, entries)
 }
 
-// update checks all the new vectors before it takes any.
-func (g *program) update(u Update, maximize bool) error {
+// setVectors checks all the new vectors before it takes any.
+func setVectors(g *program, u Update, maximize bool) error {
 	fields := []struct {
 		name     string
 		dst, src []float64
-		open     float64
+		open     float64 // the direction in which an entry may be infinite
 	}{
-		{"Cost", g.q, u.Cost, 0},
-		{"RowLower", g.lower[:g.m], u.RowLower, -1},
-		{"RowUpper", g.upper[:g.m], u.RowUpper, 1},
-		{"Lower", g.lower[g.m:], u.Lower, -1},
-		{"Upper", g.upper[g.m:], u.Upper, 1},
+		{"Cost", g.Q, u.Cost, 0},
+		{"RowLower", g.Lower[:g.M], u.RowLower, -1},
+		{"RowUpper", g.Upper[:g.M], u.RowUpper, 1},
+		{"Lower", g.Lower[g.M:], u.Lower, -1},
+		{"Upper", g.Upper[g.M:], u.Upper, 1},
 	}
 	for _, f := range fields {
 		if err := checkVector(f.name, f.src, len(f.dst), f.open); err != nil {
@@ -137,13 +151,10 @@ func (g *program) update(u Update, maximize bool) error {
 		copy(f.dst, f.src)
 	}
 	if maximize && u.Cost != nil {
-		floats.Scale(-1, g.q)
+		floats.Scale(-1, g.Q)
 	}
 	return nil
 }
-
-// largest bounds the data, so that products of them do not overflow.
-const largest = 1e100
 
 // checkVector accepts nil, or n entries of moderate size. They may be as large as
 // they like in the direction of open, if that is not 0.
@@ -156,8 +167,8 @@ func checkVector(name string, v []float64, n int, open float64) error {
 		case vi*open > 0:
 		case !numeric.Finite(vi):
 			return fmt.Errorf("qp: %s[%d] is %v", name, i, vi)
-		case math.Abs(vi) > largest:
-			return fmt.Errorf("qp: %s[%d] is %v, above %g in size", name, i, vi, largest)
+		case math.Abs(vi) > largestEntry:
+			return fmt.Errorf("qp: %s[%d] is %v, above %g in size", name, i, vi, largestEntry)
 		}
 	}
 	return nil

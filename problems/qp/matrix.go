@@ -1,23 +1,11 @@
 package qp
 
 import (
-	"math"
 	"slices"
 
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
-
-// rowProduct returns Σ aᵢⱼxⱼ and Σ |aᵢⱼxⱼ|.
-func rowProduct(a *sparse.Matrix, i int, x []float64) (sum, size float64) {
-	index, value := a.Row(i)
-	for k, j := range index {
-		term := value[k] * x[j]
-		sum += term
-		size += math.Abs(term)
-	}
-	return sum, size
-}
 
 func emptyMatrix(rows, cols int) *sparse.Matrix {
 	return &sparse.Matrix{Rows: rows, Cols: cols, Start: make([]int, rows+1)}
@@ -50,35 +38,4 @@ func identity(n int) *sparse.Matrix {
 		m.Start[i+1], m.Index, m.Value = i+1, append(m.Index, int32(i)), append(m.Value, 1)
 	}
 	return m
-}
-
-// upperTriangle returns the upper triangle of [P Aᵀ; A 0], or of P if at is
-// nil, with a place for every diagonal entry, and where those places are.
-func upperTriangle(p, at *sparse.Matrix) (upper *sparse.Matrix, diagonal []int) {
-	if at == nil {
-		at = emptyMatrix(p.Rows, 0)
-	}
-	size := p.Rows + at.Cols
-	entries := size + len(p.Index)/2 + len(at.Index)
-	upper = emptyMatrix(size, size)
-	upper.Index, upper.Value = make([]int32, 0, entries), make([]float64, 0, entries)
-	for i := range size {
-		upper.Index, upper.Value = append(upper.Index, int32(i)), append(upper.Value, 0)
-		if i < p.Rows {
-			index, value := p.Row(i)
-			from, found := slices.BinarySearch(index, int32(i))
-			if found {
-				upper.Value[upper.Start[i]] = value[from]
-				from++
-			}
-			upper.Index, upper.Value = append(upper.Index, index[from:]...), append(upper.Value, value[from:]...)
-			index, value = at.Row(i)
-			for _, j := range index {
-				upper.Index = append(upper.Index, int32(p.Rows)+j)
-			}
-			upper.Value = append(upper.Value, value...)
-		}
-		upper.Start[i+1] = len(upper.Index)
-	}
-	return upper, upper.Start[:size]
 }

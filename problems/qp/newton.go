@@ -1,24 +1,28 @@
 package qp
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"math"
 
 	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/problems/internal/job"
+	"github.com/nehpe/nehpe/problems/qp/internal/interior"
+	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 )
 
-// The step sizes λ, in the scaled units. Elimination without pivoting is stable
-// up to about 1/√u, so a step is longer only where progress is slow.
 const (
+	// The step sizes λ, in the scaled units. Elimination without pivoting is stable
+	// up to about 1/√u, so a step is longer only where progress is slow.
 	shortestStep = 1e5
 	firstStep    = 1e8
 	longestStep  = 1e15
-	stepGrowth   = 100
-)
+	// λ grows by stepGrowth after a move that is more than slowProgress times the one
+	// before. It falls by stepCut when the linear solves are too coarse for it.
+	stepGrowth, slowProgress = 100, 0.03
+	stepCut                  = 30
 
-const (
 	// newtonSigma is σ of (17). It is near 1 because rounding moves the iterate
 	// along the solution set, which counts as error.
 	newtonSigma = 0.9
@@ -26,12 +30,9 @@ const (
 	mostNewtonSteps = 30
 )
 
-// errStuck ends a run whose inner solver can do no more.
-var errStuck = errors.New("the Newton iteration is stuck")
-
 type (
 	approximation = instances.Approximation[pair]
-	subproblem    = instances.Subproblem[pair]
+	request       = instances.Subproblem[pair]
 )
 
 // A newtonMode says which inner methods a run may use.
@@ -47,135 +48,130 @@ const (
 //
 //	T(x, y) = (Px + q + Kᵀy, ∂σ(y) − Kx),
 //
-// with σ the support function of the limits. A step is the subproblem
-// 0 ∈ T(z) + ρ(z − centre), which has one solution even if the program has none.
-// Its iterations stop as soon as the engine accepts one by (17).
+// with σ the support function of the limits. It chooses λ, hands the subproblem to the
+// active-set or the interior-point method, and offers their iterates to the engine.
 type newton struct {
-	*system
+	*kkt.Subproblem
 	ctx  context.Context
 	mode newtonMode
 
-	out    *approximation
-	in     *subproblem
-	centre pair
-	// lambda is for the next step, and length is that of the last.
-	lambda, length float64
+	interior  *interior.Solver
+	activeSet activeSet
 
-	z, rhs, move pair
-	w            []float64 // Kx − ρ(y − centre), which the subproblem keeps within the limits
-	interior     interior
-	binding      []int8
+	// The step in progress.
+	out *approximation
+	in  *request
+	// nextLambda is for the next step, and lastMove is the length of the last.
+	nextLambda, lastMove float64
 
 	// nearest is the iterate with the least residual, for another method to go on from.
 	nearest         pair
 	nearestResidual float64
 }
 
-func newNewton(s *system) *newton {
-	return &newton{
-		system: s, centre: s.newPair(), z: s.newPair(), rhs: s.newPair(), move: s.newPair(), nearest: s.newPair(),
-		w: make([]float64, s.m+s.n), binding: make([]int8, s.m+s.n),
-	}
+func newNewton(s *kkt.System) *newton {
+	p := kkt.NewSubproblem(s)
+	return &newton{Subproblem: p, interior: interior.New(p), activeSet: newActiveSet(p), nearest: s.NewPair()}
 }
 
-// step is the Solver of [instances.InexactSettings].
-func (t *newton) step(out *approximation, in *subproblem) error {
+func (n *newton) settings() instances.InexactSettings[pair] {
+	return instances.InexactSettings[pair]{StepSize: shortestStep, Sigma: newtonSigma, Solver: n.step}
+}
+
+func (n *newton) step(out *approximation, in *request) error {
 	if in.Step > mostNewtonSteps {
-		return errStuck
+		return job.ErrStuck
 	}
 	if in.Step == 1 {
-		t.interior.started, t.nearestResidual = false, math.Inf(1)
-		copyPair(t.nearest, in.Point)
+		n.interior.Reset()
+		n.nearestResidual = math.Inf(1)
+		kkt.Copy(n.nearest, in.Point)
 	}
-	t.out, t.in = out, in
-	if t.mode != coldStart && !t.interior.started {
-		t.pose(firstStep)
-		if accepted, err := t.solveByActiveSet(); accepted || err != nil {
-			return err
+	n.out, n.in = out, in
+	if !n.interior.Started() {
+		n.pose(firstStep)
+		if n.mode != coldStart {
+			if accepted, err := n.activeSet.solve(n.ctx, in.Point, n); accepted || err != nil {
+				return err
+			}
 		}
-		if t.mode == polishing {
-			return errStuck
+		if n.mode == polishing {
+			return job.ErrStuck
 		}
-	}
-	if !t.interior.started {
-		t.pose(firstStep)
-		copyPair(t.z, in.Point)
-		if t.evaluate(); t.offer(true) { // Interior points only approach a start that is a solution.
+		kkt.Copy(n.Z, in.Point)
+		if n.Evaluate(); n.Accepts(true) { // Interior points would only approach a start that is a solution.
 			return nil
 		}
-		t.lambda, t.length = firstStep, math.Inf(1)
+		n.nextLambda, n.lastMove = firstStep, math.Inf(1)
 	}
-	t.pose(t.lambda)
-	err := t.solveFromInterior()
-	t.planNext()
-	return err
+	n.pose(n.nextLambda)
+	if !n.interior.Solve(n.ctx, n) {
+		return cmp.Or(n.ctx.Err(), job.ErrStuck)
+	}
+	n.planNext()
+	return nil
 }
 
-// planNext lengthens the next step unless the steps are shrinking fast as it is.
-func (t *newton) planNext() {
-	combinePairs(t.move, 1, t.z, -1, t.in.Point)
-	length := normOf(t.move)
-	if t.lambda = t.out.Lambda; length > 0.03*t.length {
-		t.lambda = min(stepGrowth*t.lambda, longestStep)
+// planNext lengthens the next step unless the moves are shrinking fast as it is.
+func (n *newton) planNext() {
+	move := n.DistanceFrom(n.in.Point)
+	if n.nextLambda = n.out.Lambda; move > slowProgress*n.lastMove {
+		n.nextLambda = min(stepGrowth*n.nextLambda, longestStep)
 	}
-	t.length = length
+	n.lastMove = move
 }
 
-// pose folds the regularizer μ(z − z₀) of (31) into the proximal term.
-func (t *newton) pose(lambda float64) {
-	t.out.Lambda, t.rho = lambda, 1/lambda+t.in.Mu
-	pull := t.in.Mu / t.rho
-	combinePairs(t.centre, 1-pull, t.in.Point, pull, t.in.Anchor)
+// pose sets up the subproblem for a step size. It folds the regularizer μ(z − z₀) of
+// (31) into the proximal term.
+func (n *newton) pose(lambda float64) {
+	n.out.Lambda, n.Rho = lambda, 1/lambda+n.in.Mu
+	share := n.in.Mu / n.Rho
+	kkt.Combine(n.Centre, 1-share, n.in.Point, share, n.in.Anchor)
 }
 
-// evaluate sets w, and rhs.First to the residual of the subproblem in x.
-func (t *newton) evaluate() {
-	x, y := t.z.First, t.z.Second
-	t.mulK(t.w, x)
-	for i, yi := range y {
-		t.w[i] -= t.rho * (yi - t.centre.Second[i])
+// Shorten cuts λ, and reports whether it could.
+func (n *newton) Shorten() bool {
+	if n.out.Lambda <= shortestStep {
+		return false
 	}
-	t.mulKTrans(t.rhs.First, y)
-	t.p.MulVec(t.px, x)
-	for j, xj := range x {
-		t.rhs.First[j] = -(t.rhs.First[j] + t.px[j] + t.q[j] + t.rho*(xj-t.centre.First[j]))
-	}
+	n.pose(max(n.out.Lambda/stepCut, shortestStep))
+	return true
 }
 
-// offer asks the engine about the iterate, which must have been evaluated.
+// Accepts asks the engine about the iterate, which must have been evaluated.
 //
 // For any c within the limits, c ∈ ∂_ε σ(y) with ε = σ(y) − ⟨y, c⟩, the
 // complementarity gap. So (Px + q + Kᵀy, c − Kx) ∈ T^[ε](x, y). Each cᵢ is chosen
 // to make the left side of (17) least, and a yᵢ is dropped if it costs more
 // in ε than it would in the residual.
-func (t *newton) offer(settled bool) bool {
-	out := t.out
-	copyPair(out.Trial, t.z)
+func (n *newton) Accepts(stalled bool) bool {
+	g, out, rho := n.Program, n.out, n.Rho
+	kkt.Copy(out.Trial, n.Z)
 	y, value := out.Trial.Second, out.Value
-	t.mulK(value.Second, t.z.First)
-	terms := 1 + kernel.Dot(value.Second, value.Second) + kernel.Dot(t.px, t.px) + kernel.Dot(t.q, t.q) + dotPairs(t.z, t.z)
+	g.MulK(value.Second, n.Z.First)
+	terms := 1 + kernel.Dot(value.Second, value.Second) + kernel.Dot(n.Px, n.Px) + kernel.Dot(g.Q, g.Q) + kkt.Dot(n.Z, n.Z)
 	out.Epsilon, out.Scale = 0, math.Sqrt(terms)
-	for i, yi := range y {
-		c := t.clamp(i, t.w[i]+t.rho*yi)
-		if gap := t.limitFor(i, yi) - c; math.Abs(yi) <= t.rho*math.Abs(gap) {
+	for i, w := range n.W {
+		c := g.Clamp(i, w+rho*y[i])
+		if slack := g.LimitFor(i, y[i]) - c; math.Abs(y[i]) <= rho*math.Abs(slack) {
 			y[i] = 0
 		} else {
-			out.Epsilon += yi * gap
+			out.Epsilon += y[i] * slack
 		}
 		value.Second[i] = c - value.Second[i]
 	}
-	t.mulKTrans(value.First, y)
-	for j := range value.First {
-		value.First[j] += t.px[j] + t.q[j]
+	g.MulKTrans(value.First, y)
+	for j, px := range n.Px {
+		value.First[j] += px + g.Q[j]
 	}
-	if residual := normOf(value) + out.Epsilon; residual < t.nearestResidual {
-		t.nearestResidual = residual
-		copyPair(t.nearest, out.Trial)
+	if residual := kkt.Norm(value) + out.Epsilon; residual < n.nearestResidual {
+		n.nearestResidual = residual
+		kkt.Copy(n.nearest, out.Trial)
 	}
-	if t.in.Accepts(out) {
+	if n.in.Accepts(out) {
 		return true
 	}
-	// λ magnifies the rounding of v. Only an iterate that has settled claims that.
+	// λ magnifies the rounding of v. Only an iterate that can get no better claims that.
 	out.Scale *= out.Lambda
-	return settled && t.in.Accepts(out)
+	return stalled && n.in.Accepts(out)
 }

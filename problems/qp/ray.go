@@ -2,12 +2,14 @@ package qp
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 )
 
 const (
@@ -21,47 +23,57 @@ const (
 	// the matrices exactly as given. Without it, a feasible problem that has no
 	// interior could pass for its infeasible neighbour.
 	rayReach = 1e4
+	// leastExpected is the least size that a solution is expected to have, in the scaled
+	// units, however small the iterates have been.
+	leastExpected = 100
 )
 
-// An inequality adds up the left side of a ray's claim that a sum is negative.
-type inequality struct{ sum, terms, doubt float64 }
+// rayNoises are the sizes, relative to the largest, below which the entries of a direction
+// are taken for 0. The true level is not known, so each is tried.
+var rayNoises = [...]float64{1e-6, 1e-9, 1e-12, 1e-15}
 
-func (q *inequality) add(term float64) {
+// A negativeSum is a sum that a ray claims to be negative.
+type negativeSum struct {
+	sum, terms  float64 // terms is the sum of their sizes
+	uncertainty float64 // what rounding and ignored terms may have left out
+}
+
+func (q *negativeSum) add(term float64) {
 	q.sum += term
 	q.terms += math.Abs(term)
 }
 
-// ignore takes a sum of terms of the given size for 0 if it can, and allows for
-// the product of what it ignored with an unknown of up to reach.
-func (q *inequality) ignore(sum, size, reach float64) bool {
-	q.doubt += 0x1p-52 * size * reach
+// ignore reports whether a coefficient, which is a sum of terms of the given size, is
+// small enough to take for 0. It allows for its product with an unknown of up to reach.
+func (q *negativeSum) ignore(sum, size, reach float64) bool {
+	q.uncertainty += 2 * kkt.Roundoff * size * reach
 	if !(math.Abs(sum) <= rayError*size) {
 		return false
 	}
-	q.doubt += math.Abs(sum) * reach
+	q.uncertainty += math.Abs(sum) * reach
 	return true
 }
 
-func (q *inequality) holds() bool { return q.sum < -rayMargin*q.terms-q.doubt }
+func (q *negativeSum) holds() bool { return q.sum < -rayMargin*q.terms-q.uncertainty }
 
 // provesInfeasible reports whether the row multipliers y are a Farkas
 // certificate: over the bounds, yᵀAx stays above the most that the rows allow.
-// It first zeroes those that press on an absent limit.
-func (g *program) provesInfeasible(y []float64, reach pair) bool {
-	var support inequality
+// It first zeroes those that belong to an absent limit.
+func provesInfeasible(g *program, y []float64, reach pair) bool {
+	var support negativeSum
 	for i, yi := range y {
-		if limit := g.limitFor(i, yi); numeric.Finite(limit) {
+		if limit := g.LimitFor(i, yi); numeric.Finite(limit) {
 			support.add(yi * limit)
 		} else {
 			y[i] = 0
 		}
 	}
 	for j, x := range reach.First {
-		sum, size := rowProduct(g.at, j, y)
-		if support.ignore(sum, size, min(x, max(-g.lower[g.m+j], g.upper[g.m+j]))) {
+		sum, size := kkt.RowProduct(g.At, j, y)
+		if support.ignore(sum, size, min(x, max(-g.Lower[g.M+j], g.Upper[g.M+j]))) {
 			continue
 		}
-		limit := g.limitFor(g.m+j, -sum)
+		limit := g.LimitFor(g.M+j, -sum)
 		if !numeric.Finite(limit) {
 			return false
 		}
@@ -72,21 +84,21 @@ func (g *program) provesInfeasible(y []float64, reach pair) bool {
 
 // provesDescent reports whether the objective falls without end along d, and
 // no limit is met on the way. It first zeroes the entries that meet a bound.
-func (g *program) provesDescent(d []float64, reach pair) bool {
-	var slope inequality
+func provesDescent(g *program, d []float64, reach pair) bool {
+	var slope negativeSum
 	for j := range d {
-		if numeric.Finite(g.limitFor(g.m+j, d[j])) {
+		if numeric.Finite(g.LimitFor(g.M+j, d[j])) {
 			d[j] = 0
 		}
-		slope.add(g.q[j] * d[j])
+		slope.add(g.Q[j] * d[j])
 	}
 	for j, x := range reach.First {
-		if sum, size := rowProduct(g.p, j, d); !slope.ignore(sum, size, x) {
+		if sum, size := kkt.RowProduct(g.P, j, d); !slope.ignore(sum, size, x) {
 			return false
 		}
 	}
-	for i, y := range reach.Second[:g.m] {
-		if sum, size := rowProduct(g.a, i, d); !slope.ignore(sum, size, y) && numeric.Finite(g.limitFor(i, sum)) {
+	for i, y := range reach.Second[:g.M] {
+		if sum, size := kkt.RowProduct(g.A, i, d); !slope.ignore(sum, size, y) && numeric.Finite(g.LimitFor(i, sum)) {
 			return false
 		}
 	}
@@ -97,19 +109,19 @@ func (g *program) provesDescent(d []float64, reach pair) bool {
 // program, whose small entries may be noise. It leaves it in t.ray, in the
 // given units and with a largest entry of size 1.
 func (t *task) findRay(kind framework.Status, direction []float64) bool {
-	scale, proves := t.scaling.column, (*program).provesDescent
+	scale, proves := t.scaling.column, provesDescent
 	if kind == framework.Infeasible {
-		scale, proves = t.scaling.row, (*program).provesInfeasible
+		scale, proves = t.scaling.row, provesInfeasible
 	}
 	largest := kernel.MaxAbs(direction)
 	if largest == 0 || !numeric.Finite(largest) {
 		return false
 	}
-	reach := t.restored
-	floats.ScaleTo(reach.First, rayReach*max(100, t.leastX), t.scaling.column)
-	floats.ScaleTo(reach.Second, rayReach*max(100, t.leastY)/t.scaling.cost, t.scaling.row)
-	t.ray = t.ray[:len(direction)]
-	for _, noise := range [...]float64{1e-6, 1e-9, 1e-12, 1e-15} {
+	reach := t.restored // as scratch
+	floats.ScaleTo(reach.First, rayReach*max(leastExpected, t.leastX), t.scaling.column)
+	floats.ScaleTo(reach.Second, rayReach*max(leastExpected, t.leastY)/t.scaling.cost, t.scaling.row)
+	t.ray = slices.Grow(t.ray[:0], max(t.given.M, t.given.N))[:len(direction)]
+	for _, noise := range rayNoises {
 		for i, v := range direction {
 			if t.ray[i] = 0; math.Abs(v) > noise*largest {
 				t.ray[i] = v * scale[i]

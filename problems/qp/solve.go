@@ -5,9 +5,9 @@ import (
 	"time"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
+	"github.com/nehpe/nehpe/problems/internal/job"
 )
-
-const defaultTolerance = 1e-6
 
 // Settings control a solve. The zero value asks for the defaults.
 //
@@ -85,4 +85,15 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (Result, err
 		return Result{}, err
 	}
 	return s.solve(ctx, settings, began)
+}
+
+// Instances returns the names of the registered instances that can solve a
+// quadratic program, sorted.
+func Instances() []string {
+	hessian := &sparse.Matrix{Rows: 2, Cols: 2, Start: []int{0, 1, 2}, Index: []int32{0, 1}, Value: []float64{1, 2}}
+	probe := Problem{Hessian: hessian, Cost: []float64{1, -1}, Constraints: hessian, RowLower: []float64{1, 0}}
+	return job.Applicable(func(method string, settings framework.Settings) framework.Status {
+		result, _ := Solve(context.Background(), probe, Settings{Settings: settings, Instance: method})
+		return result.Status
+	})
 }

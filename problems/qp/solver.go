@@ -62,17 +62,17 @@ func (s *Solver) prepare(ctx context.Context) (err error) {
 	if s.task != nil {
 		return nil
 	}
-	if s.shift, err = convexShift(ctx, s.program.p); err != nil {
+	if s.shift, err = convexShift(ctx, s.program.P); err != nil {
 		return err
 	}
 	convex := *s.program
 	if s.shift > 0 {
 		s.warnings = append(s.warnings, fmt.Sprintf(
 			"the Hessian has an eigenvalue of the wrong sign, of size up to %.2g; this is taken for rounding in the data", s.shift))
-		if convex.p, err = shifted(convex.p, s.shift); err != nil {
+		if convex.P, err = shifted(convex.P, s.shift); err != nil {
 			return fmt.Errorf("qp: %w", err)
 		}
-		convex.q = slices.Clone(convex.q)
+		convex.Q = slices.Clone(convex.Q)
 	}
 	s.task = newTask(&convex)
 	return nil
@@ -83,7 +83,7 @@ func (s *Solver) Update(update Update) error {
 	if s.program == nil {
 		return errNoProblem
 	}
-	return s.program.update(update, s.maximize)
+	return setVectors(s.program, update, s.maximize)
 }
 
 var errNoProblem = errors.New("qp: the Solver did not come from NewSolver")
@@ -96,64 +96,59 @@ func (s *Solver) Solve(ctx context.Context, settings Settings) (Result, error) {
 	return s.solve(ctx, settings, time.Now())
 }
 
-func (s *Solver) solve(parent context.Context, settings Settings, began time.Time) (Result, error) {
-	j, err := newJob(parent, settings)
+func (s *Solver) solve(ctx context.Context, settings Settings, began time.Time) (Result, error) {
+	d, err := newDriver(ctx, settings, began)
 	if err != nil {
 		return Result{}, err
 	}
+	defer d.Close()
 	start, err := s.pairOf(settings.Start)
 	if err != nil {
 		return Result{}, err
 	}
-	if settings.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		j.ctx, cancel = context.WithDeadline(parent, began.Add(settings.TimeLimit))
-		defer cancel()
-	}
 
-	end, crossed := j.unstarted(framework.Interrupted, start), s.crossedLimits()
-	switch err = s.prepare(j.ctx); {
-	case err != nil && errors.Is(err, j.ctx.Err()):
+	end, crossed := d.unstarted(framework.Interrupted, start), s.crossedLimits()
+	switch err = s.prepare(d.Context); {
+	case d.CutShort(err):
 		err = nil
 	case err != nil:
 	case crossed != "":
 		end.Status = framework.Infeasible
 	default:
-		end, err = s.solveConvex(j, start)
+		end, err = s.solveConvex(d, start)
 	}
 	if err != nil && end.Status != framework.Violated && end.Status != framework.Failed {
 		return Result{}, err
 	}
-	if end.Status == framework.Interrupted && parent.Err() == nil {
-		end.Status = framework.TimeLimit
-	}
-	result := s.resultOf(j, end)
+	result := s.resultOf(end)
 	if crossed != "" {
 		result.Warnings = append(result.Warnings, crossed)
 	}
-	result.Elapsed = time.Since(began)
+	result.Factorizations = d.factorizations
+	result.Summary, err = d.End(end.Summary, err)
 	return result, err
 }
 
-// mostRecentrings bounds the solves of a problem with a shifted Hessian.
+// mostRecentrings bounds the solves of a problem with a shifted Hessian, whose answers
+// may never settle along a direction of negative curvature.
 const mostRecentrings = 30
 
 // solveConvex solves the problem. If the Hessian needed a shift δ, it solves
 // with δ‖x − x̄‖²/2 added, and moves x̄ to the answer until that term no longer
 // keeps the answer from passing on the original data.
-func (s *Solver) solveConvex(j *job, start pair) (outcome, error) {
+func (s *Solver) solveConvex(d *driver, start pair) (outcome, error) {
 	if s.shift == 0 {
-		return j.solve(s.task, start)
+		return d.solve(s.task, start)
 	}
 	g, original := s.program, newGauge(s.program)
 	for round := 1; ; round++ {
-		for i, qi := range g.q {
-			if s.task.given.q[i] = qi; g.p.Start[i+1] > g.p.Start[i] {
-				s.task.given.q[i] -= s.shift * start.First[i]
+		for i, qi := range g.Q {
+			if s.task.given.Q[i] = qi; g.P.Start[i+1] > g.P.Start[i] {
+				s.task.given.Q[i] -= s.shift * start.First[i]
 			}
 		}
-		end, err := j.solve(s.task, start)
-		if err != nil || end.Status != framework.Solved || original.measure(end.z).distance(j.Tolerance) <= 1 {
+		end, err := d.solve(s.task, start)
+		if err != nil || end.Status != framework.Solved || original.measure(end.z).distance(d.Tolerance) <= 1 {
 			return end, err
 		}
 		if round == mostRecentrings {
@@ -167,19 +162,19 @@ func (s *Solver) solveConvex(j *job, start pair) (outcome, error) {
 // crossedLimits describes the first lower limit that exceeds its upper limit.
 func (s *Solver) crossedLimits() string {
 	g := s.program
-	for i, lower := range g.lower {
-		if lower <= g.upper[i] {
+	for i, lower := range g.Lower {
+		if lower <= g.Upper[i] {
 			continue
 		}
 		kind, names, index := "row", s.rowNames, i
-		if i >= g.m {
-			kind, names, index = "variable", s.names, i-g.m
+		if i >= g.M {
+			kind, names, index = "variable", s.names, i-g.M
 		}
 		name := fmt.Sprint(index)
 		if len(names) > 0 {
 			name = fmt.Sprintf("%q", names[index])
 		}
-		return fmt.Sprintf("%s %s has the lower limit %v, above its upper limit %v", kind, name, lower, g.upper[i])
+		return fmt.Sprintf("%s %s has the lower limit %v, above its upper limit %v", kind, name, lower, g.Upper[i])
 	}
 	return ""
 }
@@ -187,24 +182,26 @@ func (s *Solver) crossedLimits() string {
 func (s *Solver) pairOf(point Point) (pair, error) {
 	g := s.program
 	for _, err := range []error{
-		checkVector("Start.X", point.X, g.n, 0), checkVector("Start.Y", point.Y, g.m, 0), checkVector("Start.BoundY", point.BoundY, g.n, 0),
+		checkVector("Start.X", point.X, g.N, 0), checkVector("Start.Y", point.Y, g.M, 0), checkVector("Start.BoundY", point.BoundY, g.N, 0),
 	} {
 		if err != nil {
 			return pair{}, err
 		}
 	}
-	z := g.newPair()
+	z := g.NewPair()
 	copy(z.First, point.X)
 	copy(z.Second, point.Y)
-	copy(z.Second[g.m:], point.BoundY)
+	copy(z.Second[g.M:], point.BoundY)
 	if s.maximize {
 		floats.Scale(-1, z.Second)
 	}
 	return z, nil
 }
 
-func (s *Solver) resultOf(j *job, end outcome) Result {
-	m, a := s.program.m, newGauge(s.program).measure(end.z)
+// resultOf gives an outcome in the terms of the Problem, but for its counts.
+func (s *Solver) resultOf(end outcome) Result {
+	original := newGauge(s.program)
+	m, a := s.program.M, original.measure(end.z)
 	switch end.Status {
 	case framework.Infeasible:
 		a.objective = math.Inf(1)
@@ -218,11 +215,10 @@ func (s *Solver) resultOf(j *job, end outcome) Result {
 			end.z.Second[i] = 0 - y
 		}
 	}
-	end.Steps, end.Verified, end.Cycles = j.steps, j.verified, j.cycles
 	return Result{
-		Summary: end.Summary, Instance: end.instance,
+		Instance:  end.method,
 		Point:     Point{X: end.z.First, Y: end.z.Second[:m:m], BoundY: end.z.Second[m:]},
 		Objective: a.objective, Gap: a.gap, PrimalResidual: a.primal, DualResidual: a.dual,
-		Ray: end.ray, Polished: end.polished, Factorizations: j.factorizations, Warnings: slices.Clone(s.warnings),
+		Ray: end.ray, Polished: end.polished, Warnings: slices.Clone(s.warnings),
 	}
 }

@@ -1,0 +1,46 @@
+package kkt
+
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/space"
+)
+
+// A Pair is z = (x, y), with a multiplier in y for each row of K. It is
+// positive where the upper limit binds, and negative where the lower does.
+type Pair = space.Pair[[]float64, []float64]
+
+// NewPair returns a zero pair.
+func (g *Program) NewPair() (z Pair) {
+	g.Allocate(&z)
+	return z
+}
+
+// Allocate makes each pair a new zero one. A single allocation serves them all,
+// since on a small program the set-up costs as much as the solve.
+func (g *Program) Allocate(pairs ...*Pair) {
+	n, size := g.N, g.M+2*g.N
+	storage := make([]float64, len(pairs)*size)
+	for _, z := range pairs {
+		z.First, z.Second, storage = storage[:n:n], storage[n:size:size], storage[size:]
+	}
+}
+
+// Copy sets dst = z.
+func Copy(dst, z Pair) {
+	copy(dst.First, z.First)
+	copy(dst.Second, z.Second)
+}
+
+// Combine sets dst = a·u + b·v.
+func Combine(dst Pair, a float64, u Pair, b float64, v Pair) {
+	kernel.Combine(dst.First, a, u.First, b, v.First)
+	kernel.Combine(dst.Second, a, u.Second, b, v.Second)
+}
+
+// Dot returns ⟨u, v⟩.
+func Dot(u, v Pair) float64 { return kernel.Dot(u.First, v.First) + kernel.Dot(u.Second, v.Second) }
+
+// Norm returns ‖z‖.
+func Norm(z Pair) float64 { return math.Sqrt(Dot(z, z)) }
