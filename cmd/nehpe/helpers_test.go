@@ -125,6 +125,7 @@ func TestMain(m *testing.M) {
 	if os.Getenv(asCommand) != "" {
 		main()
 	}
+	tseng, _ := instances.Lookup("tseng")
 	for name, meddle := range map[string]func(*framework.Step[instances.Vector]) error{
 		"cheating": func(out *framework.Step[instances.Vector]) error { out.Epsilon = 1e6; return nil },
 		"failing":  func(*framework.Step[instances.Vector]) error { return io.ErrNoProgress },
@@ -133,8 +134,8 @@ func TestMain(m *testing.M) {
 		err := instances.Register(instances.Method{
 			Name: name,
 			Inclusion: func(p operator.Inclusion[instances.Vector]) (framework.Instance[instances.Vector], error) {
-				tseng, err := instances.Tseng(p, instances.StepSettings{})
-				return meddled{tseng, func(out *framework.Step[instances.Vector], step int) error {
+				instance, err := tseng.Inclusion(p)
+				return meddled{instance, func(out *framework.Step[instances.Vector], step int) error {
 					if step != 3 {
 						return nil
 					}

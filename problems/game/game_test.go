@@ -2,7 +2,6 @@ package game_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -18,8 +17,9 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/problems/game"
+	"github.com/nehpe/nehpe/problems/internal/job"
+	"github.com/nehpe/nehpe/problems/internal/job/jobtest"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
@@ -104,15 +104,7 @@ func TestAgainstSimplex(t *testing.T) {
 }
 
 // A user's methods, one of each form.
-func init() {
-	for _, name := range []string{"mirror-prox", "chambolle-pock", "dradmm"} {
-		method, err := instances.Lookup(name)
-		method.Name = "my-" + name
-		if err := errors.Join(err, instances.Register(method)); err != nil {
-			panic(err)
-		}
-	}
-}
+func init() { jobtest.RegisterCopies("mirror-prox", "chambolle-pock", "dradmm") }
 
 func TestEveryInstanceAndScheduleOnADegenerateGame(t *testing.T) {
 	want := []string{
@@ -124,7 +116,7 @@ func TestEveryInstanceAndScheduleOnADegenerateGame(t *testing.T) {
 	}
 	a := mat.NewDense(3, 2, []float64{2, -1, -1, 1, 2, -1})
 	for _, name := range want {
-		method, _ := instances.Lookup(name)
+		method, _ := job.Lookup(name)
 		for _, schedule := range append(method.Schedules, "") {
 			t.Run(fmt.Sprint(name, "/", schedule), func(t *testing.T) {
 				r := solved(t, a, game.Settings{Instance: name, Settings: framework.Settings{Schedule: schedule, Audit: schedule == ""}})

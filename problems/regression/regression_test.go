@@ -2,7 +2,6 @@ package regression_test
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"runtime"
@@ -16,7 +15,8 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/problems/internal/job"
+	"github.com/nehpe/nehpe/problems/internal/job/jobtest"
 	"github.com/nehpe/nehpe/problems/regression"
 )
 
@@ -60,20 +60,12 @@ func TestAgainstCoordinateDescent(t *testing.T) {
 }
 
 // A user's methods, one of each form.
-func init() {
-	for _, name := range []string{"tseng", "douglas-rachford", "dradmm"} {
-		method, err := instances.Lookup(name)
-		method.Name = "my-" + name
-		if err := errors.Join(err, instances.Register(method)); err != nil {
-			panic(err)
-		}
-	}
-}
+func init() { jobtest.RegisterCopies("tseng", "douglas-rachford", "dradmm") }
 
 func TestEveryInstanceAndSchedule(t *testing.T) {
 	for _, k := range kinds {
 		names := k.instances()
-		if want := len(instances.Methods()) - 1; len(names) != want || slices.Contains(names, "proximal-point") {
+		if want := jobtest.Registered() - 1; len(names) != want || slices.Contains(names, "proximal-point") {
 			t.Errorf("%s: the instances are %v; want all but proximal-point", k.name, names)
 		}
 		for form, s := range []shape{{n: 30, p: 5, active: 2}, {n: 30, p: 6, active: 3, density: 0.4}} {
@@ -82,7 +74,7 @@ func TestEveryInstanceAndSchedule(t *testing.T) {
 			penalties := weights(data, alpha, regression.Settings{})
 			w, b := k.descend(data, penalties, true)
 			for _, name := range names {
-				method, _ := instances.Lookup(name)
+				method, _ := job.Lookup(name)
 				schedules := []framework.Schedule{""}
 				if form == 0 {
 					schedules = method.Schedules
