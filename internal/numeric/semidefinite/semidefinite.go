@@ -72,14 +72,15 @@ func (t *Test) prepare() {
 }
 
 // ByProducts is the test of an S that is too large to store or to factor, with ‖S‖ at
-// most bound and products of the given unit roundoff. It never refuses a matrix that
-// [Test.Within] accepts at a tolerance below bound/1000, but is sure to refuse only an
-// eigenvalue below −0.021·bound.
+// most bound and products of the given unit roundoff. It refuses S if it finds an
+// eigenvalue below −tolerance, or cannot rule out one below about −bound/50.
 func ByProducts(s matrix.Map, bound, tolerance, roundoff float64) (bool, error) {
-	// The norm of bound·I − S exceeds bound by the size of any negative eigenvalue.
+	// The norm of top·I − S exceeds top by the size of any negative eigenvalue. top is
+	// above the bound, or for S = bound·I the products would be nothing but rounding.
+	top := 1.001 * bound
 	lower, upper, err := matrix.SelfAdjoint(s.Rows, func(dst, x []float64) {
 		s.Mul(dst, x)
-		kernel.Combine(dst, bound, x, -1, dst)
+		kernel.Combine(dst, top, x, -1, dst)
 	}).Norm(roundoff)
-	return err == nil && lower <= bound+tolerance && upper <= (matrix.NormMargin+0.001)*bound, err
+	return err == nil && lower <= top+tolerance && upper <= (matrix.NormMargin+0.001)*top, err
 }

@@ -72,3 +72,16 @@ func TestByProducts(t *testing.T) {
 		}
 	}
 }
+
+func TestByProductsAcceptsARoundedIdentity(t *testing.T) {
+	for n := 100; n < 110; n++ {
+		identity := matrix.SelfAdjoint(n, func(dst, x []float64) {
+			for i := range x {
+				dst[i] = x[i] + x[n-1-i] - x[n-1-i]
+			}
+		})
+		if got, err := semidefinite.ByProducts(identity, 1, 1e-12, 0x1p-53); !got || err != nil {
+			t.Errorf("order %d: got %v, %v", n, got, err)
+		}
+	}
+}
