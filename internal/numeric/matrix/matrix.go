@@ -133,9 +133,20 @@ func (a Map) RowValues(i int) []float64 {
 // Gershgorin returns a lower bound on the eigenvalues of a symmetric A that has
 // entries, and ‖A‖∞, which bounds their size.
 func (a Map) Gershgorin() (least, norm float64) {
-	least, entries := math.Inf(1), a.Entries()
+	least = math.Inf(1)
 	for i := range a.Rows {
-		diagonal, sum := entries.At(i, i), kernel.SumAbs(a.RowValues(i))
+		var diagonal, sum float64
+		if a.Dense != nil {
+			row := a.Dense.RawRowView(i)
+			diagonal, sum = row[i], kernel.SumAbs(row)
+		} else {
+			index, values := a.Sparse.Row(i)
+			for k, j := range index {
+				if sum += math.Abs(values[k]); int(j) == i {
+					diagonal = values[k]
+				}
+			}
+		}
 		least, norm = min(least, diagonal-(sum-math.Abs(diagonal))), max(norm, sum)
 	}
 	return min(least, norm), norm

@@ -240,7 +240,7 @@ func TestSolvingAndRefactoringAllocateNothing(t *testing.T) {
 
 func TestPenalizedMatchesItsTwin(t *testing.T) {
 	for _, n := range []int{12, shifted.SmallDense + 6} { // factored dense, and sparse
-		q, singular := gram(banded(1, n/3, n)), gram(banded(2, n/4, n))
+		q, singular := gram(banded(1, n/3, n)), gram(banded(2, n/2, n))
 		for name, c := range map[string]struct{ k, p mat.Matrix }{
 			"definite":        {banded(3, n+2, n), singular},
 			"P is I":          {banded(3, n/4, n), nil},

@@ -1,6 +1,8 @@
 package shifted
 
 import (
+	"slices"
+
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
@@ -24,30 +26,6 @@ func newLDL(upper *sparse.Matrix, positive int, limits sparse.Limits) (ldl, erro
 
 func (l *ldl) diagonal(i int) *float64 { return &l.values[l.upper.Start[i]] }
 
-// A triangle collects the upper triangle of a matrix, with a place for every diagonal entry.
-type triangle struct {
-	order   int
-	entries []sparse.Entry
-}
-
-func newTriangle(order, room int) triangle {
-	entries := make([]sparse.Entry, order, order+room)
-	for i := range entries {
-		entries[i] = sparse.Entry{Row: i, Col: i}
-	}
-	return triangle{order, entries}
-}
-
-func (t *triangle) add(i, j int, value float64) {
-	if i <= j {
-		t.entries = append(t.entries, sparse.Entry{Row: i, Col: j, Value: value})
-	}
-}
-
-func (t *triangle) matrix() (*sparse.Matrix, error) {
-	return sparse.FromEntries(t.order, t.order, t.entries)
-}
-
 // augmented factors a sparse symmetric system in the form
 //
 //	⎡ Q + σP   Kᵀ  ⎤
@@ -63,49 +41,44 @@ type augmented struct {
 	leastShifts []float64
 }
 
-// newAugmented takes terms of which q or k, and p, may be nil.
-func newAugmented(q, k, p *sparse.Matrix, limits sparse.Limits) (*augmented, error) {
-	var n, m, room int
-	if q != nil {
-		n, room = q.Rows, len(q.Value)/2+q.Rows
-	}
-	if k != nil {
-		n, m, room = k.Cols, k.Rows, room+len(k.Value)
-	}
-	// The pattern does not depend on the two factors.
-	assemble := func(ofFixed, ofProximal float64) (*sparse.Matrix, error) {
-		t := newTriangle(n+m, room)
-		if q != nil {
-			q.DoNonZero(func(i, j int, v float64) { t.add(i, j, ofFixed*v) })
-		}
-		if k != nil {
-			k.DoNonZero(func(i, j int, v float64) { t.add(j, n+i, ofFixed*v) })
-		}
-		if p != nil {
-			p.DoNonZero(func(i, j int, v float64) { t.add(i, j, ofProximal*v) })
-		}
-		return t.matrix()
-	}
-	f := &augmented{n: n}
+// newAugmented takes terms of which k and p may be nil.
+func newAugmented(q, k, p *sparse.Matrix, limits sparse.Limits) (f *augmented, err error) {
+	f = &augmented{n: q.Rows}
 	if p != nil {
-		proximal, err := assemble(0, 1)
-		if err != nil {
+		if q, err = withPatternOf(q, p); err != nil {
 			return nil, err
 		}
-		f.proximal = proximal.Value
 	}
-	upper, err := assemble(1, 0)
-	if err != nil {
-		return nil, err
+	var transposed *sparse.Matrix
+	if k != nil {
+		transposed = k.Transpose()
 	}
-	f.ldl, err = newLDL(upper, n, limits)
+	upper := sparse.UpperTriangle(q, transposed)
+	if p != nil {
+		f.proximal = make([]float64, len(upper.Value))
+		p.DoNonZero(func(i, j int, v float64) {
+			index, _ := upper.Row(i)
+			if at, isUpper := slices.BinarySearch(index, int32(j)); isUpper {
+				f.proximal[upper.Start[i]+at] = v
+			}
+		})
+	}
+	f.ldl, err = newLDL(upper, f.n, limits)
 	return f, err
+}
+
+// withPatternOf returns q with a stored zero wherever only p has an entry.
+func withPatternOf(q, p *sparse.Matrix) (*sparse.Matrix, error) {
+	entries := make([]sparse.Entry, 0, len(q.Value)+len(p.Value))
+	q.DoNonZero(func(i, j int, v float64) { entries = append(entries, sparse.Entry{Row: i, Col: j, Value: v}) })
+	p.DoNonZero(func(i, j int, _ float64) { entries = append(entries, sparse.Entry{Row: i, Col: j}) })
+	return sparse.FromEntries(q.Rows, q.Cols, entries)
 }
 
 // newAugmentedNormal serves KᵀK + σI. Without pivoting, that fails for a σ near the
 // rounding of a column, so a larger one stands in, and refinement makes up for it.
 func newAugmentedNormal(k matrix.Map, limits sparse.Limits) (*augmented, error) {
-	f, err := newAugmented(nil, k.Sparse, nil, limits)
+	f, err := newAugmented(sparse.Zero(k.Cols, k.Cols), k.Sparse, nil, limits)
 	if err != nil {
 		return nil, err
 	}
@@ -157,17 +130,21 @@ type doubled struct{ ldl }
 
 func newDoubled(q *sparse.Matrix, limits sparse.Limits) (*doubled, error) {
 	n := q.Rows
-	t := newTriangle(2*n, 4*len(q.Value)+2*n)
+	entries := make([]sparse.Entry, 2*n, 2*n+4*len(q.Value))
+	for i := range entries {
+		entries[i] = sparse.Entry{Row: i, Col: i}
+	}
 	add := func(i, j int, symmetric, skew float64) {
-		t.add(i, j, symmetric)
-		t.add(i, n+j, skew)
-		t.add(n+i, n+j, -symmetric)
+		entries = append(entries, sparse.Entry{Row: i, Col: n + j, Value: skew})
+		if i <= j {
+			entries = append(entries, sparse.Entry{Row: i, Col: j, Value: symmetric}, sparse.Entry{Row: n + i, Col: n + j, Value: -symmetric})
+		}
 	}
 	q.DoNonZero(func(i, j int, v float64) {
 		add(i, j, v/2, v/2)
 		add(j, i, v/2, -v/2)
 	})
-	upper, err := t.matrix()
+	upper, err := sparse.FromEntries(2*n, 2*n, entries)
 	if err != nil {
 		return nil, err
 	}

@@ -83,3 +83,11 @@ func TestBadMatrices(t *testing.T) {
 		}
 	}
 }
+
+func TestUpperTriangleStoresItsWholeDiagonal(t *testing.T) {
+	p := must(FromEntries(2, 2, []Entry{{0, 1, 2}, {1, 0, 2}, {1, 1, 3}}))
+	upper := UpperTriangle(p, must(FromEntries(2, 1, []Entry{{0, 0, 4}})))
+	if !slices.Equal(upper.Start, []int{0, 3, 4, 5}) || !slices.Equal(upper.Index, []int32{0, 1, 2, 1, 2}) || !slices.Equal(upper.Value, []float64{0, 2, 4, 3, 0}) {
+		t.Errorf("got %+v", upper)
+	}
+}
