@@ -28,7 +28,7 @@ func refusal[V any](_ bregman.Geometry[V], err error) error { return err }
 // A sampler draws vectors of a geometry's space, and points of its set.
 type sampler[V any] struct {
 	bregman.Geometry[V]
-	*rand.Rand
+	random *rand.Rand
 }
 
 func newSampler[V any](g bregman.Geometry[V]) sampler[V] {
@@ -38,7 +38,7 @@ func newSampler[V any](g bregman.Geometry[V]) sampler[V] {
 func (g sampler[V]) vector(size float64) V {
 	c, v := make([]float64, g.Space.Dim()), g.Space.New()
 	for i := range c {
-		c[i] = size * g.NormFloat64()
+		c[i] = size * g.random.NormFloat64()
 	}
 	g.Space.SetCoordinates(v, c)
 	return v
@@ -63,7 +63,7 @@ func (g sampler[V]) point() V {
 	if g.MirrorStep == nil {
 		return g.vector(1)
 	}
-	return g.step(g.center(), g.vector(3*g.Float64()))
+	return g.step(g.center(), g.vector(3*g.random.Float64()))
 }
 
 func (g sampler[V]) gradient(from, to V) V {
@@ -126,7 +126,7 @@ func (g sampler[V]) checkInequalities(t *testing.T) {
 	atMost("(8)", m/2*length*length, d(x, y))
 	atMost("duality", s.Dot(v, g.minus(x, y)), g.DualNorm(v)*length)
 	if !math.IsInf(bigM, 1) {
-		weight := math.Exp(g.NormFloat64())
+		weight := math.Exp(g.random.NormFloat64())
 		atMost("(9)", g.DualNorm(gradient), bigM*length)
 		atMost("(10)", d(x, y), bigM/2*length*length)
 		atMost("(11)", d(x, y)/(1+1/weight), bigM/m*(d(x, z)+weight*d(z, y)))
@@ -162,7 +162,7 @@ func (g sampler[V]) checkNotFinite(t *testing.T, bad float64) {
 	for which := range 4 {
 		z := [4]V{g.point(), g.point(), g.point(), g.point()}
 		g.Space.Coordinates(c, z[which])
-		c[g.IntN(len(c))] = bad
+		c[g.random.IntN(len(c))] = bad
 		g.Space.SetCoordinates(z[which], c)
 		l := g.Measure(&bregman.Move[V]{Anchor: z[0], Point: z[1], Trial: z[2], Next: z[3], Lambda: 1, Mu: 1})
 		if sum := l.Before + l.After + l.Regularized + l.Residual + l.Size; sum-sum == 0 {

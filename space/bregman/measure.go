@@ -39,6 +39,8 @@ func checkModuli(convexity, smoothness float64) error {
 
 // Completed returns g with Size, Measure and the DualNorm of a quadratic, where
 // they are nil, derived from its other fields. g must pass Check.
+//
+//go:noinline
 func (g Geometry[V]) Completed() Geometry[V] {
 	if g.DualNorm == nil {
 		g.DualNorm = dualOfQuadratic(g.Space, g.Gradient)

@@ -19,10 +19,8 @@ func Product[A, B any](a Geometry[A], b Geometry[B]) (Geometry[space.Pair[A, B]]
 	if err := b.Check(); err != nil {
 		return Geometry[pair]{}, fmt.Errorf("%w (the second part of a product)", err)
 	}
-	return parts[pair]{
-		lift(a, func(z pair) A { return z.First }),
-		lift(b, func(z pair) B { return z.Second }),
-	}.join(space.Product(a.Space, b.Space)), nil
+	first, second := lift(a, func(z pair) A { return z.First }), lift(b, func(z pair) B { return z.Second })
+	return join(space.Product(a.Space, b.Space), []part[pair]{first, second}), nil
 }
 
 // Blocks returns the [Product] of any number of geometries over one vector type,
@@ -31,146 +29,173 @@ func Blocks[V any](geometries ...Geometry[V]) (Geometry[[]V], error) {
 	if len(geometries) == 0 {
 		return Geometry[[]V]{}, errors.New("bregman: a product needs at least one part")
 	}
-	lifted, spaces := make(parts[[]V], len(geometries)), make([]space.Space[V], len(geometries))
+	lifted, spaces := make([]part[[]V], len(geometries)), make([]space.Space[V], len(geometries))
 	for i, g := range geometries {
 		if err := g.Check(); err != nil {
 			return Geometry[[]V]{}, fmt.Errorf("%w (part %d of a product)", err, i)
 		}
 		lifted[i], spaces[i] = lift(g, func(z []V) V { return z[i] }), g.Space
 	}
-	return lifted.join(space.Blocks(spaces...)), nil
+	return join(space.Blocks(spaces...), lifted), nil
 }
 
-// A part is a geometry that acts on its own block of a whole vector. It has no
-// Space, and of its functions only Contains and MirrorStep may be nil.
+// A part holds the functions of a geometry, made to act on its own block of a
+// whole vector. Only contains and mirrorStep may be nil.
 type part[V any] struct {
-	Geometry[V]
-	dim      int
-	centered bool // the center is the origin
+	distance             func(from, to V) float64
+	gradient, mirrorStep func(dst, from, v V)
+	norm, dualNorm, size func(x V) float64
+	contains             func(z V) bool
+	center               func(dst V)
+	measure              func(step *Move[V]) Lengths
+	traits
 }
 
+// traits are the fields of a part that do not depend on the vector type.
+type traits struct {
+	dim                           int
+	convexity, smoothness         float64
+	quadratic, interior, centered bool                // centered says that the center is the origin
+	stiffness                     func(dst []float64) // nil for 1
+}
+
+// lift returns g as the part that acts on the block of(z).
+//
+//go:noinline
 func lift[V, P any](g Geometry[P], of func(V) P) part[V] {
 	g = g.Completed()
 	var move Move[P]
-	p := part[V]{dim: g.Space.Dim(), centered: g.Center == nil, Geometry: Geometry[V]{
-		Distance:  func(from, to V) float64 { return g.Distance(of(from), of(to)) },
-		Gradient:  func(dst, from, to V) { g.Gradient(of(dst), of(from), of(to)) },
-		Norm:      func(x V) float64 { return g.Norm(of(x)) },
-		DualNorm:  func(v V) float64 { return g.DualNorm(of(v)) },
-		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic, Interior: g.Interior || g.Contains == nil,
-		Center:    func(dst V) { g.Center(of(dst)) },
-		Size:      func(z V) float64 { return g.Size(of(z)) },
-		Stiffness: g.Stiffness,
-		Measure: func(m *Move[V]) Lengths {
+	p := part[V]{
+		distance: func(from, to V) float64 { return g.Distance(of(from), of(to)) },
+		gradient: func(dst, from, to V) { g.Gradient(of(dst), of(from), of(to)) },
+		norm:     func(x V) float64 { return g.Norm(of(x)) },
+		dualNorm: func(v V) float64 { return g.DualNorm(of(v)) },
+		size:     func(z V) float64 { return g.Size(of(z)) },
+		center: func(dst V) {
+			if g.Center == nil {
+				g.Space.Copy(of(dst), g.Space.New())
+			} else {
+				g.Center(of(dst))
+			}
+		},
+		measure: func(m *Move[V]) Lengths {
 			move.Point, move.Trial, move.Next, move.Lambda, move.Mu = of(m.Point), of(m.Trial), of(m.Next), m.Lambda, m.Mu
 			if m.Mu != 0 {
 				move.Anchor = of(m.Anchor)
 			}
 			return g.Measure(&move)
 		},
-	}}
+		traits: traits{
+			dim: g.Space.Dim(), convexity: g.Convexity, smoothness: g.Smoothness, stiffness: g.Stiffness,
+			quadratic: g.Quadratic, interior: g.Interior || g.Contains == nil, centered: g.Center == nil,
+		},
+	}
 	if g.Contains != nil {
-		p.Contains = func(z V) bool { return g.Contains(of(z)) }
+		p.contains = func(z V) bool { return g.Contains(of(z)) }
 	}
 	if g.MirrorStep != nil {
-		p.MirrorStep = func(dst, from, v V) { g.MirrorStep(of(dst), of(from), of(v)) }
-	}
-	if g.Center == nil {
-		p.Center = func(dst V) { g.Space.Copy(of(dst), g.Space.New()) }
-	}
-	if g.Stiffness == nil {
-		p.Stiffness = func(dst []float64) { fill(dst, 1) }
+		p.mirrorStep = func(dst, from, v V) { g.MirrorStep(of(dst), of(from), of(v)) }
 	}
 	return p
 }
 
-type parts[V any] []part[V]
-
-func (ps parts[V]) join(s space.Space[V]) Geometry[V] {
-	g := Geometry[V]{
-		Space: s, Distance: ps.distance, Gradient: ps.gradient,
-		Norm:      ps.combined(func(p *part[V], x V) float64 { return p.Norm(x) }),
-		DualNorm:  ps.combined(func(p *part[V], v V) float64 { return p.DualNorm(v) }),
-		Size:      ps.combined(func(p *part[V], z V) float64 { return p.Size(z) }),
-		Convexity: math.Inf(1), Quadratic: true, Interior: true,
-		MirrorStep: ps.mirrorStep, Stiffness: ps.stiffness, Measure: ps.measure,
+// join returns the product of the parts, on s.
+//
+//go:noinline
+func join[V any](s space.Space[V], parts []part[V]) Geometry[V] {
+	n := len(parts)
+	each, lengths := make([]traits, n), make([]func(V) float64, 3*n)
+	norms, dualNorms, sizes := lengths[:n], lengths[n:2*n], lengths[2*n:]
+	steps, constrained := true, false
+	for i := range parts {
+		p := &parts[i]
+		each[i], norms[i], dualNorms[i], sizes[i] = p.traits, p.norm, p.dualNorm, p.size
+		steps, constrained = steps && p.mirrorStep != nil, constrained || p.contains != nil
 	}
-	for _, p := range ps {
-		g.Convexity, g.Smoothness = min(g.Convexity, p.Convexity), max(g.Smoothness, p.Smoothness)
-		g.Quadratic, g.Interior = g.Quadratic && p.Quadratic, g.Interior && p.Interior
-		if p.MirrorStep == nil {
-			g.MirrorStep = nil
+	whole := joinTraits(each)
+	g := Geometry[V]{
+		Space: s, Norm: hypot(norms), DualNorm: hypot(dualNorms), Size: hypot(sizes),
+		Convexity: whole.convexity, Smoothness: whole.smoothness, Stiffness: whole.stiffness,
+		Quadratic: whole.quadratic, Interior: whole.interior,
+		Distance: func(from, to V) (sum float64) {
+			for i := range parts {
+				sum += parts[i].distance(from, to)
+			}
+			return sum
+		},
+		Gradient: func(dst, from, to V) {
+			for i := range parts {
+				parts[i].gradient(dst, from, to)
+			}
+		},
+		Measure: func(m *Move[V]) (sum Lengths) {
+			for i := range parts {
+				l := parts[i].measure(m)
+				sum.Before += l.Before
+				sum.After += l.After
+				sum.Regularized += l.Regularized * l.Regularized
+				sum.Residual += l.Residual * l.Residual
+				sum.Size += l.Size * l.Size
+			}
+			sum.Regularized, sum.Residual, sum.Size = math.Sqrt(sum.Regularized), math.Sqrt(sum.Residual), math.Sqrt(sum.Size)
+			return sum
+		},
+	}
+	if steps {
+		g.MirrorStep = func(dst, from, v V) {
+			for i := range parts {
+				parts[i].mirrorStep(dst, from, v)
+			}
 		}
-		if p.Contains != nil {
-			g.Contains = ps.contains
+	}
+	if constrained {
+		g.Contains = func(z V) bool {
+			for i := range parts {
+				if contains := parts[i].contains; contains != nil && !contains(z) {
+					return false
+				}
+			}
+			return true
 		}
-		if !p.centered {
-			g.Center = ps.center
+	}
+	if !whole.centered {
+		g.Center = func(dst V) {
+			for i := range parts {
+				parts[i].center(dst)
+			}
 		}
 	}
 	return g
 }
 
-// combined returns the Euclidean norm of the parts' lengths.
-func (ps parts[V]) combined(length func(*part[V], V) float64) func(V) float64 {
+// hypot returns the Euclidean norm of several lengths.
+//
+//go:noinline
+func hypot[V any](lengths []func(V) float64) func(V) float64 {
 	return func(x V) (norm float64) {
-		for i := range ps {
-			norm = math.Hypot(norm, length(&ps[i], x))
+		for _, length := range lengths {
+			norm = math.Hypot(norm, length(x))
 		}
 		return norm
 	}
 }
 
-func (ps parts[V]) distance(from, to V) (sum float64) {
-	for i := range ps {
-		sum += ps[i].Distance(from, to)
+//go:noinline
+func joinTraits(parts []traits) traits {
+	whole := traits{convexity: math.Inf(1), quadratic: true, interior: true, centered: true}
+	for _, p := range parts {
+		whole.convexity, whole.smoothness = min(whole.convexity, p.convexity), max(whole.smoothness, p.smoothness)
+		whole.quadratic, whole.interior, whole.centered = whole.quadratic && p.quadratic, whole.interior && p.interior, whole.centered && p.centered
 	}
-	return sum
-}
-
-func (ps parts[V]) gradient(dst, from, to V) {
-	for i := range ps {
-		ps[i].Gradient(dst, from, to)
-	}
-}
-
-func (ps parts[V]) mirrorStep(dst, from, v V) {
-	for i := range ps {
-		ps[i].MirrorStep(dst, from, v)
-	}
-}
-
-func (ps parts[V]) contains(z V) bool {
-	for i := range ps {
-		if contains := ps[i].Contains; contains != nil && !contains(z) {
-			return false
+	whole.stiffness = func(dst []float64) {
+		for _, p := range parts {
+			if p.stiffness == nil {
+				fill(dst[:p.dim], 1)
+			} else {
+				p.stiffness(dst[:p.dim])
+			}
+			dst = dst[p.dim:]
 		}
 	}
-	return true
-}
-
-func (ps parts[V]) center(dst V) {
-	for i := range ps {
-		ps[i].Center(dst)
-	}
-}
-
-func (ps parts[V]) stiffness(dst []float64) {
-	for i := range ps {
-		ps[i].Stiffness(dst[:ps[i].dim])
-		dst = dst[ps[i].dim:]
-	}
-}
-
-func (ps parts[V]) measure(m *Move[V]) (sum Lengths) {
-	for i := range ps {
-		l := ps[i].Measure(m)
-		sum.Before += l.Before
-		sum.After += l.After
-		sum.Regularized += l.Regularized * l.Regularized
-		sum.Residual += l.Residual * l.Residual
-		sum.Size += l.Size * l.Size
-	}
-	sum.Regularized, sum.Residual, sum.Size = math.Sqrt(sum.Regularized), math.Sqrt(sum.Residual), math.Sqrt(sum.Size)
-	return sum
+	return whole
 }
