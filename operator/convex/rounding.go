@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/internal/numeric"
-	"github.com/nehpe/nehpe/internal/numeric/parallel"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -28,77 +27,8 @@ func zeroIf(inside bool) float64 {
 	return math.Inf(1)
 }
 
+// safeSquare reports whether a sum of squares has lost nothing to underflow or overflow.
 func safeSquare(sum float64) bool { return sum > 0x1p-900 && sum <= math.MaxFloat64 }
-
-// A pool lends scratch values, made on first use, to any goroutine.
-type pool[T any] struct {
-	free  parallel.Pool[loan[T]]
-	build func() T
-}
-
-type loan[T any] struct {
-	value T
-	built bool
-}
-
-func (p *pool[T]) get() *loan[T] {
-	l := p.free.Get()
-	if !l.built {
-		l.value, l.built = p.build(), true
-	}
-	return l
-}
-
-func (p *pool[T]) put(l *loan[T]) { p.free.Put(l) }
-
-//go:noinline
-func floatPool(n int) *pool[[]float64] {
-	return &pool[[]float64]{build: func() []float64 { return make([]float64, n) }}
-}
-
-// A ruler measures the vectors of a space and lends scratch ones. Goroutines
-// may share it.
-type ruler[V any] struct {
-	pool[V]
-	space space.Space[V]
-	slack float64
-}
-
-//go:noinline
-func newRuler[V any](s space.Space[V]) *ruler[V] {
-	return &ruler[V]{pool: pool[V]{build: s.New}, space: s, slack: slack(s)}
-}
-
-// scale sets dst = a·x.
-func (r *ruler[V]) scale(dst V, a float64, x V) { r.space.Combine(dst, a, x, 0, x) }
-
-// norm returns ‖x‖, even where the squares overflow or underflow.
-func (r *ruler[V]) norm(x V) float64 {
-	sum := r.space.Dot(x, x)
-	factor, safe := 0x1p600, safeSquare(sum)
-	if r.space.Roundoff() > roundoff64 {
-		// The space may also accumulate in single precision.
-		factor, safe = 0x1p80, safe && sum > 0x1p-100
-	}
-	if safe {
-		return math.Sqrt(sum)
-	}
-	if !(sum < 1) {
-		factor = 1 / factor
-	}
-	scaled := r.get()
-	defer r.put(scaled)
-	r.scale(scaled.value, factor, x)
-	return space.Norm(r.space, scaled.value) / factor
-}
-
-// distance returns ‖x − a·y‖.
-func distance[V any](r *ruler[V], x V, a float64, y V) float64 {
-	difference := r.get()
-	defer r.put(difference)
-	r.space.Combine(difference.value, 1, x, -a, y)
-	return r.norm(difference.value)
-}
 
 // settled makes a projection accurate relative to its result. One that is far
 // shorter than its input carries the input's rounding, which projecting again

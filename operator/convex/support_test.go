@@ -3,6 +3,7 @@ package convex_test
 import (
 	"math"
 	"math/rand/v2"
+	"runtime/debug"
 	"slices"
 	"testing"
 
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/internal/laws"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
@@ -25,6 +27,13 @@ type (
 
 var inf = math.Inf(1)
 
+func TestMain(m *testing.M) {
+	// The laws make much garbage and keep little, so a small heap would be collected without end.
+	debug.SetGCPercent(800)
+	m.Run()
+}
+
+//go:noinline
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
@@ -49,7 +58,17 @@ type subject struct {
 	allocations func(x vec) float64 // of a prox and a gradient
 }
 
+// view hides the vector type, so that the laws are compiled for one type only.
+//
+//go:noinline
 func view[V any](f convex.Function[V]) subject {
+	v := viewBoxed(boxed.Function(f))
+	v.dual = func() subject { return view(must(convex.Conjugate(f))) }
+	return v
+}
+
+func viewBoxed(f convex.Function[boxed.Vector]) subject {
+	type V = boxed.Vector
 	s := f.Space
 	write := func(x vec) V {
 		v := s.New()
@@ -73,7 +92,6 @@ func view[V any](f convex.Function[V]) subject {
 			return p
 		},
 		atProx: func(gamma float64, x vec) float64 { return f.Value(prox(gamma, x)) },
-		dual:   func() subject { return view(must(convex.Conjugate(f))) },
 		allocations: func(x vec) float64 {
 			dst, source := s.New(), write(x)
 			return testing.AllocsPerRun(5, func() {
@@ -90,8 +108,10 @@ func view[V any](f convex.Function[V]) subject {
 	return v
 }
 
+//go:noinline
 func function[V any](f convex.Function[V], err error) subject { return view(must(f, err)) }
 
+//go:noinline
 func set[V any](c convex.Set[V], err error) subject { return view(convex.Indicator(must(c, err))) }
 
 func seeded(seed uint64) *rand.Rand { return rand.New(rand.NewPCG(seed, 1)) }
@@ -112,6 +132,7 @@ func length(x vec) float64 { return floats.Norm(x, 2) }
 
 func constant(n int, a float64) vec { return slices.Repeat(vec{a}, n) }
 
+//go:noinline
 func narrow[F constraints.Float](x vec) []F {
 	y := make([]F, len(x))
 	space.Real[F](len(x)).SetCoordinates(y, x)

@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// The twins are slow and obvious, and share no code with the package.
+// The twins are slow and obvious, and share no code with the package. They are not
+// inlined, which would copy their closures into every entry, for each width.
 
 // root bisects for where an increasing function passes zero.
 func root(low, high float64, f func(float64) float64) float64 {
@@ -33,6 +34,8 @@ func mapped(x vec, f func(i int, t float64) float64) vec {
 func clamp(t, lower, upper float64) float64 { return math.Min(math.Max(t, lower), upper) }
 
 // bySlope is the prox of a separable function on a box, from its derivative.
+//
+//go:noinline
 func bySlope(lower, upper float64, slope func(i int, t float64) float64) proxFunc {
 	return func(gamma float64, x vec) vec {
 		return mapped(x, func(i int, t float64) float64 {
@@ -42,32 +45,40 @@ func bySlope(lower, upper float64, slope func(i int, t float64) float64) proxFun
 }
 
 // signed turns the prox of φ into that of Σφ(yᵢxᵢ).
+//
+//go:noinline
 func signed(y vec, prox proxFunc) proxFunc {
 	flip := func(x vec) vec { return floats.MulTo(make(vec, len(x)), x, y) }
 	return func(gamma float64, x vec) vec { return flip(prox(gamma, flip(x))) }
 }
 
 // moreau turns the prox of f* into that of f.
+//
+//go:noinline
 func moreau(dual proxFunc) proxFunc {
 	return func(gamma float64, x vec) vec { return plus(x, -gamma, dual(1/gamma, times(1/gamma, x))) }
 }
 
+//go:noinline
 func onBox(lower, upper vec) proxFunc {
 	return func(_ float64, x vec) vec {
 		return mapped(x, func(i int, t float64) float64 { return clamp(t, lower[i], upper[i]) })
 	}
 }
 
+//go:noinline
 func onCube(lower, upper float64) proxFunc {
 	return func(gamma float64, x vec) vec {
 		return onBox(constant(len(x), lower), constant(len(x), upper))(gamma, x)
 	}
 }
 
+//go:noinline
 func onBall(radius float64) proxFunc {
 	return func(_ float64, x vec) vec { return times(min(1, radius/length(x)), x) }
 }
 
+//go:noinline
 func onSimplex(total, limit float64) proxFunc {
 	return func(_ float64, x vec) vec {
 		cut := func(level float64) vec { return onCube(0, limit)(1, plus(x, -level, constant(len(x), 1))) }
@@ -75,6 +86,7 @@ func onSimplex(total, limit float64) proxFunc {
 	}
 }
 
+//go:noinline
 func onBall1(radius float64) proxFunc {
 	return func(_ float64, x vec) vec {
 		if floats.Norm(x, 1) <= radius {
@@ -85,6 +97,7 @@ func onBall1(radius float64) proxFunc {
 	}
 }
 
+//go:noinline
 func onSlab(normal vec, lower, upper float64) proxFunc {
 	return func(_ float64, x vec) vec {
 		t := floats.Dot(normal, x)
@@ -92,6 +105,7 @@ func onSlab(normal vec, lower, upper float64) proxFunc {
 	}
 }
 
+//go:noinline
 func onAffine(a mat.Matrix, b vec) proxFunc {
 	var svd mat.SVD
 	svd.Factorize(a, mat.SVDThin)
@@ -154,6 +168,8 @@ func onExponential(_ float64, x vec) vec {
 }
 
 // byDescent is the prox of a function whose gradient has the constant l.
+//
+//go:noinline
 func byDescent(l float64, gradient func(x vec) vec) proxFunc {
 	return func(gamma float64, x vec) vec {
 		p := x
@@ -170,6 +186,8 @@ func softmax(x vec) vec {
 }
 
 // byElimination is the prox of ½xᵀPx + qᵀx.
+//
+//go:noinline
 func byElimination(p mat.Matrix, q vec) proxFunc {
 	return func(gamma float64, x vec) vec {
 		var shifted mat.Dense
@@ -180,11 +198,14 @@ func byElimination(p mat.Matrix, q vec) proxFunc {
 	}
 }
 
+//go:noinline
 func byNormalEquations(a mat.Matrix, b vec) proxFunc {
 	return byElimination(gram(a), times(-1, product(a.T(), b)))
 }
 
 // onDifferences projects on {Dᵀz : |zᵢ| ≤ weight} by coordinate descent.
+//
+//go:noinline
 func onDifferences(weight float64) proxFunc {
 	return func(_ float64, x vec) vec {
 		rest, z := slices.Clone(x), make(vec, len(x)-1)
@@ -199,6 +220,8 @@ func onDifferences(weight float64) proxFunc {
 }
 
 // onGroups projects on the sum of a cube and a ball for each group.
+//
+//go:noinline
 func onGroups(groups [][]int, radii vec, width float64) proxFunc {
 	return func(_ float64, x vec) vec {
 		p := onCube(-width, width)(1, x)
@@ -214,6 +237,8 @@ func onGroups(groups [][]int, radii vec, width float64) proxFunc {
 }
 
 // onEigenvalues applies a prox to a symmetric matrix, given by its coordinates.
+//
+//go:noinline
 func onEigenvalues(n int, prox proxFunc) proxFunc {
 	visit := func(do func(k, i, j int, weight float64)) {
 		k := 0
@@ -238,6 +263,7 @@ func onEigenvalues(n int, prox proxFunc) proxFunc {
 	}
 }
 
+//go:noinline
 func onSingularValues(rows, cols int, prox proxFunc) proxFunc {
 	return func(gamma float64, x vec) vec {
 		var svd mat.SVD
