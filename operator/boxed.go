@@ -14,14 +14,14 @@ func init() {
 
 func (p Inclusion[V]) box() (form, lens any) {
 	return Inclusion[boxed.Vector]{
-		Forward: boxOperator(p.Forward), Smooth: boxOperator(p.Smooth), Backward: boxOperator(p.Backward),
+		Forward: boxOperator(&p.Forward), Smooth: boxOperator(&p.Smooth), Backward: boxOperator(&p.Backward),
 		Geometry: boxed.Geometry(p.Geometry), Lipschitz: p.Lipschitz,
 	}, boxed.Single[V]()
 }
 
 func (p Composite[V, W]) box() (form, lens any) {
 	return Composite[boxed.Vector, boxed.Vector]{
-		Smooth: boxOperator(p.Smooth), Backward: boxOperator(p.Backward), Map: boxed.Map(p.Map), Outer: boxOperator(p.Outer),
+		Smooth: boxOperator(&p.Smooth), Backward: boxOperator(&p.Backward), Map: boxed.Map(p.Map), Outer: boxOperator(&p.Outer),
 	}, boxed.Pairs[V, W]()
 }
 
@@ -32,13 +32,13 @@ func (p Constrained[S, Y, X]) box() (form, lens any) {
 	}, boxed.Triples[S, Y, X]()
 }
 
-func boxOperator[V any](t Operator[V]) Operator[boxed.Vector] {
+func boxOperator[V any](t *Operator[V]) Operator[boxed.Vector] {
 	result := Operator[boxed.Vector]{
 		Space: boxed.Space(t.Space), Apply: boxed.Apply(t.Apply), Resolve: boxed.Resolve(t.Resolve),
 		Lipschitz: t.Lipschitz, Cocoercivity: t.Cocoercivity, Monotonicity: t.Monotonicity, shape: t.shape,
 	}
 	if t.inverse != nil {
-		result.inverse = new(boxOperator(*t.inverse))
+		result.inverse = new(boxOperator(t.inverse))
 	}
 	if t.Function != nil {
 		result.Function = new(boxed.Function(*t.Function))
@@ -46,9 +46,9 @@ func boxOperator[V any](t Operator[V]) Operator[boxed.Vector] {
 	if t.Linear != nil {
 		result.Linear = new(boxed.Map(*t.Linear))
 	}
-	if t.Rule != nil {
+	if rule := t.Rule; rule != nil {
 		result.Rule = func(z, v boxed.Vector, slack float64) (lower, upper float64) {
-			return t.Rule(boxed.Open[V](z), boxed.Open[V](v), slack)
+			return rule(boxed.Open[V](z), boxed.Open[V](v), slack)
 		}
 	}
 	return result

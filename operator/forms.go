@@ -11,7 +11,7 @@ import (
 
 // Operator returns the [Sum] of the terms that are present, in the order F, C, B.
 func (p Inclusion[V]) Operator() (Operator[V], error) {
-	terms, err := termsOf(p)
+	terms, err := termsOf(&p)
 	if err != nil {
 		return Operator[V]{}, failure("inclusion", err)
 	}
@@ -20,20 +20,21 @@ func (p Inclusion[V]) Operator() (Operator[V], error) {
 
 // AsInclusion checks that the parts fit together, and returns p.
 func (p Inclusion[V]) AsInclusion() (Inclusion[V], error) {
-	if _, err := termsOf(p); err != nil {
+	if _, err := termsOf(&p); err != nil {
 		return Inclusion[V]{}, failure("inclusion", err)
 	}
 	return p, nil
 }
 
-func termsOf[V any](p Inclusion[V]) ([]Operator[V], error) {
+func termsOf[V any](p *Inclusion[V]) ([]Operator[V], error) {
 	var terms []Operator[V]
 	names := [...]string{"Forward", "Smooth", "Backward"}
-	for i, term := range [...]Operator[V]{p.Forward, p.Smooth, p.Backward} {
+	for i, term := range [...]*Operator[V]{&p.Forward, &p.Smooth, &p.Backward} {
 		if absent(term) {
 			continue
 		}
-		terms = append(terms, named(cmp.Or(term.shape.Name, names[i]), term))
+		terms = append(terms, *term)
+		terms[len(terms)-1].shape.Name = cmp.Or(term.shape.Name, names[i])
 		if err := checkOn(term, terms[0].Space); err != nil {
 			return nil, about(names[i], err)
 		}
@@ -57,13 +58,13 @@ func (p Composite[V, W]) Completed() (Composite[V, W], error) {
 	}
 	s := p.Map.Domain
 	for _, term := range []*Operator[V]{&p.Smooth, &p.Backward} {
-		if absent(*term) {
+		if absent(term) {
 			*term = Zero(s)
 		}
 	}
 	err := cmp.Or(
-		about("Smooth", checkOn(p.Smooth, s)), about("Backward", checkOn(p.Backward, s)),
-		about("Outer", checkOn(p.Outer, p.Map.Range)))
+		about("Smooth", checkOn(&p.Smooth, s)), about("Backward", checkOn(&p.Backward, s)),
+		about("Outer", checkOn(&p.Outer, p.Map.Range)))
 	if err != nil {
 		return Composite[V, W]{}, failure("composite", err)
 	}
@@ -90,9 +91,9 @@ func (p Composite[V, W]) Operator() (Operator[space.Pair[V, W]], error) {
 	}
 	smooth, first := named("Smooth", whole.Smooth), named("Backward", whole.Backward)
 	switch {
-	case absent(p.Backward):
+	case absent(&p.Backward):
 		first = smooth
-	case !absent(p.Smooth):
+	case !absent(&p.Smooth):
 		first = sum(smooth, first)
 	}
 	return sum(named("Map", skew(whole.Map, knownNorm(whole.Map))), product(first, named("Outer", invert(p.Outer)))), nil
@@ -109,7 +110,7 @@ func (p Composite[V, W]) AsInclusion() (split Inclusion[space.Pair[V, W]], err e
 		return split, err
 	}
 	split.Forward = named("Map", split.Forward)
-	if !absent(p.Smooth) {
+	if !absent(&p.Smooth) {
 		split.Smooth = product(named("Smooth", p.Smooth), Zero(whole.Map.Range))
 	}
 	split.Backward = product(named("Backward", whole.Backward), named("Outer", invert(p.Outer)))
@@ -130,18 +131,18 @@ func knownNorm[V, W any](k linear.Map[V, W]) float64 {
 //
 // It estimates no norm and factors nothing.
 func (p Constrained[S, Y, X]) Operator() (Operator[space.Triple[S, Y, X]], error) {
-	blocks, err := blocks(p)
+	blocks, err := blocksOf(&p)
 	if err != nil {
 		return blocks, failure("constrained", err)
 	}
-	return sum(coupling(p, math.Hypot(knownNorm(p.FirstMap), knownNorm(p.SecondMap))), blocks), nil
+	return sum(coupling(&p, math.Hypot(knownNorm(p.FirstMap), knownNorm(p.SecondMap))), blocks), nil
 }
 
 // AsInclusion returns T with its affine part, which is skew, as Forward and
 // ∂g × ∂f × 0 as Backward.
 func (p Constrained[S, Y, X]) AsInclusion() (Inclusion[space.Triple[S, Y, X]], error) {
 	type triple = space.Triple[S, Y, X]
-	blocks, err := blocks(p)
+	blocks, err := blocksOf(&p)
 	if err != nil {
 		return Inclusion[triple]{}, failure("constrained", err)
 	}
@@ -150,11 +151,11 @@ func (p Constrained[S, Y, X]) AsInclusion() (Inclusion[space.Triple[S, Y, X]], e
 	if err := cmp.Or(about("FirstMap", errFirst), about("SecondMap", errSecond)); err != nil {
 		return Inclusion[triple]{}, failure("constrained", err)
 	}
-	return Inclusion[triple]{Forward: coupling(p, math.Hypot(first, second)), Backward: blocks}, nil
+	return Inclusion[triple]{Forward: coupling(&p, math.Hypot(first, second)), Backward: blocks}, nil
 }
 
-// blocks checks p, and returns ∂g × ∂f × 0.
-func blocks[S, Y, X any](p Constrained[S, Y, X]) (Operator[space.Triple[S, Y, X]], error) {
+// blocksOf checks p, and returns ∂g × ∂f × 0.
+func blocksOf[S, Y, X any](p *Constrained[S, Y, X]) (Operator[space.Triple[S, Y, X]], error) {
 	first, errFirst := subdifferential(p.First)
 	second, errSecond := subdifferential(p.Second)
 	err := cmp.Or(
@@ -171,7 +172,7 @@ func blocks[S, Y, X any](p Constrained[S, Y, X]) (Operator[space.Triple[S, Y, X]
 }
 
 // coupling returns (s, y, x) ↦ (−D*x, −C*x, Ds + Cy − c).
-func coupling[S, Y, X any](p Constrained[S, Y, X], norm float64) Operator[space.Triple[S, Y, X]] {
+func coupling[S, Y, X any](p *Constrained[S, Y, X], norm float64) Operator[space.Triple[S, Y, X]] {
 	type triple = space.Triple[S, Y, X]
 	d, c, multipliers := p.FirstMap, p.SecondMap, p.FirstMap.Range
 	target, cy := space.Clone(multipliers, p.Target), multipliers.New()

@@ -27,7 +27,7 @@ func invert[V any](t Operator[V]) Operator[V] {
 		return *t.inverse
 	}
 	s := t.Space
-	inverse, scratch := Operator[V]{Space: s, inverse: &t, shape: built(structure.Inverse, nodeOf(t))}, s.New()
+	inverse, scratch := Operator[V]{Space: s, inverse: &t, shape: built(structure.Inverse, nodeOf(&t))}, s.New()
 	if t.Resolve != nil {
 		inverse.Resolve = func(dst V, gamma float64, v V) { // Moreau's identity
 			s.Combine(scratch, 1/gamma, v, 0, v)
@@ -70,7 +70,7 @@ func Yosida[V any](t Operator[V], lambda float64) (Operator[V], error) {
 	}
 	s, scratch := t.Space, t.Space.New()
 	smooth := Operator[V]{
-		Space: s, shape: built(structure.Yosida, nodeOf(t)),
+		Space: s, shape: built(structure.Yosida, nodeOf(&t)),
 		Apply: func(dst, z V) {
 			t.Resolve(dst, lambda, z)
 			s.Combine(dst, 1, z, -1, dst)
@@ -116,7 +116,7 @@ func PartialInverse[V any](t Operator[V], projection linear.Map[V, V]) (Operator
 	if err != nil {
 		return Operator[V]{}, failure("partial inverse", err)
 	}
-	partial := Operator[V]{Space: t.Space, shape: built(structure.PartialInverse, nodeOf(t))}
+	partial := Operator[V]{Space: t.Space, shape: built(structure.PartialInverse, nodeOf(&t))}
 	partial.shape.Project = structure.Mapping(&structure.View[V]{Space: t.Space}, projection.Apply)
 	if t.Resolve != nil {
 		partial.Resolve = partialResolvent(t, projection)

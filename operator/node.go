@@ -8,14 +8,14 @@ func init() {
 	structure.Of = func(t any) *structure.Node { return t.(interface{ node() *structure.Node }).node() }
 }
 
-func (t Operator[V]) node() *structure.Node { return nodeOf(t) }
+func (t Operator[V]) node() *structure.Node { return nodeOf(&t) }
 
 // nodeOf returns t in coordinates.
-func nodeOf[V any](t Operator[V]) *structure.Node {
+func nodeOf[V any](t *Operator[V]) *structure.Node {
 	view := &structure.View[V]{Space: t.Space}
 	n := &structure.Node{
 		Dim: t.Space.Dim(), Shape: t.shape, Apply: structure.Mapping(view, t.Apply),
-		Lipschitz: lipschitzOf(&t), Cocoercivity: cocoercivityOf(&t), Monotonicity: t.Monotonicity,
+		Lipschitz: lipschitzOf(t), Cocoercivity: cocoercivityOf(t), Monotonicity: t.Monotonicity,
 		Declared: structure.Moduli{Lipschitz: t.Lipschitz, Cocoercivity: t.Cocoercivity, Monotonicity: t.Monotonicity},
 	}
 	if resolve := t.Resolve; resolve != nil {

@@ -66,7 +66,7 @@ func check[V any](t Operator[V]) error {
 	if t.Apply == nil && t.Resolve == nil && t.Function == nil && t.Rule == nil && t.shape.Kind == structure.Leaf {
 		return errors.New("it has none of Apply, Resolve, Function and Rule")
 	}
-	if err := cmp.Or(checkModuli(&t), checkLinear(t)); err != nil {
+	if err := cmp.Or(checkModuli(&t), checkLinear(&t)); err != nil {
 		return err
 	}
 	if f := t.Function; f != nil && (f.Value == nil || f.Space == nil || f.Space.Dim() != t.Space.Dim()) {
@@ -89,7 +89,7 @@ func checkModuli[V any](t *Operator[V]) error {
 	return nil
 }
 
-func checkLinear[V any](t Operator[V]) error {
+func checkLinear[V any](t *Operator[V]) error {
 	if t.Linear == nil {
 		return nil
 	}
@@ -131,7 +131,7 @@ func about(subject string, err error) error {
 	return fmt.Errorf("%s: %w", subject, err)
 }
 
-func absent[V any](t Operator[V]) bool {
+func absent[V any](t *Operator[V]) bool {
 	return t.Space == nil && t.Apply == nil && t.Resolve == nil && t.Function == nil && t.Rule == nil
 }
 

@@ -21,7 +21,7 @@ func Product[X, Y any](a Operator[X], b Operator[Y]) (Operator[space.Pair[X, Y]]
 func product[X, Y any](a Operator[X], b Operator[Y]) Operator[space.Pair[X, Y]] {
 	type pair = space.Pair[X, Y]
 	s := space.Product(a.Space, b.Space)
-	t := Operator[pair]{Space: s, Apply: sideBySide(a.Apply, b.Apply), shape: built(structure.Product, nodeOf(a), nodeOf(b))}
+	t := Operator[pair]{Space: s, Apply: sideBySide(a.Apply, b.Apply), shape: built(structure.Product, nodeOf(&a), nodeOf(&b))}
 	lipschitz, cocoercivity, monotonicity := productModuli(t.shape.Terms)
 	if a.Resolve != nil && b.Resolve != nil {
 		t.Resolve = func(dst pair, gamma float64, v pair) {
@@ -58,7 +58,7 @@ func sideBySide[X, Y any](f func(dst, x X), g func(dst, y Y)) func(dst, z space.
 // product3 returns the product of three subdifferentials.
 func product3[S, Y, X any](a Operator[S], b Operator[Y], c Operator[X]) Operator[space.Triple[S, Y, X]] {
 	type triple = space.Triple[S, Y, X]
-	t := Operator[triple]{Space: space.Product3(a.Space, b.Space, c.Space), shape: built(structure.Product, nodeOf(a), nodeOf(b), nodeOf(c))}
+	t := Operator[triple]{Space: space.Product3(a.Space, b.Space, c.Space), shape: built(structure.Product, nodeOf(&a), nodeOf(&b), nodeOf(&c))}
 	if a.Apply != nil && b.Apply != nil && c.Apply != nil {
 		t.Apply = func(dst, z triple) {
 			a.Apply(dst.First, z.First)

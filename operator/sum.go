@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"sync"
 
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -21,8 +20,8 @@ func Sum[V any](terms ...Operator[V]) (Operator[V], error) {
 	if len(terms) == 0 {
 		return Operator[V]{}, errors.New("operator: sum: no term is given")
 	}
-	for i, term := range terms {
-		if err := checkOn(term, terms[0].Space); err != nil {
+	for i := range terms {
+		if err := checkOn(&terms[i], terms[0].Space); err != nil {
 			return Operator[V]{}, fmt.Errorf("operator: sum: term %d: %w", i+1, err)
 		}
 	}
@@ -30,26 +29,26 @@ func Sum[V any](terms ...Operator[V]) (Operator[V], error) {
 }
 
 // checkOn reports why t is not a usable operator on s.
-func checkOn[V any](t Operator[V], s space.Space[V]) error {
-	if err := check(t); err != nil {
+func checkOn[V any](t *Operator[V], s space.Space[V]) error {
+	if err := check(*t); err != nil {
 		return err
 	}
 	return space.CheckSame(s, t.Space)
 }
 
 func sum[V any](terms ...Operator[V]) Operator[V] {
-	total, nodes := terms[0], []*structure.Node{nodeOf(terms[0])}
-	for _, term := range terms[1:] {
-		total, nodes = add(total, term), append(nodes, nodeOf(term))
+	total, nodes := &terms[0], []*structure.Node{nodeOf(&terms[0])}
+	for i := 1; i < len(terms); i++ {
+		total, nodes = add(total, &terms[i]), append(nodes, nodeOf(&terms[i]))
 		total.shape = built(structure.Sum, nodes...)
 	}
-	return total
+	return *total
 }
 
 // add returns a + b, without its shape.
-func add[V any](a, b Operator[V]) Operator[V] {
+func add[V any](a, b *Operator[V]) *Operator[V] {
 	s := a.Space
-	t := Operator[V]{Space: s, Apply: addMappings(s, a.Apply, b.Apply)}
+	t := &Operator[V]{Space: s, Apply: addMappings(s, a.Apply, b.Apply)}
 	if a.Linear != nil && b.Linear != nil {
 		t.Linear = optional(linear.Sum(*a.Linear, *b.Linear))
 	}
@@ -59,17 +58,17 @@ func add[V any](a, b Operator[V]) Operator[V] {
 	case isotropic(a) && b.Resolve != nil:
 		t.Resolve = absorb(b, a)
 	case t.Linear != nil:
-		t.Resolve = affineResolvent(t, matrixOf(*t.Linear))
+		t.Resolve = affineResolvent(*t, matrixOf(*t.Linear))
 	}
-	if a.Function != nil && b.Function != nil {
+	if f, g := a.Function, b.Function; f != nil && g != nil {
 		t.Function = &convex.Function[V]{
 			Space: s, Prox: t.Resolve,
-			Value:     func(x V) float64 { return a.Function.Value(x) + b.Function.Value(x) },
-			Gradient:  addMappings(s, a.Function.Gradient, b.Function.Gradient),
-			Lipschitz: finiteOrZero(lipschitzOf(&a) + lipschitzOf(&b)), Convexity: a.Monotonicity + b.Monotonicity,
+			Value:     func(x V) float64 { return f.Value(x) + g.Value(x) },
+			Gradient:  addMappings(s, f.Gradient, g.Gradient),
+			Lipschitz: finiteOrZero(lipschitzOf(a) + lipschitzOf(b)), Convexity: a.Monotonicity + b.Monotonicity,
 		}
 	}
-	setModuli(&t, lipschitzOf(&a)+lipschitzOf(&b), 1/(1/cocoercivityOf(&a)+1/cocoercivityOf(&b)), a.Monotonicity+b.Monotonicity)
+	setModuli(t, lipschitzOf(a)+lipschitzOf(b), 1/(1/cocoercivityOf(a)+1/cocoercivityOf(b)), a.Monotonicity+b.Monotonicity)
 	return t
 }
 
@@ -80,29 +79,32 @@ func addMappings[V any](s space.Space[V], f, g func(dst, x V)) func(dst, x V) {
 	if f == nil || g == nil {
 		return nil
 	}
-	scratch := sync.OnceValue(s.New)
+	var scratch *V // most sums are never evaluated
 	return func(dst, x V) {
-		g(scratch(), x)
+		if scratch == nil {
+			scratch = new(s.New())
+		}
+		g(*scratch, x)
 		f(dst, x)
-		s.Combine(dst, 1, dst, 1, scratch())
+		s.Combine(dst, 1, dst, 1, *scratch)
 	}
 }
 
 // isotropic reports whether T(z) = μz + T(0), as it is if μ is both a modulus of
 // monotonicity and a Lipschitz constant.
-func isotropic[V any](t Operator[V]) bool {
-	return t.Apply != nil && math.Abs(t.Monotonicity-lipschitzOf(&t)) <= 0x1p-50*t.Monotonicity
+func isotropic[V any](t *Operator[V]) bool {
+	return t.Apply != nil && math.Abs(t.Monotonicity-lipschitzOf(t)) <= 0x1p-50*t.Monotonicity
 }
 
 // absorb returns the resolvent of a + b, for an isotropic b.
 //
 //go:noinline
-func absorb[V any](a, b Operator[V]) func(dst V, gamma float64, v V) {
-	offset := valueAtOrigin(b)
+func absorb[V any](a, b *Operator[V]) func(dst V, gamma float64, v V) {
+	s, resolve, modulus, offset := a.Space, a.Resolve, b.Monotonicity, valueAtOrigin(*b)
 	return func(dst V, gamma float64, v V) {
-		shrink := 1 / (1 + gamma*b.Monotonicity)
-		a.Space.Combine(dst, shrink, v, -gamma*shrink, offset())
-		a.Resolve(dst, gamma*shrink, dst)
+		shrink := 1 / (1 + gamma*modulus)
+		s.Combine(dst, shrink, v, -gamma*shrink, offset())
+		resolve(dst, gamma*shrink, dst)
 	}
 }
 

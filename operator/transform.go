@@ -14,7 +14,7 @@ func Scale[V any](a float64, t Operator[V]) (Operator[V], error) {
 		return Operator[V]{}, failure("scale", err)
 	}
 	s := t.Space
-	scaled := Operator[V]{Space: s, shape: built(structure.Scaled, nodeOf(t))}
+	scaled := Operator[V]{Space: s, shape: built(structure.Scaled, nodeOf(&t))}
 	scaled.shape.Factor = a
 	if t.Apply != nil {
 		scaled.Apply = func(dst, z V) {
@@ -47,7 +47,7 @@ func Shift[V any](t Operator[V], point, value V) (Operator[V], error) {
 	if err := cmp.Or(about("point", errPoint), about("value", errValue)); err != nil {
 		return Operator[V]{}, failure("shift", err)
 	}
-	shifted := Operator[V]{Space: s, Linear: t.Linear, shape: built(structure.Shifted, nodeOf(t))}
+	shifted := Operator[V]{Space: s, Linear: t.Linear, shape: built(structure.Shifted, nodeOf(&t))}
 	shifted.shape.PointShift, shifted.shape.ValueShift = structure.Coordinates(s, point), structure.Coordinates(s, value)
 	if t.Apply != nil {
 		scratch := s.New()

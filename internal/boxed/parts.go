@@ -86,12 +86,12 @@ func Set[V any](c convex.Set[V]) convex.Set[Vector] {
 //
 //go:noinline
 func Geometry[V any](g bregman.Geometry[V]) bregman.Geometry[Vector] {
-	return ConvertGeometry(g, Space(g.Space), func() func(Vector) V { return Open[V] })
+	return ConvertGeometry(&g, Space(g.Space), func() func(Vector) V { return Open[V] })
 }
 
 // ConvertGeometry returns g on the space s, whose vectors are those of g in
 // another form. It calls slot for each argument that must be converted at once.
-func ConvertGeometry[A, B any](g bregman.Geometry[A], s space.Space[B], slot func() func(B) A) bregman.Geometry[B] {
+func ConvertGeometry[A, B any](g *bregman.Geometry[A], s space.Space[B], slot func() func(B) A) bregman.Geometry[B] {
 	first, second, third := slot(), slot(), slot()
 	converted := bregman.Geometry[B]{
 		Space: s, Gradient: ternary(g.Gradient, first, second, third), MirrorStep: ternary(g.MirrorStep, first, second, third),
@@ -99,13 +99,13 @@ func ConvertGeometry[A, B any](g bregman.Geometry[A], s space.Space[B], slot fun
 		Size: reading(g.Size, first), Contains: reading(g.Contains, first),
 		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic, Interior: g.Interior, Stiffness: g.Stiffness,
 	}
-	if g.Distance != nil {
-		converted.Distance = func(from, to B) float64 { return g.Distance(first(from), second(to)) }
+	if distance := g.Distance; distance != nil {
+		converted.Distance = func(from, to B) float64 { return distance(first(from), second(to)) }
 	}
-	if g.Center != nil {
-		converted.Center = func(dst B) { g.Center(first(dst)) }
+	if center := g.Center; center != nil {
+		converted.Center = func(dst B) { center(first(dst)) }
 	}
-	if g.Measure != nil {
+	if measure := g.Measure; measure != nil {
 		move, anchor := new(bregman.Move[A]), slot()
 		converted.Measure = func(m *bregman.Move[B]) bregman.Lengths {
 			move.Point, move.Trial, move.Next = first(m.Point), second(m.Trial), third(m.Next)
@@ -113,7 +113,7 @@ func ConvertGeometry[A, B any](g bregman.Geometry[A], s space.Space[B], slot fun
 			if m.Mu != 0 {
 				move.Anchor = anchor(m.Anchor)
 			}
-			return g.Measure(move)
+			return measure(move)
 		}
 	}
 	return converted

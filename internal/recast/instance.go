@@ -32,7 +32,7 @@ func Setting[Z, B any](inner *framework.Setting[B], s space.Space[Z], lens boxed
 		Sigma: inner.Sigma, Tau: inner.Tau, Lambda: inner.Lambda, Regularizes: inner.Regularizes, Reset: inner.Reset,
 	}
 	if inner.Geometry.Space != nil {
-		setting.Geometry = boxed.ConvertGeometry(inner.Geometry, s, lens.Slot)
+		setting.Geometry = boxed.ConvertGeometry(&inner.Geometry, s, lens.Slot)
 	}
 	if retune := inner.Retune; retune != nil {
 		convertFrom, convertTo := lens.Slot(), lens.Slot()

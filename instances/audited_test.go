@@ -1,7 +1,8 @@
-package enlargement_test
+package instances_test
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -21,6 +22,8 @@ import (
 	"github.com/nehpe/nehpe/space/linear"
 )
 
+var effort = flag.Int("effort", 1, "multiplies the problems of TestStepsOfRunsAreProved")
+
 // Every step of every registered method, down to the rounding floor, is a true
 // claim with the rounding that real runs have.
 func TestStepsOfRunsAreProved(t *testing.T) {
@@ -35,17 +38,35 @@ func TestStepsOfRunsAreProved(t *testing.T) {
 func auditForms[F constraints.Float](t *testing.T, seed int, scale float64) {
 	const n, m = 6, 4
 	random := rand.New(rand.NewPCG(uint64(seed), 1))
-	s, k := space.Real[F](n), must(linear.Dense[F](matrix(random, m, n)))
-	fit := must(convex.LeastSquares(k, gaussian[F](random, m, 3*scale)))
-	norm1 := must(convex.Norm1[F](n, scale))
-	blind := must(convex.Ball2(s, scale))
+	gaussian := func(n int, scale float64) []F {
+		x := make([]F, n)
+		for i := range x {
+			x[i] = F(scale * random.NormFloat64())
+		}
+		return x
+	}
+	matrix := func(rows, cols int) *mat.Dense {
+		m := mat.NewDense(rows, cols, nil)
+		m.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, m)
+		return m
+	}
+	partial := func(f convex.Function[[]F], err error) operator.Operator[[]F] {
+		return built(operator.Subdifferential(built(f, err)))
+	}
+	cone := func(set convex.Set[[]F], err error) operator.Operator[[]F] {
+		return built(operator.NormalCone(built(set, err)))
+	}
+	s, k := space.Real[F](n), built(linear.Dense[F](matrix(m, n)))
+	fit := built(convex.LeastSquares(k, gaussian(m, 3*scale)))
+	norm1 := built(convex.Norm1[F](n, scale))
+	blind := built(convex.Ball2(s, scale))
 	blind.Support = nil
 	var twist mat.Dense
-	a := matrix(random, n, n)
+	a := matrix(n, n)
 	twist.Sub(a, a.T())
-	forward := must(operator.Affine(must(linear.Dense[F](&twist)), gaussian[F](random, n, 3*scale)))
-	huber := must(convex.Compose(must(convex.Translate(must(convex.Huber[F](m, scale)), gaussian[F](random, m, 3*scale))), k))
-	start := gaussian[F](random, n, scale)
+	forward := built(operator.Affine(built(linear.Dense[F](&twist)), gaussian(n, 3*scale)))
+	huber := built(convex.Compose(built(convex.Translate(built(convex.Huber[F](m, scale)), gaussian(m, 3*scale))), k))
+	start := gaussian(n, scale)
 
 	for name, p := range map[string]operator.Inclusion[[]F]{
 		"lasso":   {Smooth: partial(fit, nil), Backward: partial(norm1, nil)},
@@ -57,8 +78,8 @@ func auditForms[F constraints.Float](t *testing.T, seed int, scale float64) {
 		auditMethods(t, name, p, start)
 	}
 	auditMethods(t, "simplex", operator.Inclusion[[]F]{
-		Forward:  must(operator.Affine(must(linear.Scale(scale, *forward.Linear)), gaussian[F](random, n, scale))),
-		Backward: cone(convex.Simplex[F](n, 1)), Geometry: must(bregman.ShiftedEntropy[F](n, 0.1)),
+		Forward:  built(operator.Affine(built(linear.Scale(scale, *forward.Linear)), gaussian(n, scale))),
+		Backward: cone(convex.Simplex[F](n, 1)), Geometry: built(bregman.ShiftedEntropy[F](n, 0.1)),
 	}, slices.Repeat([]F{1.0 / n}, n))
 
 	type pair = space.Pair[[]F, []F]
@@ -70,21 +91,21 @@ func auditForms[F constraints.Float](t *testing.T, seed int, scale float64) {
 		Smooth: partial(fit, nil), Map: k, Outer: partial(convex.NormInf[F](m, scale)),
 	}, pair{First: start, Second: make([]F, m)})
 	auditMethods(t, "constrained", operator.Constrained[[]F, []F, []F]{
-		First: fit, FirstMap: must(linear.Dense[F](matrix(random, m, n))), Second: norm1, SecondMap: k, Target: gaussian[F](random, m, scale),
+		First: fit, FirstMap: built(linear.Dense[F](matrix(m, n))), Second: norm1, SecondMap: k, Target: gaussian(m, scale),
 	}, space.Triple[[]F, []F, []F]{First: s.New(), Second: start, Third: make([]F, m)})
 }
 
 func auditMethods[Z any](t *testing.T, name string, p operator.Problem[Z], start Z) {
 	t.Helper()
 	ran := 0
-	for _, method := range instances.Methods() {
+	for _, method := range libraryMethods {
 		instance, err := instances.Instantiate(method, p)
 		if errors.Is(err, instances.ErrNotApplicable) {
 			continue
 		}
 		ran++
 		var unproved []int
-		_, err = framework.Solve(t.Context(), must(instance, err), start, framework.Settings{
+		_, err = framework.Solve(t.Context(), built(instance, err), start, framework.Settings{
 			Audit: true, MaxSteps: 150 * min(*effort, 5), Tolerance: math.SmallestNonzeroFloat64 * 1e100,
 			Observer: func(r framework.Record) {
 				if r.Inclusion != enlargement.Proved {
