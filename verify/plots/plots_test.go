@@ -137,7 +137,7 @@ func TestThinningKeepsTheEnvelope(t *testing.T) {
 		for ; from < len(drawn) && drawn[from].step <= i+1+reach; from++ {
 			low, high = min(low, drawn[from].value), max(high, drawn[from].value)
 		}
-		if value < low || value > high {
+		if !(low <= value && value <= high) {
 			t.Fatalf("step %d has %v, outside the envelope [%v, %v]", i+1, value, low, high)
 		}
 	}
