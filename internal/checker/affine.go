@@ -3,8 +3,9 @@ package checker
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/internal/numeric"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nehpe/nehpe/internal/numeric"
 )
 
 const (
@@ -14,7 +15,7 @@ const (
 
 // affineUpper returns the least ε for T(z) = Mz + q, which is ¼·dᵀS⁺d with S the
 // symmetric part of M and d = v − T(z), if d is within dv of the range of S.
-func (c checker) affineUpper(n *node, q query, d []float64, dv float64) bound {
+func (c *checker) affineUpper(n *node, q query, d []float64, dv float64) bound {
 	y, residual, size := c.solveSymmetric(n, d, dv)
 	noise := c.unit * size * norm(y)
 	if !atMost(norm(residual), dv+noise) {
@@ -28,7 +29,7 @@ func (c checker) affineUpper(n *node, q query, d []float64, dv float64) bound {
 // also returns the size of M. It uses conjugate residuals, which need no matrix
 // and bear a singular S, and keeps its directions orthogonal, so that it ends
 // within Dim steps however S is conditioned.
-func (c checker) solveSymmetric(n *node, d []float64, tolerance float64) (y, residual []float64, size float64) {
+func (c *checker) solveSymmetric(n *node, d []float64, tolerance float64) (y, residual []float64, size float64) {
 	const mostSteps, mostNumbers = 500, 1 << 24
 	symmetric := func(x []float64) []float64 {
 		forward := image(n.Linear, x)
@@ -85,7 +86,7 @@ func (s *search) affineLower() {
 
 // skewLower refutes every ε unless v = T(z): the pair at z + t·(v − T(z)) breaks
 // (4) by t‖v − T(z)‖².
-func (c checker) skewLower(n *node, q query, target float64) evidence {
+func (c *checker) skewLower(n *node, q query, target float64) evidence {
 	value, dValue := c.evaluate(n, q.z, q.dz)
 	d := minus(q.v, value)
 	miss := norm(d)

@@ -98,7 +98,7 @@ func (b bound) add(other bound) bound {
 }
 
 // between returns the bound for a least ε that rounding puts between low and high.
-func (c checker) between(low, high float64) bound {
+func (c *checker) between(low, high float64) bound {
 	if c.mode == Strict {
 		return bound{epsilon: high}
 	}
@@ -106,7 +106,7 @@ func (c checker) between(low, high float64) bound {
 }
 
 // allow returns an allowance on ε, unless the proof is to have none.
-func (c checker) allow(allowance float64) float64 {
+func (c *checker) allow(allowance float64) float64 {
 	if c.mode == Strict {
 		return 0
 	}
@@ -114,7 +114,7 @@ func (c checker) allow(allowance float64) float64 {
 }
 
 // allowFor returns the allowance on the ε of a term that may be set-valued.
-func (c checker) allowFor(n *node, q query) float64 {
+func (c *checker) allowFor(n *node, q query) float64 {
 	if c.mode == Strict && n.Apply == nil && n.Resolve == nil {
 		return c.lastResort
 	}
@@ -125,7 +125,7 @@ func (c checker) allowFor(n *node, q query) float64 {
 // counts for the claim if it is slight beside the gap or is of the order
 // u‖v‖‖z‖. Otherwise it counts against it, so that neither a large constant in f
 // nor a distant hint can drown a gap.
-func (c checker) settle(q query, gap, noise float64) bound {
+func (c *checker) settle(q query, gap, noise float64) bound {
 	const slight, order = 1.0 / 64, 16
 	dz, dv := q.slacks()
 	forgiven := max(slight*gap, order*dz*norm(q.v)+2*dv*norm(q.z))

@@ -8,7 +8,7 @@ import (
 
 // enter rewrites a query about a transform of A as one about A. The least ε of
 // the transform is that of A times factor, or at most that for Yosida's.
-func (c checker) enter(n *node, q query) (inner query, factor float64) {
+func (c *checker) enter(n *node, q query) (inner query, factor float64) {
 	inner, factor = query{z: q.z, v: q.v, dz: q.dz, dv: q.dv, inverted: q.inverted}, 1
 	switch n.Kind {
 	case structure.Scaled:
@@ -41,7 +41,7 @@ func (c checker) enter(n *node, q query) (inner query, factor float64) {
 }
 
 // slackOutside turns the slack that a proof about A used into that of its transform.
-func (c checker) slackOutside(n *node, q query, b bound) bound {
+func (c *checker) slackOutside(n *node, q query, b bound) bound {
 	switch n.Kind {
 	case structure.Scaled:
 		return b.converted(func(s *BlockSlack) { s.Value *= n.Factor })
@@ -57,7 +57,7 @@ func (c checker) slackOutside(n *node, q query, b bound) bound {
 }
 
 // leave turns a pair of the graph of A into one of its transform's.
-func (c checker) leave(n *node, x pair) pair {
+func (c *checker) leave(n *node, x pair) pair {
 	if x.p == nil {
 		return x
 	}
@@ -144,7 +144,7 @@ func partition(terms []*node) (single, multiple []*node) {
 }
 
 // lessTerms takes the values at z of single-valued terms out of v.
-func (c checker) lessTerms(q query, terms []*node) query {
+func (c *checker) lessTerms(q query, terms []*node) query {
 	for _, term := range terms {
 		q = q.less(c.evaluate(term, q.z, q.dz))
 	}
@@ -152,7 +152,7 @@ func (c checker) lessTerms(q query, terms []*node) query {
 }
 
 // plusTerms adds to a pair the values of single-valued terms at its point.
-func (c checker) plusTerms(x pair, terms []*node) pair {
+func (c *checker) plusTerms(x pair, terms []*node) pair {
 	for _, term := range terms {
 		if x.p == nil {
 			break

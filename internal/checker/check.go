@@ -91,7 +91,7 @@ func Check(t *structure.Node, roundoff float64, claim *Claim, mode Mode) Answer 
 	return answer
 }
 
-func (c checker) budget(claim *Claim) float64 {
+func (c *checker) budget(claim *Claim) float64 {
 	if c.mode == Strict {
 		return 1.5 * claim.Epsilon
 	}

@@ -47,7 +47,7 @@ func Describe(t *structure.Node, roundoff float64, claim *Claim, block structure
 
 // nearestValue returns a block of the element of T(z) that is nearest to v, or says why
 // it cannot. A short step of the resolvent projects on the value of a set-valued term.
-func (c checker) nearestValue(t *node, claim *Claim, block span) (value []float64, obstacle string) {
+func (c *checker) nearestValue(t *node, claim *Claim, block span) (value []float64, obstacle string) {
 	value, parts := make([]float64, t.Dim), t.Parts()
 	for _, part := range parts {
 		if part.SingleValued() {

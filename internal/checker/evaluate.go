@@ -29,14 +29,14 @@ type memory struct {
 
 // evaluate returns T(z), for a single-valued T, with the slack that it has from
 // its own rounding and from the slack dz of z.
-func (c checker) evaluate(n *node, z []float64, dz slack) ([]float64, slack) {
+func (c *checker) evaluate(n *node, z []float64, dz slack) ([]float64, slack) {
 	value, dv := c.evaluateByShape(n, z, dz)
 	c.note(n, z, value)
 	return value, dv
 }
 
 // evaluationError returns the rounding that T(z) has even if z is exact, in each block.
-func (c checker) evaluationError(n *node, z []float64) []BlockSlack {
+func (c *checker) evaluationError(n *node, z []float64) []BlockSlack {
 	_, dv := c.evaluate(n, z, c.stored(z))
 	if n.Kind == structure.Leaf && n.Links == nil {
 		return []BlockSlack{{span: span{To: n.Dim}, Value: c.usual(dv.over(z))}}
@@ -48,7 +48,7 @@ func (c checker) evaluationError(n *node, z []float64) []BlockSlack {
 	return used
 }
 
-func (c checker) evaluateByShape(n *node, z []float64, dz slack) ([]float64, slack) {
+func (c *checker) evaluateByShape(n *node, z []float64, dz slack) ([]float64, slack) {
 	switch n.Kind {
 	case structure.Sum:
 		total, dv := make([]float64, n.Dim), uniform(0)
@@ -75,7 +75,7 @@ func (c checker) evaluateByShape(n *node, z []float64, dz slack) ([]float64, sla
 	}
 }
 
-func (c checker) evaluateBlocks(n *node, z []float64, dz slack) ([]float64, slack) {
+func (c *checker) evaluateBlocks(n *node, z []float64, dz slack) ([]float64, slack) {
 	total, dv := make([]float64, n.Dim), uniform(0)
 	for i, block := range n.Spans() {
 		value, dBlock := c.evaluate(n.Terms[i], z[block.From:block.To], dz.from(block.From))
@@ -91,7 +91,7 @@ func (c checker) evaluateBlocks(n *node, z []float64, dz slack) ([]float64, slac
 }
 
 // apply evaluates a leaf, once for each point.
-func (c checker) apply(n *node, z []float64) *evaluated {
+func (c *checker) apply(n *node, z []float64) *evaluated {
 	if len(z) == 0 {
 		return &evaluated{value: z}
 	}
@@ -107,9 +107,10 @@ func (c checker) apply(n *node, z []float64) *evaluated {
 }
 
 // forgetful returns a checker for a search, whose points are too many to keep.
-func (c checker) forgetful() checker {
-	c.memory = nil
-	return c
+func (c *checker) forgetful() *checker {
+	other := *c
+	other.memory = nil
+	return &other
 }
 
 func overlap(a, b span) bool { return a.From < b.To && b.From < a.To }
@@ -127,7 +128,7 @@ func throughLinks(links []structure.Link, dz slack) slack {
 	}
 }
 
-func (c checker) valueSlack(n *node, z []float64, at *evaluated, dz float64) float64 {
+func (c *checker) valueSlack(n *node, z []float64, at *evaluated, dz float64) float64 {
 	// A few powers find the steepest slope to within about this factor.
 	const shortfall = 4
 	measured := func() float64 {
@@ -157,7 +158,7 @@ func (c checker) valueSlack(n *node, z []float64, at *evaluated, dz float64) flo
 
 // slope measures how fast T changes within a few slacks of z, by the power method
 // on its difference quotients. One that is not finite ends the search.
-func (c checker) slope(n *node, z, value []float64, dz float64) float64 {
+func (c *checker) slope(n *node, z, value []float64, dz float64) float64 {
 	const products = 3
 	quotient := func(dst, direction []float64) {
 		n.Apply(dst, combine(1, z, dz, direction))

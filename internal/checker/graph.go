@@ -6,7 +6,7 @@ import (
 )
 
 // at returns the pair at p of a single-valued T.
-func (c checker) at(n *node, p []float64) pair {
+func (c *checker) at(n *node, p []float64) pair {
 	if !(norm(p) < c.huge) {
 		return pair{}
 	}
@@ -15,7 +15,7 @@ func (c checker) at(n *node, p []float64) pair {
 
 // step returns a pair of the graph, by a forward-backward step of size t on
 // T − v from z: terms that evaluate are evaluated, and one other is resolved.
-func (c checker) step(n *node, t float64, z, v []float64) pair {
+func (c *checker) step(n *node, t float64, z, v []float64) pair {
 	q := query{z: z, v: v, dz: uniform(0), dv: uniform(0)}
 	switch {
 	case n.SingleValued():
@@ -47,7 +47,7 @@ func (c checker) step(n *node, t float64, z, v []float64) pair {
 // resolveTwice resolves a pair again at a longer step, which should leave it
 // where it is. What it moves is the error of a resolvent that iterates, or that
 // works with data far larger than its argument.
-func (c checker) resolveTwice(n *node, t float64, z, v []float64) pair {
+func (c *checker) resolveTwice(n *node, t float64, z, v []float64) pair {
 	const otherStep = 11.3
 	x := c.resolve(n, t, z, v)
 	if x.p == nil {
@@ -65,7 +65,7 @@ func (c checker) resolveTwice(n *node, t float64, z, v []float64) pair {
 // resolventError measures the error of a step t from the claim, and from beside
 // it in case the claim lies where the resolvent happens to be exact. It also
 // returns the size of what was resolved.
-func (c checker) resolventError(n *node, q query) (noise, t, size float64) {
+func (c *checker) resolventError(n *node, q query) (noise, t, size float64) {
 	const beside = 0.15
 	dz, dv := q.slacks()
 	t, aside := dz/dv, numeric.Probe(n.Dim)
@@ -79,7 +79,7 @@ func (c checker) resolventError(n *node, q query) (noise, t, size float64) {
 
 // approach looks for a point p with v ∈ T(p), to serve as the hint that a claim
 // did not bring. It returns nil if it knows no step that converges.
-func (c checker) approach(n *node, q query) []float64 {
+func (c *checker) approach(n *node, q query) []float64 {
 	const forwardSteps, backwardSteps, reach = 500, 60, 4
 	if c.graphOnly {
 		return nil

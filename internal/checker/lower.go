@@ -36,7 +36,7 @@ type evidence struct {
 }
 
 // lower bounds the least ε. It may stop at the first bound beyond the target.
-func (c checker) lower(n *node, q query, target float64) evidence {
+func (c *checker) lower(n *node, q query, target float64) evidence {
 	if n.Dim == 0 {
 		return evidence{pair: join(nil)}
 	}
@@ -49,7 +49,7 @@ func (c checker) lower(n *node, q query, target float64) evidence {
 	return found
 }
 
-func (c checker) lowerByShape(n *node, q query, target float64) evidence {
+func (c *checker) lowerByShape(n *node, q query, target float64) evidence {
 	switch {
 	case n.Kind == structure.Product:
 		return c.lowerOfProduct(n, q, target)
@@ -68,7 +68,7 @@ func (c checker) lowerByShape(n *node, q query, target float64) evidence {
 
 // lowerOfProduct adds the factors' bounds. It searches no factor that is plainly
 // right.
-func (c checker) lowerOfProduct(n *node, q query, target float64) (total evidence) {
+func (c *checker) lowerOfProduct(n *node, q query, target float64) (total evidence) {
 	quick := c
 	quick.thorough = false
 	pairs, largest := make([]pair, len(n.Terms)), 0.0
@@ -95,7 +95,7 @@ func (c checker) lowerOfProduct(n *node, q query, target float64) (total evidenc
 }
 
 // lowerOfSum sets the skew terms aside, since they change no pair's breach.
-func (c checker) lowerOfSum(n *node, q query, target float64) (found evidence) {
+func (c *checker) lowerOfSum(n *node, q query, target float64) (found evidence) {
 	skew, rest := summands(n)
 	switch {
 	case len(rest) == 0:

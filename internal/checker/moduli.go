@@ -28,7 +28,7 @@ type sample struct {
 }
 
 // note keeps the first few values of each term that declares a modulus.
-func (c checker) note(n *node, z, value []float64) {
+func (c *checker) note(n *node, z, value []float64) {
 	const mostSamples = 6
 	if c.memory == nil || n.Declared == (structure.Moduli{}) {
 		return
@@ -46,7 +46,7 @@ func (c checker) note(n *node, z, value []float64) {
 
 // contradictedModulus compares the samples in pairs. The terms of a sum come before the
 // sum, so the blame goes to the one that declared the modulus.
-func (c checker) contradictedModulus() *Contradiction {
+func (c *checker) contradictedModulus() *Contradiction {
 	for i, b := range c.memory.samples {
 		for _, a := range c.memory.samples[:i] {
 			if a.term != b.term || contradicts(a, b, c.unit*(norm(a.value)+norm(b.value))) == "" {
@@ -62,7 +62,7 @@ func (c checker) contradictedModulus() *Contradiction {
 }
 
 // noiseAround bounds the error of a sample without the declared moduli.
-func (c checker) noiseAround(a, other sample) float64 {
+func (c *checker) noiseAround(a, other sample) float64 {
 	const margin = 16
 	size, length := norm(a.point), distance(a.point, other.point)
 	spacing := max(math.Sqrt(c.roundoff)*max(size, length), min(length, size/1024))

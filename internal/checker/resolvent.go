@@ -18,7 +18,7 @@ const extreme = 1e18
 // upperByResolvent applies the rules for an operator that does not evaluate.
 // A resolvent that works with data far larger than its argument has a larger
 // rounding error too, so the last resort is to measure that and allow for it.
-func (c checker) upperByResolvent(n *node, q query, budget float64) bound {
+func (c *checker) upperByResolvent(n *node, q query, budget float64) bound {
 	best := c.upperWithinSlacks(n, q, budget)
 	if best.within(budget) || !c.thorough || n.Resolve == nil || n.Kind != structure.Leaf {
 		return best
@@ -41,7 +41,7 @@ func (c checker) upperByResolvent(n *node, q query, budget float64) bound {
 
 // isFloor reports whether an error of the resolvent is the rounding of data of
 // some size: such an error does not grow with the argument, as a mistake does.
-func (c checker) isFloor(n *node, noise, t float64) bool {
+func (c *checker) isFloor(n *node, noise, t float64) bool {
 	const growth = 64
 	x := numeric.Probe(n.Dim)
 	x = times(noise/math.Sqrt(c.roundoff)/norm(x), x)
@@ -52,7 +52,7 @@ func (c checker) isFloor(n *node, noise, t float64) bool {
 // vanishingGap reports whether the Fenchel gap is 0 up to the rounding of its
 // terms, and the resolvent finds no breach of (4) but far below that rounding. It
 // serves where z or v is too near 0 to give rounding a scale, and returns that rounding.
-func (c checker) vanishingGap(n *node, q query) (noise float64, vanishes bool) {
+func (c *checker) vanishingGap(n *node, q query) (noise float64, vanishes bool) {
 	if n.Conjugate == nil {
 		return 0, false
 	}
@@ -69,7 +69,7 @@ func (c checker) vanishingGap(n *node, q query) (noise float64, vanishes bool) {
 	return noise, true
 }
 
-func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
+func (c *checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 	dz, dv := q.slacks()
 	allowance := c.allowFor(n, q)
 	best := unbounded("").by("the operator has no rule for ε > 0", allowance)
@@ -122,7 +122,7 @@ func (c checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 // ⟨w − v, z − p⟩, for a w in ∂f(z). That needs no values of f, whose rounding
 // drowns a gap of the second order. The proximal point method on f* − ⟨z, ·⟩
 // finds w; a shorter t speeds it, and loses digits of w.
-func (c checker) subgradientChange(n *node, q query, p []float64) bound {
+func (c *checker) subgradientChange(n *node, q query, p []float64) bound {
 	const halvings = 40
 	dz, dv := q.slacks()
 	w, t := q.v, dz/dv
@@ -142,21 +142,21 @@ func (c checker) subgradientChange(n *node, q query, p []float64) bound {
 }
 
 // fenchelGap returns f(z) + f*(v) − ⟨v, z⟩, for a pair within the slacks of q.
-func (c checker) fenchelGap(n *node, q query, z, v []float64) bound {
+func (c *checker) fenchelGap(n *node, q query, z, v []float64) bound {
 	value, conjugate := n.Value(z), n.Conjugate(v)
 	return c.settle(q, value+conjugate-dot(v, z), c.unit*(math.Abs(value)+math.Abs(conjugate))+c.cancelled(n, q))
 }
 
 // cancelled returns the rounding of terms that cancel inside f or f*, as a tilt
 // does against a norm, as far as the slacks account for it.
-func (c checker) cancelled(n *node, q query) float64 {
+func (c *checker) cancelled(n *node, q query) float64 {
 	dz, dv := q.slacks()
 	return min(c.unit*n.SlopeOffset, dv)*norm(q.z) + min(c.unit*n.PointOffset, dz)*norm(q.v)
 }
 
 // resolve returns the pair of the graph with p + t·w = z + t·v. Its point is nil
 // if that is out of the range of the arithmetic.
-func (c checker) resolve(n *node, t float64, z, v []float64) pair {
+func (c *checker) resolve(n *node, t float64, z, v []float64) pair {
 	x := combine(1, z, t, v)
 	if !(t > 1/c.huge && t < c.huge && norm(x) < c.huge) {
 		return pair{}
@@ -173,7 +173,7 @@ func (c checker) resolve(n *node, t float64, z, v []float64) pair {
 // then for every t the resolvent takes z + tv to within dz + t·dv of z. The converse needs
 // the t that makes the two slacks count equally; a share θ of that distance then puts a
 // pair of the graph within 2θ·dz and 2θ·dv.
-func (c checker) inGraph(n *node, q query, z []float64, dz float64) (bound, bool) {
+func (c *checker) inGraph(n *node, q query, z []float64, dz float64) (bound, bool) {
 	if n.Resolve == nil {
 		return bound{}, false
 	}
@@ -204,7 +204,7 @@ func (c checker) inGraph(n *node, q query, z []float64, dz float64) (bound, bool
 // ladder returns the steps at which to test a pair with a z or a v that is 0 up
 // to rounding. That one has no scale, and the balanced step may be so extreme
 // that the operator's own data absorb its effect. Some rung is not.
-func (c checker) ladder(z, v, balanced float64, noZ, noV bool) (steps []float64) {
+func (c *checker) ladder(z, v, balanced float64, noZ, noV bool) (steps []float64) {
 	keep := func(t float64) {
 		if t > 1/c.huge && t < c.huge && t*v < c.huge/2 && z/t < c.huge/2 {
 			steps = append(steps, t)
@@ -229,7 +229,7 @@ func (c checker) ladder(z, v, balanced float64, noZ, noV bool) (steps []float64)
 // contradiction tests a pair that the prox of f gave against the values of f,
 // and returns a lower bound on the pair's least ε: 0, unless the prox is wrong.
 // A subgradient at p + Δ has a slope along Δ of at most f(p + 2Δ) − f(p + Δ).
-func (c checker) contradiction(n *node, x pair) (worst float64) {
+func (c *checker) contradiction(n *node, x pair) (worst float64) {
 	if n.Value == nil {
 		return 0
 	}
@@ -247,13 +247,13 @@ func (c checker) contradiction(n *node, x pair) (worst float64) {
 // bestValue returns the w within the slack of v that makes the Fenchel gap
 // nearly least, which also brings back a v that rounding took out of the domain
 // of f*. The pair at a step t minimizes the gap plus t‖w − v‖²/2.
-func (c checker) bestValue(n *node, q query) []float64 {
+func (c *checker) bestValue(n *node, q query) []float64 {
 	dv := q.dv.over(q.v)
 	return withinSlack(n.Conjugate, q.v, dv, scaleOf(q.z, q.hints)/dv, func(t float64) []float64 { return c.resolve(n, t, q.z, q.v).w })
 }
 
 // bestPoint does for z what bestValue does for v.
-func (c checker) bestPoint(n *node, q query) []float64 {
+func (c *checker) bestPoint(n *node, q query) []float64 {
 	dz := q.dz.over(q.z)
 	return withinSlack(n.Value, q.z, dz, scaleOf(q.v, nil)/dz, func(t float64) []float64 { return c.resolve(n, 1/t, q.z, q.v).p })
 }

@@ -29,8 +29,8 @@ type checker struct {
 	memory *memory
 }
 
-func newChecker(dim int, roundoff float64, mode Mode) checker {
-	c := checker{
+func newChecker(dim int, roundoff float64, mode Mode) *checker {
+	c := &checker{
 		roundoff: roundoff, unit: (8 + math.Sqrt(float64(dim))) * roundoff,
 		tiny: 0x1p-1000, huge: 1e150, mode: mode, memory: &memory{values: map[evaluation]*evaluated{}},
 	}
@@ -42,7 +42,7 @@ func newChecker(dim int, roundoff float64, mode Mode) checker {
 
 // usual turns a bound on a rounding error, which is in units, into the error to expect.
 // A proof may rest on the bound, and reports that.
-func (c checker) usual(bound float64) float64 { return bound * 2 * c.roundoff / c.unit }
+func (c *checker) usual(bound float64) float64 { return bound * 2 * c.roundoff / c.unit }
 
 // A slack bounds the norm of a vector's error, in any span of its coordinates.
 type slack func(span) float64
@@ -62,7 +62,7 @@ func (s slack) from(offset int) slack {
 func (s slack) over(x []float64) float64 { return s(span{To: len(x)}) }
 
 // stored returns the slack that x has for being computed and stored.
-func (c checker) stored(x []float64) slack {
+func (c *checker) stored(x []float64) slack {
 	return func(in span) float64 { return c.unit*norm(x[in.From:in.To]) + c.tiny }
 }
 
@@ -77,7 +77,7 @@ type query struct {
 }
 
 // query gives a claim the slacks of storage and of a multiple of its rounding.
-func (c checker) query(claim *Claim, multiple float64) query {
+func (c *checker) query(claim *Claim, multiple float64) query {
 	q, r := query{z: claim.Point, v: claim.Value, hints: claim.Hints, parts: claim.Parts}, &claim.Rounding
 	declared := func(size, power float64) slack {
 		if r.Stiffness == nil || size == 0 {

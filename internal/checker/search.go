@@ -10,7 +10,7 @@ import (
 // A search looks for the pair of the graph that breaks (4) by the most. It can
 // refute a claim, and never prove one. Its choices are pseudo-random and fixed.
 type search struct {
-	checker
+	*checker
 	query
 	operator *node
 	target   float64
@@ -22,7 +22,7 @@ type search struct {
 	bestStep float64
 }
 
-func (c checker) search(n *node, q query, target float64) evidence {
+func (c *checker) search(n *node, q query, target float64) evidence {
 	s := search{checker: c.forgetful(), query: q, operator: n, target: target, gain: math.Inf(-1), atZ: math.Inf(1)}
 	s.zSlack, s.vSlack = q.slacks()
 	s.bestStep = q.naturalStep()

@@ -9,7 +9,7 @@ import (
 const notAValue = "v is not the operator's value at z or at a hint"
 
 // upperByValue applies the rules for an operator that evaluates.
-func (c checker) upperByValue(n *node, q query, budget float64) bound {
+func (c *checker) upperByValue(n *node, q query, budget float64) bound {
 	value, dValue := c.evaluate(n, q.z, q.dz)
 	allowance := c.allow(c.unit * norm(q.v) * norm(q.z))
 	best := unbounded("").by(notAValue, allowance)
@@ -64,13 +64,13 @@ func (c checker) upperByValue(n *node, q query, budget float64) bound {
 // testMonotonicity evaluates T a second time, so that a proof by strong monotonicity
 // does not rest on the declaration alone: at the point where that proof is tight, or
 // further along if that is too near z to tell.
-func (c checker) testMonotonicity(n *node, q query, value []float64, miss float64) {
+func (c *checker) testMonotonicity(n *node, q query, value []float64, miss float64) {
 	length := max(miss/(2*n.Monotonicity), math.Sqrt(c.roundoff)*norm(q.z))
 	c.evaluate(n, combine(1, q.z, length/miss, minus(q.v, value)), q.dz)
 }
 
 // movedValue bounds the least ε for a v that is the value at another point p.
-func (c checker) movedValue(n *node, q query, atZ, p []float64) bound {
+func (c *checker) movedValue(n *node, q query, atZ, p []float64) bound {
 	atP, dValue := c.evaluate(n, p, q.dz)
 	dz, miss := q.dz.over(q.z), distance(q.v, atP)
 	if !atMost(miss, q.dv.plus(dValue).over(q.v)) {
@@ -100,7 +100,7 @@ func (c checker) movedValue(n *node, q query, atZ, p []float64) bound {
 
 // bregmanGap is the Fenchel gap at (z, w) for a w within dw of ∂f(p), which needs
 // no conjugate: f(z) − f(p) − ⟨w, z − p⟩.
-func (c checker) bregmanGap(n *node, q query, p, w []float64, dw float64) bound {
+func (c *checker) bregmanGap(n *node, q query, p, w []float64, dw float64) bound {
 	atZ, atP, move := n.Value(q.z), n.Value(p), minus(q.z, p)
 	noise := c.unit*(math.Abs(atZ)+math.Abs(atP)) + (dw+c.unit*norm(w))*norm(move)
 	return c.settle(q, atZ-atP-dot(w, move), noise).

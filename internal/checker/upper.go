@@ -9,7 +9,7 @@ import (
 )
 
 // upper bounds the least ε. It may stop at the first bound within the budget.
-func (c checker) upper(n *node, q query, budget float64) bound {
+func (c *checker) upper(n *node, q query, budget float64) bound {
 	if n.Dim == 0 {
 		return bound{}
 	}
@@ -20,7 +20,7 @@ func (c checker) upper(n *node, q query, budget float64) bound {
 	return b
 }
 
-func (c checker) upperByShape(n *node, q query, budget float64) bound {
+func (c *checker) upperByShape(n *node, q query, budget float64) bound {
 	best := unbounded("no rule applies")
 	if n.Rule != nil {
 		if best = best.or(c.ownUpper(n, q)); best.within(budget) {
@@ -56,7 +56,7 @@ func (c checker) upperByShape(n *node, q query, budget float64) bound {
 
 // share returns the budget at which one of several terms may stop. At first it
 // may take it all, since ε is usually one term's.
-func (c checker) share(budget float64) float64 {
+func (c *checker) share(budget float64) float64 {
 	if c.thorough {
 		return 0
 	}
@@ -65,7 +65,7 @@ func (c checker) share(budget float64) float64 {
 
 // ownRule asks the operator's rule, which knows of the slack of v alone. It also
 // returns the slack that it gave.
-func (c checker) ownRule(n *node, q query) (lower, upper, slack float64) {
+func (c *checker) ownRule(n *node, q query) (lower, upper, slack float64) {
 	dz, dv := q.slacks()
 	switch {
 	case c.mode != Declared && n.SingleValued() && numeric.Finite(n.Lipschitz):
@@ -78,7 +78,7 @@ func (c checker) ownRule(n *node, q query) (lower, upper, slack float64) {
 	return lower, upper, dv
 }
 
-func (c checker) ownUpper(n *node, q query) bound {
+func (c *checker) ownUpper(n *node, q query) bound {
 	lower, upper, slack := c.ownRule(n, q)
 	if !(upper >= lower) {
 		upper = math.Inf(1)
@@ -87,7 +87,7 @@ func (c checker) ownUpper(n *node, q query) bound {
 }
 
 // upperOfWhole applies the rules that do not look at how T was built.
-func (c checker) upperOfWhole(n *node, q query, budget float64) bound {
+func (c *checker) upperOfWhole(n *node, q query, budget float64) bound {
 	if n.SingleValued() {
 		return c.upperByValue(n, q, budget)
 	}
@@ -98,7 +98,7 @@ const noSplit = "no split of v over the terms of the sum is known"
 
 // upperOfSum splits v over the terms, whose ε add. A skew term has no
 // enlargement, so its part of v is its value.
-func (c checker) upperOfSum(n *node, q query, budget float64) bound {
+func (c *checker) upperOfSum(n *node, q query, budget float64) bound {
 	best := unbounded(noSplit)
 	if len(q.parts) == len(n.Terms) {
 		if best = best.or(c.offeredSplit(n.Terms, q, budget)); best.within(budget) {
@@ -124,7 +124,7 @@ func (c checker) upperOfSum(n *node, q query, budget float64) bound {
 }
 
 // upperOfTerms is upperOfSum for terms of which none is skew.
-func (c checker) upperOfTerms(rest []*node, q query, budget float64) bound {
+func (c *checker) upperOfTerms(rest []*node, q query, budget float64) bound {
 	if len(rest) == 1 {
 		return c.upper(rest[0], q, budget)
 	}
@@ -148,7 +148,7 @@ func (c checker) upperOfTerms(rest []*node, q query, budget float64) bound {
 
 // jointlyMoved tries the split in which the single-valued terms all take their
 // values at point, as one term: a sum may be cocoercive where its terms are not.
-func (c checker) jointlyMoved(single []*node, taker *node, q query, point []float64, budget float64) bound {
+func (c *checker) jointlyMoved(single []*node, taker *node, q query, point []float64, budget float64) bound {
 	joint := bare(structure.Sum, taker.Dim, single...)
 	for _, term := range single {
 		joint.Lipschitz += term.Lipschitz
@@ -165,7 +165,7 @@ func (c checker) jointlyMoved(single []*node, taker *node, q query, point []floa
 
 // splitAt tries the splits in which one term takes what is left of v, when each
 // single-valued term takes its value at z or at point, and any other takes 0.
-func (c checker) splitAt(terms []*node, q query, point []float64, budget float64) bound {
+func (c *checker) splitAt(terms []*node, q query, point []float64, budget float64) bound {
 	const mostChoices = 4 // further terms all follow the last choice
 	single, takers := partition(terms)
 	if len(takers) == 0 {
@@ -197,7 +197,7 @@ func (c checker) splitAt(terms []*node, q query, point []float64, budget float64
 	return best
 }
 
-func (c checker) split(taker *node, others []*node, pointOf func(int) []float64, q query, budget float64) (total bound) {
+func (c *checker) split(taker *node, others []*node, pointOf func(int) []float64, q query, budget float64) (total bound) {
 	rest := q
 	for i, term := range others {
 		part := query{z: q.z, dz: q.dz, v: make([]float64, len(q.v)), dv: uniform(c.tiny)}
@@ -215,7 +215,7 @@ func (c checker) split(taker *node, others []*node, pointOf func(int) []float64,
 
 // offeredSplit checks the parts that the claim offers. The last is replaced by
 // what the others leave of v.
-func (c checker) offeredSplit(terms []*node, q query, budget float64) (total bound) {
+func (c *checker) offeredSplit(terms []*node, q query, budget float64) (total bound) {
 	dv, largest, smallest := q.dv.over(q.v), 0.0, math.Inf(1)
 	for _, x := range append([][]float64{q.v}, q.parts...) {
 		if size := norm(x); size > dv {
