@@ -112,7 +112,7 @@ func scaleOf(points ...[]float64) (scale float64) {
 
 // checkPoints reports the first of the arguments, each under its name, that is no
 // finite vector of s.
-func checkPoints[V any](s space.Space[V], names []string, points ...V) error {
+func checkPoints(s space.Space[vector], names []string, points ...vector) error {
 	for i, x := range points {
 		if err := space.CheckFinite(s, x); err != nil {
 			return fmt.Errorf("the argument %s: %w", names[i], err)

@@ -18,7 +18,7 @@ type region struct {
 }
 
 // newRegion returns the domain as a region of s. nil is the whole space.
-func newRegion[V any](s space.Space[V], domain *convex.Set[V]) (region, error) {
+func newRegion(s space.Space[vector], domain *convex.Set[vector]) (region, error) {
 	if domain == nil {
 		return region{}, nil
 	}
@@ -29,7 +29,7 @@ func newRegion[V any](s space.Space[V], domain *convex.Set[V]) (region, error) {
 	if err != nil {
 		return region{}, fmt.Errorf("the domain: %w", err)
 	}
-	p := probeSpace[V]{s}
+	p := probeSpace{s}
 	r := region{
 		project:  func(x []float64) []float64 { return p.image(domain.Project, x) },
 		contains: func(x []float64) bool { return domain.Contains(p.vector(x)) },

@@ -16,7 +16,7 @@ import (
 // first law that is broken with its input and its terms. The domain is nil for the
 // whole space. The allowance for rounding takes it that f may hold constants of size
 // 1, besides its declared offsets. TightGap is not tested.
-func Function[V any](f convex.Function[V], domain *convex.Set[V], seed uint64) error {
+func Function(f convex.Function[vector], domain *convex.Set[vector], seed uint64) error {
 	t, err := newFunctionTrial(f, domain, seed)
 	if err != nil {
 		return err
@@ -31,7 +31,7 @@ func Function[V any](f convex.Function[V], domain *convex.Set[V], seed uint64) e
 	atKink := func(x []float64, _ int, gamma float64) { t.try(x, scaleOf(x), gamma) }
 	if f.Prox != nil {
 		t.eachKink(n, func(gamma float64, x []float64) []float64 {
-			return t.image(func(dst, x V) { f.Prox(dst, gamma, x) }, x)
+			return t.image(func(dst, x vector) { f.Prox(dst, gamma, x) }, x)
 		}, atKink)
 	}
 	if f.Gradient != nil {
@@ -41,7 +41,7 @@ func Function[V any](f convex.Function[V], domain *convex.Set[V], seed uint64) e
 }
 
 // FunctionAt tests the laws of [Function] at x and around it, with the step γ.
-func FunctionAt[V any](f convex.Function[V], x V, gamma float64) error {
+func FunctionAt(f convex.Function[vector], x vector, gamma float64) error {
 	t, err := newFunctionTrial(f, nil, 0)
 	if err != nil {
 		return err
@@ -54,7 +54,7 @@ func FunctionAt[V any](f convex.Function[V], x V, gamma float64) error {
 }
 
 // Set tests c as [Function] tests its indicator.
-func Set[V any](c convex.Set[V], seed uint64) error {
+func Set(c convex.Set[vector], seed uint64) error {
 	if err := c.Check(); err != nil {
 		return err
 	}
@@ -62,7 +62,7 @@ func Set[V any](c convex.Set[V], seed uint64) error {
 }
 
 // SetAt tests c as [FunctionAt] tests its indicator.
-func SetAt[V any](c convex.Set[V], x V) error {
+func SetAt(c convex.Set[vector], x vector) error {
 	if err := c.Check(); err != nil {
 		return err
 	}
@@ -70,18 +70,18 @@ func SetAt[V any](c convex.Set[V], x V) error {
 }
 
 // A functionTrial works in coordinates, and keeps the first failure.
-type functionTrial[V any] struct {
+type functionTrial struct {
 	*probeLog
-	probeSpace[V]
-	f        convex.Function[V]
+	probeSpace
+	f        convex.Function[vector]
 	within   region
-	dualProx func(dst V, gamma float64, x V)
+	dualProx func(dst vector, gamma float64, x vector)
 	// curvature and height are about ‖∇²f‖ and |f| at random points of the size in
 	// hand. At a tie, terms of these sizes may cancel.
 	curvature, height float64
 }
 
-func newFunctionTrial[V any](f convex.Function[V], domain *convex.Set[V], seed uint64) (*functionTrial[V], error) {
+func newFunctionTrial(f convex.Function[vector], domain *convex.Set[vector], seed uint64) (*functionTrial, error) {
 	if err := f.Check(); err != nil {
 		return nil, err
 	}
@@ -90,7 +90,7 @@ func newFunctionTrial[V any](f convex.Function[V], domain *convex.Set[V], seed u
 		return nil, err
 	}
 	u := f.Space.Roundoff()
-	t := &functionTrial[V]{probeLog: newProbeLog(seed, u, f.Space.Dim()), probeSpace: probeSpace[V]{f.Space}, f: f, within: within}
+	t := &functionTrial{probeLog: newProbeLog(seed, u, f.Space.Dim()), probeSpace: probeSpace{f.Space}, f: f, within: within}
 	t.tolerance, t.advice = max(64*u, 0x1p-40), within.advice("verify.FunctionOn")
 	if f.Conjugate != nil && f.Prox != nil {
 		dual, err := convex.Conjugate(f)
@@ -118,19 +118,19 @@ func (a tangent) String() string {
 	return fmt.Sprintf("x = %s, γ = %v, with the prox p = %s and v = (x − p)/γ", shown(a.input), a.gamma, shown(a.point))
 }
 
-func (t *functionTrial[V]) fail(law probeLaw, at tangent, terms string, values ...any) {
+func (t *functionTrial) fail(law probeLaw, at tangent, terms string, values ...any) {
 	t.require(false, law, terms+", at %v", append(values, at)...)
 }
 
 // allows requires an excess to be within the rounding of terms of the given size.
-func (t *functionTrial[V]) allows(excess, size float64, law probeLaw, at tangent, terms string, values ...any) {
+func (t *functionTrial) allows(excess, size float64, law probeLaw, at tangent, terms string, values ...any) {
 	if t.exceeds(excess, size) {
 		t.fail(law, at, terms+"; off by %g with an allowance of %g", append(values, excess, t.tolerance*size)...)
 	}
 }
 
 // try tests every law at x, and at points within about the given distance of it.
-func (t *functionTrial[V]) try(x []float64, scale, gamma float64) {
+func (t *functionTrial) try(x []float64, scale, gamma float64) {
 	if t.broken != nil {
 		return
 	}
@@ -141,7 +141,7 @@ func (t *functionTrial[V]) try(x []float64, scale, gamma float64) {
 	var tangents []tangent
 	if t.f.Prox != nil {
 		a := t.proxAt(x, gamma)
-		t.destination("Prox", a, func(dst, x V) { t.f.Prox(dst, gamma, x) })
+		t.destination("Prox", a, func(dst, x vector) { t.f.Prox(dst, gamma, x) })
 		tangents = append(tangents, a, t.proxAt(t.near(x, scale/10), gamma), t.proxAt(t.near(x, 2*scale), gamma))
 		t.firmlyNonexpansive(a, tangents[1])
 		t.firmlyNonexpansive(a, tangents[2])
@@ -171,7 +171,7 @@ func (t *functionTrial[V]) try(x []float64, scale, gamma float64) {
 }
 
 // measure sets the curvature and the height for points of the given size.
-func (t *functionTrial[V]) measure(scale float64) {
+func (t *functionTrial) measure(scale float64) {
 	if t.curvature = t.f.Lipschitz; t.curvature == 0 && t.f.Gradient != nil {
 		t.curvature = t.secant(t.probeLog, t.within, t.f.Gradient, scale)
 	}
@@ -181,12 +181,12 @@ func (t *functionTrial[V]) measure(scale float64) {
 }
 
 // near returns a random point about x that the space can store.
-func (t *functionTrial[V]) near(x []float64, scale float64) []float64 {
+func (t *functionTrial) near(x []float64, scale float64) []float64 {
 	return t.stored(plusTimes(x, 1, t.normal(len(x), scale)))
 }
 
 // usable returns a point of the domain near x.
-func (t *functionTrial[V]) usable(x []float64) []float64 {
+func (t *functionTrial) usable(x []float64) []float64 {
 	return t.stored(t.within.usable(t.probeLog, x, func(z []float64) bool {
 		return numeric.Finite(t.f.Value(t.vector(z))) && (t.f.Gradient == nil || numeric.Finite(probeNorm(t.image(t.f.Gradient, z))))
 	}))
@@ -194,7 +194,7 @@ func (t *functionTrial[V]) usable(x []float64) []float64 {
 
 func (a tangent) finite() bool { return numeric.Finite(a.value + a.size + a.steepness) }
 
-func (t *functionTrial[V]) proxAt(x []float64, gamma float64) tangent {
+func (t *functionTrial) proxAt(x []float64, gamma float64) tangent {
 	p := t.New()
 	t.f.Prox(p, gamma, t.vector(x))
 	a := tangent{input: x, point: t.read(p), gamma: gamma, value: t.f.Value(p)}
@@ -206,7 +206,7 @@ func (t *functionTrial[V]) proxAt(x []float64, gamma float64) tangent {
 	return a
 }
 
-func (t *functionTrial[V]) gradientAt(x []float64) tangent {
+func (t *functionTrial) gradientAt(x []float64) tangent {
 	p, v := t.vector(x), t.New()
 	t.f.Gradient(v, p)
 	a := tangent{input: x, point: x, slope: t.read(v), value: t.f.Value(p), size: 1 + probeNorm(x) + t.f.PointOffset}

@@ -29,7 +29,7 @@ var (
 )
 
 // destination requires one result, whatever dst held and even if it is x.
-func (t *functionTrial[V]) destination(name string, a tangent, compute func(dst, x V)) {
+func (t *functionTrial) destination(name string, a tangent, compute func(dst, x vector)) {
 	if !a.finite() {
 		return
 	}
@@ -50,7 +50,7 @@ func (t *functionTrial[V]) destination(name string, a tangent, compute func(dst,
 	}
 }
 
-func (t *functionTrial[V]) firmlyNonexpansive(a, b tangent) {
+func (t *functionTrial) firmlyNonexpansive(a, b tangent) {
 	dp, dx := plusTimes(a.point, -1, b.point), plusTimes(a.input, -1, b.input)
 	square, product := floats.Dot(dp, dp), floats.Dot(dp, dx)
 	size := a.gamma * (a.steepness + b.steepness)
@@ -60,7 +60,7 @@ func (t *functionTrial[V]) firmlyNonexpansive(a, b tangent) {
 
 // supports tries the tangent against points nearby: along the step, along the
 // point itself, and at random.
-func (t *functionTrial[V]) supports(a tangent, scale float64) {
+func (t *functionTrial) supports(a tangent, scale float64) {
 	random := t.near(make([]float64, len(a.point)), scale)
 	for _, direction := range [][]float64{plusTimes(a.input, -1, a.point), a.point, random} {
 		for _, step := range []float64{0.1, -0.1, 0.005, -0.005} {
@@ -71,7 +71,7 @@ func (t *functionTrial[V]) supports(a tangent, scale float64) {
 
 // liesAbove requires f(z) ≥ f(p) + ⟨v, z − p⟩. For a prox that says that p beats
 // z on f + ‖· − x‖²/(2γ), by all that strong convexity promises.
-func (t *functionTrial[V]) liesAbove(a tangent, z []float64) {
+func (t *functionTrial) liesAbove(a tangent, z []float64) {
 	stored := t.vector(z)
 	value, step := t.f.Value(stored), plusTimes(t.read(stored), -1, a.point)
 	if math.IsInf(value, 1) || math.IsNaN(value) && !t.within.whole() { // z may be on the domain's boundary
@@ -90,11 +90,11 @@ func (t *functionTrial[V]) liesAbove(a tangent, z []float64) {
 }
 
 // valueSize is what the rounding of f(p) is relative to.
-func (t *functionTrial[V]) valueSize(a tangent) float64 {
+func (t *functionTrial) valueSize(a tangent) float64 {
 	return 1 + math.Abs(a.value) + t.height + a.size*(floats.Norm(a.slope, 2)+t.f.SlopeOffset+t.curvature*a.size)
 }
 
-func (t *functionTrial[V]) midpointConvex(x, y []float64) {
+func (t *functionTrial) midpointConvex(x, y []float64) {
 	middle := plusTimes(x, 0.5, plusTimes(y, -1, x))
 	fx, fy, fm := t.f.Value(t.vector(x)), t.f.Value(t.vector(y)), t.f.Value(t.vector(middle))
 	size := 1 + probeNorm(x) + probeNorm(y) + t.f.PointOffset
@@ -107,7 +107,7 @@ func (t *functionTrial[V]) midpointConvex(x, y []float64) {
 	}
 }
 
-func (t *functionTrial[V]) matchesGradient(a tangent) {
+func (t *functionTrial) matchesGradient(a tangent) {
 	if t.f.Gradient == nil || a.gamma == 0 {
 		return
 	}
@@ -119,7 +119,7 @@ func (t *functionTrial[V]) matchesGradient(a tangent) {
 		"v = %s but ∇f(p) = %s", shown(a.slope), shown(b.slope))
 }
 
-func (t *functionTrial[V]) matchesCoefficients(a tangent) {
+func (t *functionTrial) matchesCoefficients(a tangent) {
 	if t.f.Quadratic == nil {
 		return
 	}
@@ -144,7 +144,7 @@ func (t *functionTrial[V]) matchesCoefficients(a tangent) {
 }
 
 // moduli tests the declared constants on two tangents.
-func (t *functionTrial[V]) moduli(a, b tangent) {
+func (t *functionTrial) moduli(a, b tangent) {
 	rounded := func(a tangent) Pair { return Pair{a.point, a.slope, t.tolerance * a.size, t.tolerance * a.steepness} }
 	broken := Compare(structure.Moduli{Lipschitz: t.f.Lipschitz, Monotonicity: t.f.Convexity}, 0, rounded(a), rounded(b))
 	if broken == nil {
@@ -158,11 +158,11 @@ func (t *functionTrial[V]) moduli(a, b tangent) {
 }
 
 // fenchelYoung requires f(p) + f*(w) ≥ ⟨w, p⟩, with equality at w = v.
-func (t *functionTrial[V]) fenchelYoung(a tangent) {
+func (t *functionTrial) fenchelYoung(a tangent) {
 	if t.f.Conjugate == nil {
 		return
 	}
-	gap := func(w V) (conjugate, gap, size float64) {
+	gap := func(w vector) (conjugate, gap, size float64) {
 		conjugate = t.f.Conjugate(w)
 		size = t.valueSize(a) + math.Abs(conjugate) + a.size*(a.steepness+floats.Norm(t.read(w), 2))
 		return conjugate, a.value + conjugate - floats.Dot(t.read(w), a.point), size

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/exp/constraints"
 
+	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/internal/laws"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -16,7 +17,7 @@ func soundFunctions[F constraints.Float](t *testing.T) map[string]convex.Functio
 	t.Helper()
 	checked := func(f convex.Function[[]F], err error) convex.Function[[]F] {
 		if err == nil {
-			err = laws.Function(f, nil, 1)
+			err = laws.Function(boxed.Function(f), nil, 1)
 		}
 		if err != nil {
 			t.Fatal(err)
@@ -47,7 +48,7 @@ func rejectsProxOffByOnePercent[F constraints.Float](t *testing.T) {
 			}
 			for fault, prox := range faults {
 				// With a value and nothing else to compare the prox with.
-				if laws.Function(convex.Function[[]F]{Space: f.Space, Value: f.Value, Prox: prox}, nil, 1) == nil {
+				if laws.Function(boxed.Function(convex.Function[[]F]{Space: f.Space, Value: f.Value, Prox: prox}), nil, 1) == nil {
 					t.Errorf("%s passes with its %s times %v", name, fault, factor)
 				}
 			}
@@ -99,7 +100,7 @@ func TestFunctionNamesTheBrokenLaw(t *testing.T) {
 	} {
 		f := sound
 		spoil(&f)
-		if err := laws.Function(f, nil, 1); err == nil || !strings.Contains(err.Error(), law) {
+		if err := laws.Function(boxed.Function(f), nil, 1); err == nil || !strings.Contains(err.Error(), law) {
 			t.Errorf("got %v, want an error that says %q", err, law)
 		}
 	}
@@ -107,11 +108,11 @@ func TestFunctionNamesTheBrokenLaw(t *testing.T) {
 
 func TestSetRejectsWrongSupport(t *testing.T) {
 	ball, err := convex.Ball2(space.Real[float64](3), 1)
-	if err != nil || laws.Set(ball, 1) != nil {
+	if err != nil || laws.Set(boxed.Set(ball), 1) != nil {
 		t.Fatal("the ball is refused")
 	}
 	ball.Support = func(v []float64) float64 { return 1.01 * space.Norm(ball.Space, v) }
-	if laws.Set(ball, 1) == nil {
+	if laws.Set(boxed.Set(ball), 1) == nil {
 		t.Error("a support function that is 1% too large passes")
 	}
 }

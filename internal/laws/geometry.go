@@ -13,14 +13,14 @@ var ErrNoPoints = errors.New("the geometry has a Contains but no MirrorStep, so 
 
 // Geometry tests (6)–(12) with the declared m and M, the seminorm and its dual,
 // the mirror step and Measure, on the given number of triples of points.
-func Geometry[V any](g bregman.Geometry[V], seed uint64, triples int) error {
+func Geometry(g bregman.Geometry[vector], seed uint64, triples int) error {
 	if err := g.Check(); err != nil {
 		return err
 	}
 	if g.Contains != nil && g.MirrorStep == nil {
 		return ErrNoPoints
 	}
-	s, p := probeSpace[V]{g.Space}, newGeometryTrial(g, seed)
+	s, p := probeSpace{g.Space}, newGeometryTrial(g, seed)
 	for i := 0; i < triples && p.broken == nil; i++ {
 		scale := probeScales[i%len(probeScales)]
 		a, b, c := s.stored(p.point(scale)), s.stored(p.point(scale)), s.stored(p.point(scale))
@@ -34,8 +34,8 @@ func Geometry[V any](g bregman.Geometry[V], seed uint64, triples int) error {
 
 // GeometryCorners tests the laws of [Geometry] at ties and at equal points, and a
 // quadratic geometry at extreme sizes too. g must have passed Geometry.
-func GeometryCorners[V any](g bregman.Geometry[V], seed uint64) error {
-	s, p := probeSpace[V]{g.Space}, newGeometryTrial(g, seed)
+func GeometryCorners(g bregman.Geometry[vector], seed uint64) error {
+	s, p := probeSpace{g.Space}, newGeometryTrial(g, seed)
 	p.g.Size = p.g.RoundingSize()
 	p.eachCorner(s.Dim(), func(x []float64, scale float64) {
 		if !g.Quadratic && (scale > longestMirrorStep || scale < 1.0/largestOrdinary) {
@@ -54,15 +54,15 @@ func GeometryCorners[V any](g bregman.Geometry[V], seed uint64) error {
 }
 
 // GeometryAt tests the laws of [Geometry] at three points of Z.
-func GeometryAt[V any](g bregman.Geometry[V], a, b, c V) error {
+func GeometryAt(g bregman.Geometry[vector], a, b, c vector) error {
 	if err := g.Check(); err != nil {
 		return err
 	}
-	s, names := probeSpace[V]{g.Space}, []string{"a", "b", "c"}
+	s, names := probeSpace{g.Space}, []string{"a", "b", "c"}
 	if err := checkPoints(g.Space, names, a, b, c); err != nil {
 		return err
 	}
-	for i, z := range []V{a, b, c} {
+	for i, z := range []vector{a, b, c} {
 		if g.Contains != nil && !g.Contains(z) {
 			return fmt.Errorf("the argument %s, %s, is not in the geometry's set", names[i], shown(s.read(z)))
 		}
@@ -87,12 +87,12 @@ func (p geometryTrial) point(scale float64) []float64 {
 }
 
 // newGeometryTrial puts g in coordinates, and holds it to the conventions on dst.
-func newGeometryTrial[V any](g bregman.Geometry[V], seed uint64) geometryTrial {
-	s, l, center := probeSpace[V]{g.Space}, newProbeLog(seed, g.Space.Roundoff(), g.Space.Dim()), g.Space.New()
+func newGeometryTrial(g bregman.Geometry[vector], seed uint64) geometryTrial {
+	s, l, center := probeSpace{g.Space}, newProbeLog(seed, g.Space.Roundoff(), g.Space.Dim()), g.Space.New()
 	g = g.Completed()
-	mapping := func(f func(dst, from, x V)) func(dst, from, x []float64) {
+	mapping := func(f func(dst, from, x vector)) func(dst, from, x []float64) {
 		return func(dst, from, x []float64) {
-			copy(dst, probeCall(l, s, s, func(dst, x V) { f(dst, s.vector(from), x) }, x))
+			copy(dst, probeCall(l, s, s, func(dst, x vector) { f(dst, s.vector(from), x) }, x))
 		}
 	}
 	flat := CoordinateGeometry(structure.GeometryOf(g))

@@ -11,10 +11,14 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/space"
 )
+
+// The laws are written once, on boxed vectors.
+type vector = boxed.Vector
 
 // A Broken is the error for a law that does not hold.
 type Broken struct {
@@ -112,27 +116,27 @@ func (s probeSite) String() string {
 }
 
 // A probeSpace converts between vectors and their coordinates.
-type probeSpace[V any] struct{ space.Space[V] }
+type probeSpace struct{ space.Space[vector] }
 
-func (s probeSpace[V]) vector(x []float64) V {
+func (s probeSpace) vector(x []float64) vector {
 	v := s.New()
 	s.SetCoordinates(v, x)
 	return v
 }
 
-func (s probeSpace[V]) read(v V) []float64 {
+func (s probeSpace) read(v vector) []float64 {
 	x := make([]float64, s.Dim())
 	s.Coordinates(x, v)
 	return x
 }
 
 // stored returns x as the space rounds it.
-func (s probeSpace[V]) stored(x []float64) []float64 { return s.read(s.vector(x)) }
+func (s probeSpace) stored(x []float64) []float64 { return s.read(s.vector(x)) }
 
-func (s probeSpace[V]) poisoned() V { return s.vector(slices.Repeat([]float64{math.NaN()}, s.Dim())) }
+func (s probeSpace) poisoned() vector { return s.vector(slices.Repeat([]float64{math.NaN()}, s.Dim())) }
 
 // image returns f(x), in which a coordinate that f does not write is NaN.
-func (s probeSpace[V]) image(f func(dst, x V), x []float64) []float64 {
+func (s probeSpace) image(f func(dst, x vector), x []float64) []float64 {
 	dst := s.poisoned()
 	f(dst, s.vector(x))
 	return s.read(dst)
@@ -140,7 +144,7 @@ func (s probeSpace[V]) image(f func(dst, x V), x []float64) []float64 {
 
 // secant returns the slope of f between two random points of the given size, or of
 // size 1 if that is larger. It is 0 if f is not finite there.
-func (s probeSpace[V]) secant(l *probeLog, within region, f func(dst, x V), scale float64) float64 {
+func (s probeSpace) secant(l *probeLog, within region, f func(dst, x vector), scale float64) float64 {
 	scale = max(scale, 1)
 	x, y := within.nearest(l.normal(s.Dim(), scale)), within.nearest(l.normal(s.Dim(), scale))
 	if slope := probeNorm(between(s.image(f, x), s.image(f, y))) / scale; numeric.Finite(slope) {
@@ -152,7 +156,7 @@ func (s probeSpace[V]) secant(l *probeLog, within region, f func(dst, x V), scal
 var probeArguments = probeLaw{"arguments", "a result is finite, does not depend on what dst held, and leaves the input unchanged"}
 
 // probeCall returns f(x), and holds f to the conventions on dst and x.
-func probeCall[V, W any](l *probeLog, from probeSpace[V], to probeSpace[W], f func(dst W, x V), x []float64) []float64 {
+func probeCall(l *probeLog, from probeSpace, to probeSpace, f func(dst, x vector), x []float64) []float64 {
 	input, dst := from.vector(x), to.poisoned()
 	before := from.read(input)
 	f(dst, input)

@@ -12,7 +12,7 @@ import (
 )
 
 // Map tests that k is linear, that Adjoint is its adjoint, and all that it declares.
-func Map[V, W any](k linear.Map[V, W], seed uint64) error {
+func Map(k linear.Map[vector, vector], seed uint64) error {
 	if err := k.Check(); err != nil {
 		return err
 	}
@@ -28,7 +28,7 @@ func Map[V, W any](k linear.Map[V, W], seed uint64) error {
 }
 
 // MapAt tests the laws of [Map] at x and y.
-func MapAt[V, W any](k linear.Map[V, W], x V, y W) error {
+func MapAt(k linear.Map[vector, vector], x, y vector) error {
 	if err := k.Check(); err != nil {
 		return err
 	}
@@ -42,24 +42,24 @@ func MapAt[V, W any](k linear.Map[V, W], x V, y W) error {
 	return m.err()
 }
 
-type probeMap[V, W any] struct {
+type probeMap struct {
 	*probeLog
-	k    linear.Map[V, W]
-	from probeSpace[V]
-	to   probeSpace[W]
+	k    linear.Map[vector, vector]
+	from probeSpace
+	to   probeSpace
 	norm float64 // the largest ‖Kx‖/‖x‖ seen
 	// steepest is the x at which it was seen, or nil if K is 0.
 	steepest []float64
 }
 
-func newProbeMap[V, W any](k linear.Map[V, W], seed uint64) *probeMap[V, W] {
-	from, to := probeSpace[V]{k.Domain}, probeSpace[W]{k.Range}
-	m := &probeMap[V, W]{probeLog: newProbeLog(seed, max(from.Roundoff(), to.Roundoff()), from.Dim()+to.Dim()), k: k, from: from, to: to}
+func newProbeMap(k linear.Map[vector, vector], seed uint64) *probeMap {
+	from, to := probeSpace{k.Domain}, probeSpace{k.Range}
+	m := &probeMap{probeLog: newProbeLog(seed, max(from.Roundoff(), to.Roundoff()), from.Dim()+to.Dim()), k: k, from: from, to: to}
 	m.measureNorm()
 	return m
 }
 
-func (m *probeMap[V, W]) try(x, y []float64) {
+func (m *probeMap) try(x, y []float64) {
 	x, y = m.from.stored(x), m.to.stored(y)
 	kx, ky, other := m.apply(x), m.adjoint(y), m.normal(len(x), scaleOf(x))
 	m.same(plusTimes(kx, -2, m.apply(other)), m.apply(plusTimes(x, -2, other)), m.norm*(probeNorm(x)+2*probeNorm(other)),
@@ -70,24 +70,24 @@ func (m *probeMap[V, W]) try(x, y []float64) {
 	m.declarations(x, y, kx, ky)
 }
 
-func (m *probeMap[V, W]) bounds(x []float64) {
+func (m *probeMap) bounds(x []float64) {
 	if m.k.Bound > 0 && x != nil {
 		stretched := probeNorm(m.apply(x))
 		m.atMost(stretched, m.k.Bound*probeNorm(x), stretched, probeLaw{"norm-bound", "‖Kx‖ ≤ Bound·‖x‖"}, probeSite{x})
 	}
 }
 
-func (m *probeMap[V, W]) apply(x []float64) []float64 {
+func (m *probeMap) apply(x []float64) []float64 {
 	return probeCall(m.probeLog, m.from, m.to, m.k.Apply, x)
 }
 
-func (m *probeMap[V, W]) adjoint(y []float64) []float64 {
+func (m *probeMap) adjoint(y []float64) []float64 {
 	return probeCall(m.probeLog, m.to, m.from, m.k.Adjoint, y)
 }
 
 // measureNorm finds a direction that K stretches most. The adjoint, which may be
 // wrong, only steers the search: the norm comes from K alone.
-func (m *probeMap[V, W]) measureNorm() {
+func (m *probeMap) measureNorm() {
 	const products = 100
 	rows, cols := m.to.Dim(), m.from.Dim()
 	apply := func(dst, x []float64) {
@@ -100,7 +100,7 @@ func (m *probeMap[V, W]) measureNorm() {
 	matrix.FromProducts(rows, cols, apply, adjoint).RoughNorm(products, m.normal(cols, 1), make([]float64, rows))
 }
 
-func (m *probeMap[V, W]) declarations(x, y, kx, ky []float64) {
+func (m *probeMap) declarations(x, y, kx, ky []float64) {
 	k, site := m.k, probeSite{x, y}
 	sizeX, sizeY := m.norm*probeNorm(x), m.norm*probeNorm(y)
 	if k.IsZero {

@@ -17,7 +17,7 @@ const probeDirections = 32
 
 // Operator tests that t is monotone, has the moduli that it declares, and that
 // its fields all describe one operator. The domain is nil for the whole space.
-func Operator[V any](t operator.Operator[V], domain *convex.Set[V], seed uint64) error {
+func Operator(t operator.Operator[vector], domain *convex.Set[vector], seed uint64) error {
 	if err := t.Check(); err != nil {
 		return err
 	}
@@ -45,7 +45,7 @@ func Operator[V any](t operator.Operator[V], domain *convex.Set[V], seed uint64)
 
 // OperatorAt tests the laws of [Operator] between the pairs of the graph that Apply,
 // and Resolve with the step γ, give at x and y.
-func OperatorAt[V any](t operator.Operator[V], x, y V, gamma float64) error {
+func OperatorAt(t operator.Operator[vector], x, y vector, gamma float64) error {
 	if err := t.Check(); err != nil {
 		return err
 	}
@@ -65,23 +65,23 @@ func OperatorAt[V any](t operator.Operator[V], x, y V, gamma float64) error {
 	return p.err()
 }
 
-type probeOperator[V any] struct {
+type probeOperator struct {
 	*probeLog
-	t      operator.Operator[V]
-	s      probeSpace[V]
+	t      operator.Operator[vector]
+	s      probeSpace
 	within region
 	slope  float64 // about ‖T′‖, which carries the rounding of a point into its value
 }
 
-func newProbeOperator[V any](t operator.Operator[V], within region, seed uint64) *probeOperator[V] {
-	p := &probeOperator[V]{probeLog: newProbeLog(seed, t.Space.Roundoff(), t.Space.Dim()), t: t, s: probeSpace[V]{t.Space}, within: within}
+func newProbeOperator(t operator.Operator[vector], within region, seed uint64) *probeOperator {
+	p := &probeOperator{probeLog: newProbeLog(seed, t.Space.Roundoff(), t.Space.Dim()), t: t, s: probeSpace{t.Space}, within: within}
 	p.advice = within.advice("verify.OperatorOn")
 	return p
 }
 
 // steps returns 0, which stands for Apply, and the steps for Resolve. Within a domain
 // the pairs from Apply are enough, since Resolve must agree with them.
-func (p *probeOperator[V]) steps(gammas ...float64) (steps []float64) {
+func (p *probeOperator) steps(gammas ...float64) (steps []float64) {
 	if p.t.Apply != nil {
 		steps = append(steps, 0)
 	}
@@ -92,14 +92,14 @@ func (p *probeOperator[V]) steps(gammas ...float64) (steps []float64) {
 }
 
 // measure sets the range and the slope for points of the given size.
-func (p *probeOperator[V]) measure(scale float64) {
+func (p *probeOperator) measure(scale float64) {
 	p.setRange(scale, p.t.Apply != nil && p.t.Lipschitz == 0 && p.t.Cocoercivity == 0)
 	if p.slope = p.t.Lipschitz; p.t.Apply != nil {
 		p.slope = max(p.slope, p.s.secant(p.probeLog, p.within, p.t.Apply, scale))
 	}
 }
 
-func (p *probeOperator[V]) atRandom() {
+func (p *probeOperator) atRandom() {
 	for _, scale := range probeScales {
 		p.measure(scale)
 		for _, gamma := range p.steps(1, 0.05, 8) {
@@ -111,7 +111,7 @@ func (p *probeOperator[V]) atRandom() {
 	}
 }
 
-func (p *probeOperator[V]) atCorners() {
+func (p *probeOperator) atCorners() {
 	p.eachCorner(p.s.Dim(), func(x []float64, scale float64) {
 		p.measure(scale)
 		for _, gamma := range p.steps(1) {
@@ -121,13 +121,13 @@ func (p *probeOperator[V]) atCorners() {
 	})
 }
 
-func (p *probeOperator[V]) atKinks() {
+func (p *probeOperator) atKinks() {
 	for _, kind := range p.steps(1) {
 		p.eachKink(p.s.Dim(), func(gamma float64, x []float64) []float64 {
 			if kind == 0 {
 				return p.s.image(p.t.Apply, p.within.nearest(x))
 			}
-			return p.s.image(func(dst, v V) { p.t.Resolve(dst, gamma, v) }, x)
+			return p.s.image(func(dst, v vector) { p.t.Resolve(dst, gamma, v) }, x)
 		}, func(x []float64, axis int, gamma float64) {
 			step := make([]float64, len(x))
 			step[axis] = scaleOf(x) / 1024
@@ -139,7 +139,7 @@ func (p *probeOperator[V]) atKinks() {
 
 // around compares a with its neighbours on both sides, one of which sees a jump as a
 // step against the order.
-func (p *probeOperator[V]) around(a probePair, step []float64) {
+func (p *probeOperator) around(a probePair, step []float64) {
 	p.compare(a, p.pair(plusTimes(a.input, 1, step), a.gamma))
 	p.compare(a, p.pair(plusTimes(a.input, -1, step), a.gamma))
 	p.agree(a)
@@ -154,7 +154,7 @@ type probePair struct {
 	pointSize, valueSize float64
 }
 
-func (p *probeOperator[V]) pair(input []float64, gamma float64) probePair {
+func (p *probeOperator) pair(input []float64, gamma float64) probePair {
 	if gamma == 0 {
 		input = p.within.usable(p.probeLog, input, func(z []float64) bool { return numeric.Finite(probeNorm(p.s.image(p.t.Apply, z))) })
 	}
@@ -169,14 +169,14 @@ func (p *probeOperator[V]) pair(input []float64, gamma float64) probePair {
 		a.valueSize = probeNorm(a.value) + p.slope*a.pointSize
 		return a
 	}
-	a.point = probeCall(p.probeLog, p.s, p.s, func(dst, v V) { p.t.Resolve(dst, gamma, v) }, a.input)
+	a.point = probeCall(p.probeLog, p.s, p.s, func(dst, v vector) { p.t.Resolve(dst, gamma, v) }, a.input)
 	a.value = probeScaled(1/gamma, plusTimes(a.input, -1, a.point))
 	a.pointSize = (size + probeNorm(a.point)) * (1 + gamma*p.slope)
 	a.valueSize = a.pointSize / gamma
 	return a
 }
 
-func (p *probeOperator[V]) compare(a, b probePair) {
+func (p *probeOperator) compare(a, b probePair) {
 	if p.broken != nil || a.gamma > 0 && (!p.within.holds(a.point) || !p.within.holds(b.point)) {
 		return
 	}
@@ -190,7 +190,7 @@ func (p *probeOperator[V]) compare(a, b probePair) {
 // A probeForm is a law of [Compare], as point·‖Δz‖² + value·‖Δv‖² ≤ inner·⟨Δz, Δv⟩.
 type probeForm struct{ point, value, inner float64 }
 
-func (p *probeOperator[V]) forms() []probeForm {
+func (p *probeOperator) forms() []probeForm {
 	t, forms := p.t, []probeForm{{0, 0, 1}}
 	if t.Monotonicity > 0 {
 		forms = append(forms, probeForm{t.Monotonicity, 0, 1})
@@ -207,7 +207,7 @@ func (p *probeOperator[V]) forms() []probeForm {
 // search compares a with its neighbours in the worst direction for each law. A
 // random direction would miss a modulus that is wrong by a few per cent. Each law
 // is a quadratic form in the differences, so the worst is an eigenvector.
-func (p *probeOperator[V]) search(a probePair, reach float64) {
+func (p *probeOperator) search(a probePair, reach float64) {
 	n := len(a.input)
 	k := min(n, probeDirections)
 	if k == 0 || p.broken != nil {
@@ -248,7 +248,7 @@ func (p *probeOperator[V]) search(a probePair, reach float64) {
 
 // orthonormal returns the unit part of x, or of a random vector if x has none,
 // that is orthogonal to the first rows of the basis.
-func (p *probeOperator[V]) orthonormal(x []float64, basis *mat.Dense, rows int) []float64 {
+func (p *probeOperator) orthonormal(x []float64, basis *mat.Dense, rows int) []float64 {
 	for ; ; x = p.normal(len(x), 1) {
 		before := probeNorm(x)
 		for i := range rows {
@@ -261,12 +261,12 @@ func (p *probeOperator[V]) orthonormal(x []float64, basis *mat.Dense, rows int) 
 }
 
 // agree tests that every other field of the operator has the pair in its graph.
-func (p *probeOperator[V]) agree(a probePair) {
+func (p *probeOperator) agree(a probePair) {
 	if !numeric.Finite(a.pointSize+a.valueSize) || a.gamma > 0 && !p.within.holds(a.point) {
 		return
 	}
 	t, site := p.t, probeSite{a.point, a.value}
-	resolves := func(resolve func(dst V, gamma float64, v V), law probeLaw) {
+	resolves := func(resolve func(dst vector, gamma float64, v vector), law probeLaw) {
 		const gamma = 0.4
 		v := p.s.vector(plusTimes(a.point, gamma, a.value))
 		resolve(v, gamma, v)

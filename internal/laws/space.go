@@ -12,7 +12,7 @@ import (
 
 // Space tests the axioms of an inner-product space, by comparing s with Rⁿ
 // through its coordinates.
-func Space[V any](s space.Space[V], seed uint64) error {
+func Space(s space.Space[vector], seed uint64) error {
 	if s == nil {
 		return errors.New("no space is given")
 	}
@@ -20,7 +20,7 @@ func Space[V any](s space.Space[V], seed uint64) error {
 	if n < 0 || !(u > 0 && u < 1e-3) {
 		return fmt.Errorf("the space has the dimension %d and the unit roundoff %v", n, u)
 	}
-	l, p := newProbeLog(seed, u, n), probeSpace[V]{s}
+	l, p := newProbeLog(seed, u, n), probeSpace{s}
 	fresh := probeLaw{"new", "New returns a zero vector of the space, with storage of its own"}
 	if err := s.Check(s.New()); err != nil {
 		l.require(false, fresh, "Check says: %v", err)
@@ -35,7 +35,7 @@ func Space[V any](s space.Space[V], seed uint64) error {
 	return l.err()
 }
 
-func probeArithmetic[V any](l *probeLog, s probeSpace[V], xv, yv V) {
+func probeArithmetic(l *probeLog, s probeSpace, xv, yv vector) {
 	x, y := s.read(xv), s.read(yv)
 	site := probeSite{x, y}
 	inner := probeLaw{"inner-product", "⟨x, y⟩ is the sum of the products of the coordinates"}
@@ -56,7 +56,7 @@ func probeArithmetic[V any](l *probeLog, s probeSpace[V], xv, yv V) {
 		s.Combine(dst, a, xv, b, yv)
 		s.Combine(first, a, first, b, yv)
 		s.Combine(second, a, xv, b, second)
-		for _, got := range []V{dst, first, second} {
+		for _, got := range []vector{dst, first, second} {
 			l.same(want, s.read(got), size, combining, site)
 		}
 	}

@@ -82,10 +82,12 @@ func viewBoxed(f convex.Function[boxed.Vector]) subject {
 	}
 	v := subject{
 		dim: s.Dim(), roundoff: s.Roundoff(), concurrent: f.Concurrent,
-		laws:   func(seed uint64) error { return laws.Function(f, nil, seed) },
-		lawsAt: func(x vec, gamma float64) error { return laws.FunctionAt(f, write(x), gamma) },
-		node:   func() *structure.Node { return structure.Of(must(operator.Subdifferential(f))) },
-		value:  func(x vec) float64 { return f.Value(write(x)) },
+		laws: func(seed uint64) error { return laws.Function(boxed.Function(f), nil, seed) },
+		lawsAt: func(x vec, gamma float64) error {
+			return laws.FunctionAt(boxed.Function(f), boxed.Box(write(x)), gamma)
+		},
+		node:  func() *structure.Node { return structure.Of(must(operator.Subdifferential(f))) },
+		value: func(x vec) float64 { return f.Value(write(x)) },
 		prox: func(gamma float64, x vec) vec {
 			p := make(vec, len(x))
 			s.Coordinates(p, prox(gamma, x))
