@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/nehpe/nehpe/internal/checker"
-	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/space"
 )
@@ -37,7 +37,7 @@ func (r *run[V]) explain(broken Condition) *Violation {
 		} else {
 			detail += fmt.Sprintf(", d(zₖ₋₁→z̃ₖ) = %g, d(zₖ→z̃ₖ) = %g, ‖rₖ‖* = %g, allowance = %g", now.Before, now.After, now.Regularized, now.Allowance)
 		}
-		points := [][]float64{structure.Coordinates(s, now.Point), structure.Coordinates(s, now.Trial), structure.Coordinates(s, now.Next)}
+		points := [][]float64{coordinates.Of(s, now.Point), coordinates.Of(s, now.Trial), coordinates.Of(s, now.Next)}
 		if culprit := checker.NotFinite(r.target.whole, r.setting.Lambda, points...); culprit != "" {
 			detail = culprit + "; so " + detail
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/internal/checker"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
@@ -144,8 +145,8 @@ func (r *run[V]) plainStep(record *Record, point, trial, next V) *rounding.Step 
 		s.Combine(value, 1/record.Lambda, value, -record.Mu, pull)
 	}
 	return &rounding.Step{
-		Anchor: r.plainAnchor, Point: structure.Coordinates(s, point), Trial: structure.Coordinates(s, trial),
-		Next: structure.Coordinates(s, next), Value: structure.Coordinates(s, value),
+		Anchor: r.plainAnchor, Point: coordinates.Of(s, point), Trial: coordinates.Of(s, trial),
+		Next: coordinates.Of(s, next), Value: coordinates.Of(s, value),
 		Lambda: record.Lambda, Mu: record.Mu, Reach: r.floor.reach,
 	}
 }
@@ -157,7 +158,7 @@ func coordinatesOf[V any](s space.Space[V], vectors []V) (converted [][]float64)
 		if s.Check(v) != nil {
 			continue
 		}
-		if c := structure.Coordinates(s, v); !floats.HasNaN(c) && !math.IsInf(floats.Norm(c, 1), 0) {
+		if c := coordinates.Of(s, v); !floats.HasNaN(c) && !math.IsInf(floats.Norm(c, 1), 0) {
 			converted = append(converted, c)
 		}
 	}

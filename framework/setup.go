@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/nehpe/nehpe/internal/numeric"
-	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -51,7 +51,7 @@ func newRun[V any](instance Instance[V], start V, settings Settings) (*run[V], e
 	if contains := r.setting.Geometry.Contains; contains != nil && !contains(start) {
 		return nil, errors.New("framework: the starting point is not in the set Z of the geometry")
 	}
-	r.anchor, r.plainAnchor = space.Clone(r.space, start), structure.Coordinates(r.space, start)
+	r.anchor, r.plainAnchor = space.Clone(r.space, start), coordinates.Of(r.space, start)
 	r.current.Anchor, r.move.Anchor, r.anchorSize = r.anchor, r.anchor, r.setting.Geometry.Size(r.anchor)
 	r.settings = r.withDefaults(settings)
 	r.tolerance, r.epsilonTolerance = r.settings.Tolerance, r.settings.EpsilonTolerance

@@ -3,6 +3,7 @@ package operator
 import (
 	"cmp"
 
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space/linear"
@@ -48,7 +49,7 @@ func Shift[V any](t Operator[V], point, value V) (Operator[V], error) {
 		return Operator[V]{}, failure("shift", err)
 	}
 	shifted := Operator[V]{Space: s, Linear: t.Linear, shape: built(structure.Shifted, nodeOf(&t))}
-	shifted.shape.PointShift, shifted.shape.ValueShift = structure.Coordinates(s, point), structure.Coordinates(s, value)
+	shifted.shape.PointShift, shifted.shape.ValueShift = coordinates.Of(s, point), coordinates.Of(s, value)
 	if t.Apply != nil {
 		scratch := s.New()
 		shifted.Apply = func(dst, z V) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
@@ -102,7 +103,7 @@ func (k *known) noise(size float64) float64 {
 // fingerprint changes if the data of the case do.
 func (k *known) fingerprint() []float64 {
 	s, image := k.space, k.space.New()
-	marks := slices.Concat(structure.Coordinates(s, k.Start), structure.Coordinates(s, k.Solution))
+	marks := slices.Concat(coordinates.Of(s, k.Start), coordinates.Of(s, k.Solution))
 	split, err := k.split()
 	if err != nil {
 		return nil
@@ -113,7 +114,7 @@ func (k *known) fingerprint() []float64 {
 		} else if term.Resolve != nil {
 			term.Resolve(image, 1, k.Start)
 		}
-		marks = append(marks, structure.Coordinates(s, image)...)
+		marks = append(marks, coordinates.Of(s, image)...)
 	}
 	return marks
 }

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/nehpe/nehpe/internal/numeric"
-	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
 )
@@ -79,7 +79,7 @@ func (n *normalMap) newton(guess vector) (residual float64, found bool) {
 	s, dim := n.space, n.space.Dim()
 	n.forward(guess)
 	s.Combine(n.u, 1, guess, -n.gamma, n.value)
-	u, r, next, step := structure.Coordinates(s, n.u), make([]float64, dim), make([]float64, dim), make([]float64, dim)
+	u, r, next, step := coordinates.Of(s, n.u), make([]float64, dim), make([]float64, dim), make([]float64, dim)
 	residual = n.at(r, u)
 	for range iterations {
 		size := floats.Norm(u, 2) + space.Norm(s, n.Start) + space.Norm(s, n.Solution)

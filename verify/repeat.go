@@ -9,7 +9,7 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 )
 
 // repeatedAt is the number of steps of a run that are repeated.
@@ -22,7 +22,7 @@ type mark struct {
 }
 
 func (t *trial) mark(now *iteration) mark {
-	m := mark{now.Record, structure.Coordinates(t.known.space, now.Trial), structure.Coordinates(t.known.space, now.Next)}
+	m := mark{now.Record, coordinates.Of(t.known.space, now.Trial), coordinates.Of(t.known.space, now.Next)}
 	m.Record.Inclusion = enlargement.Undecided // as it is without an audit
 	return m
 }

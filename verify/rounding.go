@@ -3,8 +3,8 @@ package verify
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/rounding"
-	"github.com/nehpe/nehpe/internal/structure"
 )
 
 // A meter measures the rounding of the steps under one setting. The engine does so only
@@ -22,9 +22,9 @@ func (m *monitor) measured(now *iteration) *iteration {
 	if !meter.recent.Serves(now.Step, size, now.Lambda) {
 		m.residual(m.r, now)
 		meter.recent.Renew(&meter.gauge, &rounding.Step{
-			Anchor: structure.Coordinates(s, now.Anchor), Point: structure.Coordinates(s, now.Point),
-			Trial: structure.Coordinates(s, now.Trial), Next: structure.Coordinates(s, now.Next),
-			Value: structure.Coordinates(s, m.r), Lambda: now.Lambda, Mu: now.Mu, Reach: meter.reach,
+			Anchor: coordinates.Of(s, now.Anchor), Point: coordinates.Of(s, now.Point),
+			Trial: coordinates.Of(s, now.Trial), Next: coordinates.Of(s, now.Next),
+			Value: coordinates.Of(s, m.r), Lambda: now.Lambda, Mu: now.Mu, Reach: meter.reach,
 		}, now.Step, size)
 	}
 	meter.reach = max(meter.reach, size)

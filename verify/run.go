@@ -9,6 +9,7 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
@@ -206,7 +207,7 @@ func (m *monitor) whyUndecided(now *iteration) string {
 	digits := max(visible.Digits(now.Epsilon, answer.Lower), visible.Digits(now.Epsilon, answer.Upper))
 	return fmt.Sprintf("%s; it claims ε = %.*g, and the least ε is in [%.*g, %.*g] for z̃ = %s and r̃ = %s",
 		answer.Reason, digits, now.Epsilon, digits, answer.Lower, digits, answer.Upper,
-		visible.Vector(structure.Coordinates(m.space, claim.Point), -1), visible.Vector(structure.Coordinates(m.space, claim.Value), -1))
+		visible.Vector(coordinates.Of(m.space, claim.Point), -1), visible.Vector(coordinates.Of(m.space, claim.Value), -1))
 }
 
 // rounding states errors that are measured in the geometry.

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/structure"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 )
 
 // A tapped is an instance that shows the kit what the engine's records leave out:
@@ -27,9 +27,9 @@ func (t *tapped) Setting() framework.Setting[vector] {
 	setting := t.Instance.Setting()
 	if retune := setting.Retune; retune != nil {
 		setting.Retune = func(from, to vector) (bool, error) {
-			before := structure.Coordinates(setting.Operator.Space, to)
+			before := coordinates.Of(setting.Operator.Space, to)
 			changed, err := retune(from, to)
-			if !slices.Equal(before, structure.Coordinates(setting.Operator.Space, to)) {
+			if !slices.Equal(before, coordinates.Of(setting.Operator.Space, to)) {
 				t.moves = moves{t.moves.count + 1, t.step}
 			}
 			return changed, err

@@ -46,12 +46,3 @@ func Scalar[V any](w *View[V], f func(x V) float64) func(x []float64) float64 {
 	}
 	return func(x []float64) float64 { return f(Load(w, 0, x)) }
 }
-
-// Coordinates returns those of x, in a new slice.
-//
-//go:noinline
-func Coordinates[V any](s space.Space[V], x V) []float64 {
-	c := make([]float64, s.Dim())
-	s.Coordinates(c, x)
-	return c
-}

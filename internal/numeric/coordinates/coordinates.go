@@ -12,6 +12,8 @@ import (
 )
 
 // Of returns the coordinates of x, in a new slice.
+//
+//go:noinline
 func Of[V any](s space.Space[V], x V) []float64 {
 	c := make([]float64, s.Dim())
 	s.Coordinates(c, x)

@@ -49,8 +49,7 @@ type System struct {
 	Factorizations int
 
 	matrix           *sparse.Matrix // the upper triangle, without ρ and D
-	diagonalAt       []int
-	values, factored []float64 // to factor, and last factored
+	values, factored []float64      // to factor, and last factored
 	ldl              *sparse.LDL
 
 	boundTerms         []float64 // 1/D of the bounds, which elimination adds to P
@@ -75,7 +74,7 @@ func NewSystem(g *Program) (s *System, err error) {
 // Use takes a program whose matrices have the pattern of the first.
 func (s *System) Use(g *Program) {
 	if s.Program == nil || s.P != g.P || s.A != g.A {
-		s.matrix, s.diagonalAt = upperTriangle(g.P, g.At)
+		s.matrix = sparse.UpperTriangle(g.P, g.At)
 		s.values = slices.Clone(s.matrix.Value)
 	}
 	s.Program = g
@@ -83,35 +82,6 @@ func (s *System) Use(g *Program) {
 
 // StopOn makes a factorization end early with any error that stop returns. It may be nil.
 func (s *System) StopOn(stop func() error) { s.ldl.Stop = stop }
-
-// upperTriangle returns the upper triangle of [P Aᵀ; A 0], with a place for every
-// diagonal entry, and where those places are.
-func upperTriangle(p, at *sparse.Matrix) (upper *sparse.Matrix, diagonalAt []int) {
-	size := p.Rows + at.Cols
-	entries := size + len(p.Index)/2 + len(at.Index)
-	upper = &sparse.Matrix{
-		Rows: size, Cols: size, Start: make([]int, size+1), Index: make([]int32, 0, entries), Value: make([]float64, 0, entries),
-	}
-	for i := range size {
-		upper.Index, upper.Value = append(upper.Index, int32(i)), append(upper.Value, 0)
-		if i < p.Rows {
-			index, value := p.Row(i)
-			from, found := slices.BinarySearch(index, int32(i))
-			if found {
-				upper.Value[upper.Start[i]] = value[from]
-				from++
-			}
-			upper.Index, upper.Value = append(upper.Index, index[from:]...), append(upper.Value, value[from:]...)
-			index, value = at.Row(i)
-			for _, j := range index {
-				upper.Index = append(upper.Index, int32(p.Rows)+j)
-			}
-			upper.Value = append(upper.Value, value...)
-		}
-		upper.Start[i+1] = len(upper.Index)
-	}
-	return upper, upper.Start[:size]
-}
 
 // BalanceFor sets Balance to suit points like z. Stability needs only the product of
 // the two regularizations, while each does harm in proportion to the size of its variable.
@@ -122,11 +92,11 @@ func (s *System) BalanceFor(z Pair) {
 
 // Factor prepares for solves. It keeps the last factor if nothing has changed.
 func (s *System) Factor() error {
-	for j, at := range s.diagonalAt[:s.N] {
+	for j, at := range s.matrix.Start[:s.N] { // each row starts on the diagonal
 		s.boundTerms[j] = 1 / s.D[s.M+j]
 		s.values[at] = s.matrix.Value[at] + max(s.Rho+s.boundTerms[j], leastPivot*s.Balance)
 	}
-	for i, at := range s.diagonalAt[s.N:] {
+	for i, at := range s.matrix.Start[s.N:s.matrix.Rows] {
 		s.values[at] = -max(s.D[i], leastPivot/s.Balance)
 	}
 	if slices.Equal(s.values, s.factored) {
