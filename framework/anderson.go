@@ -26,22 +26,22 @@ const (
 // product of the geometry. An extrapolated point is kept only if the step from
 // it has a smaller residual than the one before; otherwise the run falls back to
 // where the plain step would have led, and forgets its history.
-type anderson[V any] struct {
-	run                      *run[V]
-	moveChanges, nextChanges [andersonMemory]V
+type anderson struct {
+	run                      *run
+	moveChanges, nextChanges [andersonMemory]vector
 	gram, factor             [andersonMemory * andersonMemory]float64
 	weights                  [andersonMemory]float64
 	stored                   int // differences since the history was cleared; −1 before the first step
 
-	displacement, image, lastMove, lastNext, cycleStart V
+	displacement, image, lastMove, lastNext, cycleStart vector
 	firstResidual, lastResidual                         float64
 	extrapolated                                        bool
 	accepted, retuneAt                                  int
 }
 
-func newAnderson[V any](r *run[V]) *anderson[V] {
+func newAnderson(r *run) *anderson {
 	s := r.space
-	a := &anderson[V]{
+	a := &anderson{
 		run: r, stored: -1, retuneAt: firstRetune,
 		displacement: s.New(), image: s.New(), lastMove: s.New(), lastNext: s.New(), cycleStart: space.Clone(s, r.anchor),
 	}
@@ -51,9 +51,9 @@ func newAnderson[V any](r *run[V]) *anderson[V] {
 	return a
 }
 
-func (a *anderson[V]) judge(seen *reading) (Status, bool) { return a.run.stopWhenMet(seen) }
+func (a *anderson) judge(seen *reading) (Status, bool) { return a.run.stopWhenMet(seen) }
 
-func (a *anderson[V]) proceed() error {
+func (a *anderson) proceed() error {
 	now := &a.run.current
 	if a.firstResidual == 0 {
 		a.firstResidual = now.Regularized
@@ -97,13 +97,13 @@ func (a *anderson[V]) proceed() error {
 	return nil
 }
 
-func (a *anderson[V]) forget() {
+func (a *anderson) forget() {
 	a.stored = -1
 	a.run.cycle++
 }
 
 // remember adds the current step to the history.
-func (a *anderson[V]) remember() {
+func (a *anderson) remember() {
 	s, now := a.run.space, &a.run.current
 	s.Combine(a.displacement, 1, now.Next, -1, now.Point)
 	if a.stored >= 0 {
@@ -124,7 +124,7 @@ func (a *anderson[V]) remember() {
 
 // fit finds the combination of the remembered changes that best cancels the
 // current move, and reports whether there is a usable one.
-func (a *anderson[V]) fit(size int) bool {
+func (a *anderson) fit(size int) bool {
 	now := &a.run.current
 	a.run.setting.Geometry.Gradient(a.image, now.Point, now.Next)
 	// Where the move hardly changes, as along a ray, this term keeps the weights bounded.

@@ -82,7 +82,7 @@ func (a *appeal) hear(t *target, scales *rounding.Scales, step *rounding.Step) C
 // reconsider measures before it holds a step to have broken a condition. A search is
 // refused most of its candidates, so for those it measures only if the margin is small and
 // the search has not stated its own rounding.
-func (r *run[V]) reconsider(record *Record, step *Step[V], length float64, tentative bool) Condition {
+func (r *run) reconsider(record *Record, step *proposal, length float64, tentative bool) Condition {
 	a := appeal{
 		Record: record, precision: r.precision, lambda: step.Lambda, epsilon: step.Epsilon, eta: step.Eta,
 		length: length, base: record.Allowance,
@@ -101,7 +101,7 @@ func (r *run[V]) reconsider(record *Record, step *Step[V], length float64, tenta
 			return broken
 		}
 	}
-	plain := r.plainStep(record, r.current.Point, step.Trial, step.Next)
+	plain := r.plainStep(record, r.current.Point, r.current.Trial, r.current.Next)
 	if known {
 		if broken = a.hear(r.target, &f.recent.Scales, plain); broken == "" || tentative {
 			return broken

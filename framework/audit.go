@@ -23,29 +23,30 @@ type auditor struct {
 
 // beforeAuditedStep notes the input, and fills the output with NaN so that a
 // vector that the instance leaves unwritten cannot pass.
-func (r *run[V]) beforeAuditedStep() {
-	s, now := r.space, &r.current
+func (r *run) beforeAuditedStep() {
+	s, p := r.space, &r.pool
 	if r.auditor == nil {
 		n := s.Dim()
 		r.auditor = &auditor{poison: slices.Repeat([]float64{math.NaN()}, n), point: make([]float64, n), after: make([]float64, n)}
 	}
-	s.Coordinates(r.auditor.point, now.Point)
-	s.SetCoordinates(now.Trial, r.auditor.poison)
-	s.SetCoordinates(now.Next, r.auditor.poison)
+	s.Coordinates(r.auditor.point, p.vectors[p.point])
+	s.SetCoordinates(p.vectors[p.trial], r.auditor.poison)
+	s.SetCoordinates(p.vectors[p.next], r.auditor.poison)
 }
 
-func differs[V any](a *auditor, s space.Space[V], x V, before []float64) bool {
+func differs(a *auditor, s space.Space[vector], x vector, before []float64) bool {
 	s.Coordinates(a.after, x)
 	return !slices.Equal(a.after, before)
 }
 
 // audit checks the inclusion of the current step.
-func (r *run[V]) audit() error {
-	a, now, hint := r.auditor, &r.current, &r.step.Hint
+func (r *run) audit() error {
+	a, now := r.auditor, &r.current
 	if a.last = r.plainStep(&now.Record, now.Point, now.Trial, now.Next); a.first == nil {
 		a.first = a.last
 	}
-	found := r.target.decide(r.target.state(a.last, now.Record, coordinatesOf(r.space, hint.Points), coordinatesOf(r.space, hint.Parts)), checker.Measured)
+	points, parts := r.driver.hint(false)
+	found := r.target.decide(r.target.state(a.last, now.Record, points, parts), checker.Measured)
 	now.Inclusion, a.slack = found.verdict, found.slack
 	return found.err
 }
@@ -53,7 +54,7 @@ func (r *run[V]) audit() error {
 // auditLaws ends an audit by testing the terms of T and the geometry, at the first, the last
 // and the best step. The checks of the steps trust those parts, so a wrong projection or adjoint
 // can pass them all. A violation that there already is stands, and gains its likely cause.
-func (r *run[V]) auditLaws(err error) error {
+func (r *run) auditLaws(err error) error {
 	var steps []*rounding.Step
 	if a := r.auditor; a.first != nil {
 		steps = append(steps, a.first, a.last)

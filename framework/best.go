@@ -2,31 +2,29 @@ package framework
 
 import (
 	"math"
-
-	"github.com/nehpe/nehpe/enlargement"
 )
 
 // best is the certificate that the run would return now. Keeping a step only
 // holds its vectors in the pool; r̃ is worked out when it is needed.
-type best[V any] struct {
+type best struct {
 	found    bool
 	distance float64
 	record   Record
 	measures measures
 
 	point, trial, next slot // of the step
-	hint               enlargement.Hint[V]
+	hinted             bool // says that the driver keeps a hint
 
 	// pinned says that the fields below are filled, and the pool is not needed.
 	pinned       bool
-	displacement V
+	displacement vector
 	proof
 }
 
-func (b *best[V]) beatenBy(distance float64) bool { return !b.found || distance <= b.distance }
+func (b *best) beatenBy(distance float64) bool { return !b.found || distance <= b.distance }
 
 // keep makes the current step, or the current average, the best.
-func (r *run[V]) keep(distance float64, seen *reading) {
+func (r *run) keep(distance float64, seen *reading) {
 	b, now := &r.best, &r.current
 	b.found, b.distance, b.decided = true, distance, false
 	b.record = now.Record
@@ -37,28 +35,13 @@ func (r *run[V]) keep(distance float64, seen *reading) {
 	}
 	r.pool.hold()
 	b.point, b.trial, b.next, b.pinned = r.pool.point, r.pool.trial, r.pool.next, false
-	if hint := &r.step.Hint; len(hint.Points)+len(hint.Parts)+len(b.hint.Points)+len(b.hint.Parts) > 0 {
-		b.hint.Points, b.hint.Parts = r.copyAll(b.hint.Points, hint.Points), r.copyAll(b.hint.Parts, hint.Parts)
+	if b.hinted || r.proposal.hinted {
+		b.hinted = r.proposal.hinted
+		r.driver.keepHint()
 	}
 }
 
-// copyAll copies vectors into those that dst has room for, and new ones beyond.
-// A vector of the wrong shape ends the list: a hint is never trusted.
-func (r *run[V]) copyAll(dst, vectors []V) []V {
-	dst = dst[:cap(dst)]
-	for i, v := range vectors {
-		if r.space.Check(v) != nil {
-			return dst[:i]
-		}
-		if i == len(dst) {
-			dst = append(dst, r.space.New())[: i+1 : i+1]
-		}
-		r.space.Copy(dst[i], v)
-	}
-	return dst[:len(vectors)]
-}
-
-func (r *run[V]) keepAverage() {
+func (r *run) keepAverage() {
 	b, e, s := &r.best, r.ergodic, r.space
 	average := e.average.Claim()
 	r.pool.held = 0
@@ -77,21 +60,21 @@ func (r *run[V]) keepAverage() {
 
 // pinBest works out the best certificate while the geometry that it was
 // measured in is still the current one.
-func (r *run[V]) pinBest() {
+func (r *run) pinBest() {
 	b := &r.best
 	if !b.found || b.pinned {
 		return
 	}
 	point, trial, next := r.pool.vectors[b.point], r.pool.vectors[b.trial], r.pool.vectors[b.next]
 	b.pinned, b.target, b.transported = true, r.target, nil
-	b.statement = r.target.state(r.plainStep(&b.record, point, trial, next), b.record,
-		coordinatesOf(r.space, b.hint.Points), coordinatesOf(r.space, b.hint.Parts))
+	points, parts := r.driver.hint(true)
+	b.statement = r.target.state(r.plainStep(&b.record, point, trial, next), b.record, points, parts)
 	r.displace(b.displacement, point, trial, next, b.record.Lambda, b.record.Mu)
 	r.pool.held = 0
 }
 
 // displace sets dst = (z₋ − z₊)/λ − μ(z̃ − z₀) in a quadratic geometry.
-func (r *run[V]) displace(dst, point, trial, next V, lambda, mu float64) {
+func (r *run) displace(dst, point, trial, next vector, lambda, mu float64) {
 	s := r.space
 	if !r.setting.Geometry.Quadratic {
 		s.Combine(dst, 0, point, 0, point)
@@ -104,7 +87,7 @@ func (r *run[V]) displace(dst, point, trial, next V, lambda, mu float64) {
 
 // certify fills result from the best certificate, and checks its inclusion if that has
 // not been done. The error is the violation, if there is one.
-func (r *run[V]) certify(result *Result[V]) error {
+func (r *run) certify(result *Result[vector]) error {
 	r.pinBest()
 	b, s := &r.best, r.space
 	result.Point, result.Value, result.Displacement = r.scratch[0], r.scratch[1], b.displacement

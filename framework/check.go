@@ -30,7 +30,7 @@ func newPrecision(dim int, roundoff float64) precision {
 }
 
 // accepts is the test that the engine lends to its instance.
-func (r *run[V]) accepts(candidate *Step[V]) bool {
+func (r *run) accepts(candidate *proposal) bool {
 	record := Record{K: r.k + 1, Mu: r.mu}
 	if r.check(&record, candidate, true) == "" {
 		return true
@@ -42,8 +42,8 @@ func (r *run[V]) accepts(candidate *Step[V]) bool {
 // check measures a step into record, and returns the first condition that it
 // breaks. Every comparison is written so that a NaN fails it. tentative says that
 // the instance only asks.
-func (r *run[V]) check(record *Record, step *Step[V], tentative bool) Condition {
-	setting, m := &r.setting, &r.move
+func (r *run) check(record *Record, step *proposal, tentative bool) Condition {
+	setting, now := &r.setting, &r.current
 	record.Lambda, record.Epsilon, record.Eta, record.PreviousEta = step.Lambda, step.Epsilon, step.Eta, r.eta
 	if record.K == 1 {
 		record.PreviousEta = step.InitialEta
@@ -56,11 +56,7 @@ func (r *run[V]) check(record *Record, step *Step[V], tentative bool) Condition 
 		record.Lambda, record.Epsilon, record.Eta = max(step.Lambda, setting.Lambda), max(step.Epsilon, 0), max(step.Eta, 0)
 	}
 
-	m.Point = r.current.Point
-	m.Trial = step.Trial
-	m.Next = step.Next
-	m.Lambda, m.Mu = record.Lambda, r.mu
-	lengths := setting.Geometry.Measure(m)
+	lengths := r.driver.measure(record.Lambda)
 	record.Before, record.After = lengths.Before, lengths.After
 	record.Regularized, record.Residual = lengths.Regularized, lengths.Residual
 	carried := (1 - setting.Tau) * record.PreviousEta
@@ -73,8 +69,8 @@ func (r *run[V]) check(record *Record, step *Step[V], tentative bool) Condition 
 	record.Allowance = r.precision.perSize*scale + r.precision.perLength*length + r.precision.underflow
 	record.Verified = length > record.Allowance
 
-	if contains := setting.Geometry.Contains; contains != nil && (!contains(step.Trial) || !contains(step.Next)) {
-		if space.CheckFinite(r.space, step.Trial) != nil || space.CheckFinite(r.space, step.Next) != nil {
+	if contains := setting.Geometry.Contains; contains != nil && (!contains(now.Trial) || !contains(now.Next)) {
+		if space.CheckFinite(r.space, now.Trial) != nil || space.CheckFinite(r.space, now.Next) != nil {
 			return Finite
 		}
 		return Domain
@@ -91,7 +87,7 @@ func (r *run[V]) check(record *Record, step *Step[V], tentative bool) Condition 
 // excess is by how much √(2·side) is larger on the left of (17) than on the right.
 func (r *Record) excess() float64 { return math.Sqrt(2*r.Left) - math.Sqrt(2*r.Right) }
 
-func checkScalars[V any](s *Setting[V], k int, step *Step[V]) Condition {
+func checkScalars(s *Setting[vector], k int, step *proposal) Condition {
 	switch {
 	case !numeric.Finite(step.Lambda + step.Epsilon + step.Eta + step.InitialEta + step.Scale):
 		return Finite

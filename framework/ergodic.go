@@ -5,15 +5,17 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/bregman"
 )
 
 // ergodic holds the (ℓ, k)-ergodic triple (24) of the current cycle.
-type ergodic[V any] struct {
-	average *enlargement.Average[V]
+type ergodic struct {
+	average *enlargement.Average[vector]
 	count   int
-	first   V // z_ℓ
-	pull    V // the average of ∇(dw)_z₀(z̃ᵢ)
-	scratch V
+	first   vector // z_ℓ
+	pull    vector // the average of ∇(dw)_z₀(z̃ᵢ)
+	scratch vector
+	move    bregman.Move[vector]
 
 	errors averagedErrors
 }
@@ -44,12 +46,12 @@ func (e *averagedErrors) addProof(step *Record, used slack) {
 	e.steepest = max(e.steepest, step.Regularized, step.Residual)
 }
 
-func newErgodic[V any](s space.Space[V]) *ergodic[V] {
-	return &ergodic[V]{average: enlargement.NewAverage(s), first: s.New(), pull: s.New(), scratch: s.New()}
+func newErgodic(s space.Space[vector]) *ergodic {
+	return &ergodic{average: enlargement.NewAverage(s), first: s.New(), pull: s.New(), scratch: s.New()}
 }
 
 // accumulate adds the current step to the average.
-func (r *run[V]) accumulate() {
+func (r *run) accumulate() {
 	e, now, s := r.ergodic, &r.current, r.space
 	if now.K == 1 {
 		e.average.Reset()
@@ -75,19 +77,18 @@ func (r *run[V]) accumulate() {
 }
 
 // unregularized writes r̃ᵃ, which the end of Section 3 defines.
-func (r *run[V]) unregularized(dst V) {
+func (r *run) unregularized(dst vector) {
 	r.space.Combine(dst, 1, r.ergodic.average.Claim().Value, -r.mu, r.ergodic.pull)
 }
 
-func (r *run[V]) ergodicReading() reading {
+func (r *run) ergodicReading() reading {
 	e, geometry := r.ergodic, &r.setting.Geometry
 	claim, weight := e.average.Claim(), e.average.Weight()
 	seen := reading{measures: measures{Epsilon: claim.Epsilon, Rounding: e.errors.allowances / weight, Ergodic: true}}
 	if geometry.Quadratic {
 		// By (68) the average is one step of size Λ from z_ℓ to zₖ.
-		m := &r.move
-		m.Point, m.Trial, m.Next, m.Lambda, m.Mu = e.first, claim.Point, r.current.Next, weight, r.mu
-		lengths := geometry.Measure(m)
+		e.move = bregman.Move[vector]{Anchor: r.anchor, Point: e.first, Trial: claim.Point, Next: r.current.Next, Lambda: weight, Mu: r.mu}
+		lengths := geometry.Measure(&e.move)
 		seen.regularized, seen.Residual = lengths.Regularized, lengths.Residual
 		return seen
 	}

@@ -14,8 +14,8 @@ func (t *target) violation(broken Condition, record Record, detail string) *Viol
 }
 
 // explain returns the error for the condition that the current step broke.
-func (r *run[V]) explain(broken Condition) *Violation {
-	now, step, s := &r.current, &r.step, r.space
+func (r *run) explain(broken Condition) *Violation {
+	now, step, s := &r.current, &r.proposal, r.space
 	detail := fmt.Sprintf("λₖ = %g, εₖ = %g, ηₖ = %g, η₀ = %g, Scale = %g", step.Lambda, step.Epsilon, step.Eta, step.InitialEta, step.Scale)
 	record := now.Record
 	record.Lambda, record.Epsilon, record.Eta = step.Lambda, step.Epsilon, step.Eta
@@ -26,13 +26,13 @@ func (r *run[V]) explain(broken Condition) *Violation {
 		stated, least := visible.Apart(step.Lambda, r.setting.Lambda)
 		detail = fmt.Sprintf("λₖ = %s, λ = %s", stated, least)
 	case Domain:
-		if detail = "zₖ is outside"; !r.setting.Geometry.Contains(step.Trial) {
+		if detail = "zₖ is outside"; !r.setting.Geometry.Contains(now.Trial) {
 			detail = "z̃ₖ is outside"
 		}
 	case Finite:
-		if err := space.CheckFinite(s, step.Trial); err != nil {
+		if err := space.CheckFinite(s, now.Trial); err != nil {
 			detail = "in z̃ₖ, " + err.Error()
-		} else if err := space.CheckFinite(s, step.Next); err != nil {
+		} else if err := space.CheckFinite(s, now.Next); err != nil {
 			detail = "in zₖ, " + err.Error()
 		} else {
 			detail += fmt.Sprintf(", d(zₖ₋₁→z̃ₖ) = %g, d(zₖ→z̃ₖ) = %g, ‖rₖ‖* = %g, allowance = %g", now.Before, now.After, now.Regularized, now.Allowance)

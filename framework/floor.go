@@ -51,7 +51,7 @@ func (f *floor) noteRefusal(steps int, lambda float64) {
 
 // hovers reports whether the run has stopped gaining, with steps that are all within the
 // measured rounding. Where (17) is an identity, no step fails and has that measured.
-func (r *run[V]) hovers() bool {
+func (r *run) hovers() bool {
 	f, now := &r.floor, &r.current
 	stagnant, length := f.least >= f.earlier, max(now.Lambda*f.greatest, math.Sqrt(2*now.Before))
 	f.least, f.greatest, f.earlier, f.reviewAt = math.Inf(1), 0, f.least, r.steps+f.period

@@ -54,7 +54,7 @@ type goaled[V any] struct {
 }
 
 // testGoal offers the goal the last point, and then the average if seen is of one.
-func (r *run[V]) testGoal(seen *reading) Status {
+func (r *run) testGoal(seen *reading) Status {
 	r.testedAt = r.steps
 	var last reading
 	last.read(&r.current.Record)
@@ -64,8 +64,8 @@ func (r *run[V]) testGoal(seen *reading) Status {
 	return r.offer(seen, r.ergodic.average.Claim().Point, r.ergodic.first)
 }
 
-func (r *run[V]) offer(seen *reading, trial, from V) Status {
-	r.candidate = Candidate[V]{
+func (r *run) offer(seen *reading, trial, from vector) Status {
+	r.candidate = Candidate[vector]{
 		Trial: trial, Point: from, Next: r.current.Next, Step: r.steps,
 		Residual: seen.Residual, Epsilon: seen.Epsilon, Rounding: seen.Rounding, Ergodic: seen.Ergodic,
 	}
@@ -82,7 +82,7 @@ func (r *run[V]) offer(seen *reading, trial, from V) Status {
 	return status
 }
 
-func (r *run[V]) askGoal() (float64, Status) {
+func (r *run) askGoal() (float64, Status) {
 	distance, status := r.goal.Test(&r.candidate)
 	if math.IsNaN(distance) {
 		distance = math.Inf(1)
@@ -93,7 +93,7 @@ func (r *run[V]) askGoal() (float64, Status) {
 // confirmGoal proves the certificate of a candidate that reached the goal. If the slack of
 // the proof hides more than the goal saw, the goal is asked again with that in view, and
 // if it then declines, once more after tightening.
-func (r *run[V]) confirmGoal(seen *reading) (status Status) {
+func (r *run) confirmGoal(seen *reading) (status Status) {
 	b, c := &r.best, &r.candidate
 	r.pinBest()
 	b.decide()

@@ -13,21 +13,21 @@ const (
 
 // halpern starts step j+1 of a cycle at (a + j·R(z))/(j + 1), where a is the
 // cycle's first point and R is the step, or its reflection 2·step − I.
-type halpern[V any] struct {
-	run             *run[V]
-	origin          V // a
-	cycleStart      V
+type halpern struct {
+	run             *run
+	origin          vector // a
+	cycleStart      vector
 	length          int // j
 	first, previous float64
 }
 
-func newHalpern[V any](r *run[V]) *halpern[V] {
-	return &halpern[V]{run: r, origin: space.Clone(r.space, r.anchor), cycleStart: space.Clone(r.space, r.anchor)}
+func newHalpern(r *run) *halpern {
+	return &halpern{run: r, origin: space.Clone(r.space, r.anchor), cycleStart: space.Clone(r.space, r.anchor)}
 }
 
-func (h *halpern[V]) judge(seen *reading) (Status, bool) { return h.run.stopWhenMet(seen) }
+func (h *halpern) judge(seen *reading) (Status, bool) { return h.run.stopWhenMet(seen) }
 
-func (h *halpern[V]) proceed() error {
+func (h *halpern) proceed() error {
 	now := &h.run.current
 	if h.length++; h.length == 1 {
 		h.first, h.previous = now.Regularized, now.Regularized
@@ -52,7 +52,7 @@ func (h *halpern[V]) proceed() error {
 	return nil
 }
 
-func (h *halpern[V]) restart() error {
+func (h *halpern) restart() error {
 	h.run.cycle++
 	h.length = 0
 	h.run.continueAtNext()

@@ -14,38 +14,38 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
-	"github.com/nehpe/nehpe/operator"
-	"github.com/nehpe/nehpe/space"
 )
 
-// A target is what the claims made under one setting are checked against.
-type target struct {
+// operators are those of a setting, in coordinates.
+type operators struct {
 	operator *structure.Node // T
 	strong   *structure.Node // S, or nil
 	whole    *structure.Node // S + T
-	gauge    rounding.Gauge
+}
+
+// operatorsOf takes S + T, which is a sum of those two if there is an S.
+func operatorsOf(whole *structure.Node, hasStrong bool) operators {
+	if !hasStrong {
+		return operators{operator: whole, whole: whole}
+	}
+	strong, t := whole.Terms[0], whole.Terms[1]
+	strong.Name, t.Name = "Strong", cmp.Or(t.Name, "T")
+	return operators{operator: t, strong: strong, whole: whole}
+}
+
+// A target is what the claims made under one setting are checked against.
+type target struct {
+	operators
+	gauge rounding.Gauge
 	precision
 	sigma, tau float64
 	// pointOffset and valueOffset are the sizes of the constants inside S + T.
 	pointOffset, valueOffset float64
 }
 
-func newTarget[V any](setting *Setting[V]) (*target, error) {
+func newTarget(setting *Setting[vector], terms operators) (*target, error) {
 	s := setting.Geometry.Space
-	if err := setting.Operator.Check(); err != nil {
-		return nil, err
-	}
-	t := &target{operator: structure.Of(setting.Operator), precision: newPrecision(s.Dim(), s.Roundoff()), sigma: setting.Sigma, tau: setting.Tau}
-	t.whole = t.operator
-	if setting.Strong.Space != nil {
-		whole, err := operator.Sum(setting.Strong, setting.Operator)
-		if err != nil {
-			return nil, err
-		}
-		t.whole = structure.Of(whole)
-		t.strong, t.operator = t.whole.Terms[0], t.whole.Terms[1]
-		t.strong.Name, t.operator.Name = "Strong", cmp.Or(t.operator.Name, "T")
-	}
+	t := &target{operators: terms, precision: newPrecision(s.Dim(), s.Roundoff()), sigma: setting.Sigma, tau: setting.Tau}
 	t.gauge = rounding.NewGauge(t.whole, setting.Geometry)
 	if i := slices.IndexFunc(t.gauge.Stated, func(h float64) bool { return !(h >= 0) }); i >= 0 {
 		return nil, fmt.Errorf("the geometry's Stiffness of coordinate %d is %v", i, t.gauge.Stated[i])
@@ -135,7 +135,7 @@ func (t *target) addMeasuredRounding(r *checker.Rounding, step *rounding.Step) {
 }
 
 // plainStep returns a step in coordinates, with its r̃ = ∇(dw)_z₊(z₋)/λ − μ∇(dw)_z₀(z̃).
-func (r *run[V]) plainStep(record *Record, point, trial, next V) *rounding.Step {
+func (r *run) plainStep(record *Record, point, trial, next vector) *rounding.Step {
 	s, value, pull := r.space, r.scratch[0], r.scratch[1]
 	r.setting.Geometry.Gradient(value, next, point)
 	if record.Mu == 0 {
@@ -149,18 +149,4 @@ func (r *run[V]) plainStep(record *Record, point, trial, next V) *rounding.Step 
 		Next: coordinates.Of(s, next), Value: coordinates.Of(s, value),
 		Lambda: record.Lambda, Mu: record.Mu, Reach: r.floor.reach,
 	}
-}
-
-// coordinatesOf converts the vectors of a hint. One that is not a finite vector of the
-// space is a wrong hint, and is dropped.
-func coordinatesOf[V any](s space.Space[V], vectors []V) (converted [][]float64) {
-	for _, v := range vectors {
-		if s.Check(v) != nil {
-			continue
-		}
-		if c := coordinates.Of(s, v); !floats.HasNaN(c) && !math.IsInf(floats.Norm(c, 1), 0) {
-			converted = append(converted, c)
-		}
-	}
-	return converted
 }

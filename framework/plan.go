@@ -1,7 +1,6 @@
 package framework
 
-// A plan is a schedule at work. Each names its run: to embed it would compile a wrapper
-// of every method of the run, for every vector type.
+// A plan is a schedule at work.
 type plan interface {
 	// judge applies the schedule's stopping rule to the step just taken.
 	// milestone says that the step ended a cycle of Framework 2.
@@ -10,14 +9,14 @@ type plan interface {
 	proceed() error
 }
 
-func (r *run[V]) newPlan() plan {
+func (r *run) newPlan() plan {
 	switch r.settings.Schedule {
 	case Static:
 		r.mu = r.tolerance / r.settings.Bound // step 0 of Framework 2
-		return &static[V]{run: r}
+		return &static{run: r}
 	case Dynamic:
 		r.mu = 1 / r.setting.Lambda // 𝒟 = λρ: step 0 of Framework 3
-		return &dynamic[V]{run: r}
+		return &dynamic{run: r}
 	case Warm:
 		r.mu = 1 / r.setting.Lambda
 		return newWarm(r)
@@ -26,12 +25,12 @@ func (r *run[V]) newPlan() plan {
 	case Anderson:
 		return newAnderson(r)
 	default:
-		return &plain[V]{r}
+		return &plain{r}
 	}
 }
 
 // stopWhenMet is the stopping rule of the schedules that have none of their own.
-func (r *run[V]) stopWhenMet(seen *reading) (status Status, milestone bool) {
+func (r *run) stopWhenMet(seen *reading) (status Status, milestone bool) {
 	if r.meets(seen) {
 		return Solved, false
 	}
@@ -39,11 +38,11 @@ func (r *run[V]) stopWhenMet(seen *reading) (status Status, milestone bool) {
 }
 
 // plain is Framework 1, with the stopping rule that the paper leaves to it.
-type plain[V any] struct{ run *run[V] }
+type plain struct{ run *run }
 
-func (p *plain[V]) judge(seen *reading) (Status, bool) { return p.run.stopWhenMet(seen) }
+func (p *plain) judge(seen *reading) (Status, bool) { return p.run.stopWhenMet(seen) }
 
-func (p *plain[V]) proceed() error {
+func (p *plain) proceed() error {
 	p.run.continueAtNext()
 	return nil
 }

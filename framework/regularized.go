@@ -3,25 +3,25 @@ package framework
 import "github.com/nehpe/nehpe/space"
 
 // solvesRegularized is step 2 of Framework 2.
-func (r *run[V]) solvesRegularized(seen *reading) bool {
+func (r *run) solvesRegularized(seen *reading) bool {
 	return seen.regularized <= r.tolerance/2 && seen.Epsilon <= r.epsilonTolerance
 }
 
 // pinnedByRegularizer reports whether μ is so large that the step was lost in
 // rounding, which only a smaller μ cures. A backtracking instance starts so,
 // since its λ is far below its steps.
-func (r *run[V]) pinnedByRegularizer() bool {
+func (r *run) pinnedByRegularizer() bool {
 	return !r.current.Verified && r.current.Lambda*r.mu > 1
 }
 
 // static is Framework 2. Only a goal that is not reached gives it a second
 // cycle, with the tightened tolerance.
-type static[V any] struct {
-	run       *run[V]
+type static struct {
+	run       *run
 	cycleOver bool
 }
 
-func (s *static[V]) judge(seen *reading) (Status, bool) {
+func (s *static) judge(seen *reading) (Status, bool) {
 	s.cycleOver = s.run.solvesRegularized(seen)
 	switch {
 	case !s.cycleOver:
@@ -38,7 +38,7 @@ func (s *static[V]) judge(seen *reading) (Status, bool) {
 	}
 }
 
-func (s *static[V]) proceed() error {
+func (s *static) proceed() error {
 	if !s.cycleOver {
 		s.run.continueAtNext()
 		return nil
@@ -51,12 +51,12 @@ func (s *static[V]) proceed() error {
 }
 
 // dynamic is Framework 3.
-type dynamic[V any] struct {
-	run       *run[V]
+type dynamic struct {
+	run       *run
 	cycleOver bool
 }
 
-func (d *dynamic[V]) judge(seen *reading) (Status, bool) {
+func (d *dynamic) judge(seen *reading) (Status, bool) {
 	solved, pinned := d.run.solvesRegularized(seen), d.run.pinnedByRegularizer()
 	d.cycleOver = solved || pinned
 	switch {
@@ -69,7 +69,7 @@ func (d *dynamic[V]) judge(seen *reading) (Status, bool) {
 	}
 }
 
-func (d *dynamic[V]) proceed() error {
+func (d *dynamic) proceed() error {
 	if !d.cycleOver {
 		d.run.continueAtNext()
 		return nil
@@ -83,22 +83,22 @@ func (d *dynamic[V]) proceed() error {
 
 // warm is Framework 3 without the return to z₀, and with cycles that are solved
 // only as accurately as their μ deserves.
-type warm[V any] struct {
-	run        *run[V]
+type warm struct {
+	run        *run
 	cycleOver  bool
-	cycleStart V
+	cycleStart vector
 }
 
-func newWarm[V any](r *run[V]) *warm[V] {
-	return &warm[V]{run: r, cycleStart: space.Clone(r.space, r.anchor)}
+func newWarm(r *run) *warm {
+	return &warm{run: r, cycleStart: space.Clone(r.space, r.anchor)}
 }
 
-func (w *warm[V]) judge(seen *reading) (Status, bool) {
+func (w *warm) judge(seen *reading) (Status, bool) {
 	w.cycleOver = seen.regularized <= max(w.run.tolerance/2, seen.Residual/4) || w.run.pinnedByRegularizer()
 	return w.run.stopWhenMet(seen)
 }
 
-func (w *warm[V]) proceed() error {
+func (w *warm) proceed() error {
 	w.run.continueAtNext()
 	if !w.cycleOver {
 		return nil

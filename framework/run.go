@@ -9,7 +9,6 @@ import (
 
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/space"
-	"github.com/nehpe/nehpe/space/bregman"
 )
 
 // stallSteps is how many steps in a row may lie within the rounding allowance
@@ -20,26 +19,24 @@ const stallSteps = 100
 const mostRetries = 200
 
 // A run is the state of one call of Solve or Steps.
-type run[V any] struct {
-	instance  Instance[V]
-	setting   Setting[V]
-	space     space.Space[V]
+type run struct {
+	driver    driver
+	setting   Setting[vector]
+	space     space.Space[vector]
 	target    *target
 	precision precision
 	settings  Settings
-	goal      Goal[V]
+	goal      Goal[vector]
 	plan      plan
 	began     time.Time
 
-	anchor      V
+	anchor      vector
 	plainAnchor []float64 // its coordinates
 	anchorSize  float64
-	scratch     [2]V
-	pool        pool[V]
-	state       State[V]
-	step        Step[V]
-	move        bregman.Move[V]
-	candidate   Candidate[V]
+	scratch     [2]vector
+	pool        pool
+	proposal    proposal
+	candidate   Candidate[vector]
 	seen        reading
 
 	mu, eta                     float64
@@ -49,18 +46,18 @@ type run[V any] struct {
 	steps, verified, unverified int // unverified counts those in a row
 	testedAt                    int // the step at which the goal was last tested
 
-	current, lent Iteration[V]
-	best          best[V]
-	ergodic       *ergodic[V]
-	auditor       *auditor
-	floor         floor
-	retry         retry
+	// current has the points of the last step, or of the candidate that is being checked.
+	current Iteration[vector]
+	best    best
+	ergodic *ergodic
+	auditor *auditor
+	floor   floor
+	retry   retry
 }
 
 // advance takes one step, and sets current.Result if the run ends with it.
-func (r *run[V]) advance(ctx context.Context) error {
+func (r *run) advance(ctx context.Context) error {
 	if r.steps == 0 && ctx.Err() != nil {
-		r.current.Point, r.current.Trial, r.current.Next = r.anchor, r.anchor, r.anchor
 		return r.finish(Interrupted, nil)
 	}
 	if r.steps > 0 {
@@ -87,7 +84,7 @@ func (r *run[V]) advance(ctx context.Context) error {
 }
 
 // takeStepRetuning repeats a step for as long as the instance asks to be retuned, and changes.
-func (r *run[V]) takeStepRetuning() error {
+func (r *run) takeStepRetuning() error {
 	err := r.takeStep()
 	for retries := 0; errors.Is(err, ErrRetune) && retries < mostRetries; retries++ {
 		changed, failure := r.retune(space.Clone(r.space, r.current.Point))
@@ -102,36 +99,21 @@ func (r *run[V]) takeStepRetuning() error {
 }
 
 // takeStep is step (1) of Framework 1: the instance proposes, the engine checks.
-func (r *run[V]) takeStep() error {
+func (r *run) takeStep() error {
 	r.pool.prepare()
-	now, vectors := &r.current, &r.pool.vectors
-	in, out := &r.state, &r.step
-	// One assignment a line: a tuple or a literal goes through temporaries, which on
-	// a small problem cost as much as the step.
-	now.Point = vectors[r.pool.point]
-	now.Trial = vectors[r.pool.trial]
-	now.Next = vectors[r.pool.next]
-	in.Point = vectors[r.pool.point]
-	in.Anchor = r.anchor
-	out.Trial = vectors[r.pool.trial]
-	out.Next = vectors[r.pool.next]
+	now := &r.current
 	now.Record = Record{}
 	now.Step, now.Cycle, now.K, now.Mu = r.steps+1, r.cycle, r.k+1, r.mu
-	in.Mu, in.Eta, in.K, in.Step = r.mu, r.eta, now.K, now.Step
-	out.Lambda, out.Epsilon, out.Eta, out.InitialEta, out.Scale = r.setting.Lambda, 0, 0, 0, 0
-	out.Hint.Points, out.Hint.Parts = nil, nil
 	if r.settings.Audit {
 		r.beforeAuditedStep()
 	}
-	if err := r.instance.Step(out, in); err != nil {
+	if err := r.driver.step(); err != nil {
 		return fmt.Errorf("framework: step %d: %w", now.Step, err)
 	}
 	if a := r.auditor; a != nil && (differs(a, r.space, now.Point, a.point) || differs(a, r.space, r.anchor, r.plainAnchor)) {
 		return r.target.violation(Unchanged, now.Record, "the instance wrote to the Point or the Anchor of its State")
 	}
-	out.Trial = now.Trial // the instance may have replaced them
-	out.Next = now.Next
-	if broken := r.check(&now.Record, out, false); broken != "" {
+	if broken := r.check(&now.Record, &r.proposal, false); broken != "" {
 		return r.explain(broken)
 	}
 	if r.settings.Audit {
@@ -156,20 +138,20 @@ func (r *run[V]) takeStep() error {
 }
 
 // continueAtNext starts the next step where the last one ended, in the same cycle.
-func (r *run[V]) continueAtNext() { r.pool.point = r.pool.next }
+func (r *run) continueAtNext() { r.pool.point = r.pool.next }
 
 // breakChain starts a new cycle in the sense of State.K: η no longer links the steps.
-func (r *run[V]) breakChain() { r.k, r.eta = 0, 0 }
+func (r *run) breakChain() { r.k, r.eta = 0, 0 }
 
 // restartAt starts a new cycle at a copy of z.
-func (r *run[V]) restartAt(z V) {
+func (r *run) restartAt(z vector) {
 	r.space.Copy(r.pool.move(), z)
 	r.breakChain()
 }
 
 // retune lets the instance change its setting. from is the point where the
 // cycle that just ended began; it is set to the point where the next begins.
-func (r *run[V]) retune(from V) (changed bool, err error) {
+func (r *run) retune(from vector) (changed bool, err error) {
 	if r.setting.Retune == nil {
 		return false, nil
 	}
@@ -189,8 +171,8 @@ func (r *run[V]) retune(from V) (changed bool, err error) {
 }
 
 // finish checks the best certificate, and ends the run with it.
-func (r *run[V]) finish(status Status, err error) error {
-	result := &Result[V]{Summary: Summary{
+func (r *run) finish(status Status, err error) error {
+	result := &Result[vector]{Summary: Summary{
 		Schedule: r.settings.Schedule, Steps: r.steps, Verified: r.verified, Cycles: r.cycle,
 	}}
 	if refutation := r.certify(result); refutation != nil && err == nil {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"reflect"
 	"time"
 
 	"github.com/nehpe/nehpe/internal/numeric"
@@ -18,54 +17,42 @@ const (
 	defaultBound     = 100
 )
 
-func newRun[V any](instance Instance[V], start V, settings Settings) (*run[V], error) {
-	r := &run[V]{began: time.Now(), instance: instance}
-	if with, ok := instance.(goaled[V]); ok {
-		r.instance, r.goal = with.Instance, with.goal
-		if r.goal.Test == nil || r.goal.Every < 0 {
-			return nil, errors.New("framework: a goal needs a Test, and an Every that is not negative")
-		}
-		r.goal.Every = max(r.goal.Every, 1)
-	}
-	if r.instance == nil {
-		return nil, errors.New("framework: no instance is given")
-	}
+// begin makes r ready for its first step. A nil start stands for the geometry's center.
+func (r *run) begin(d driver, start *vector, settings Settings) error {
+	r.began, r.driver = time.Now(), d
 	if err := settings.check(); err != nil {
-		return nil, err
+		return err
 	}
-	if reset := r.instance.Setting().Reset; reset != nil {
-		reset()
-	}
+	d.reset()
 	r.settings.Schedule = settings.Schedule
 	if err := r.readSetting(); err != nil {
-		return nil, err
+		return err
 	}
-	if reflect.ValueOf(&start).Elem().IsZero() {
-		if start = r.space.New(); r.setting.Geometry.Center != nil {
-			r.setting.Geometry.Center(start)
+	if start == nil {
+		if start = new(r.space.New()); r.setting.Geometry.Center != nil {
+			r.setting.Geometry.Center(*start)
 		}
 	}
-	if err := space.CheckFinite(r.space, start); err != nil {
-		return nil, fmt.Errorf("framework: the starting point: %w", err)
+	if err := space.CheckFinite(r.space, *start); err != nil {
+		return fmt.Errorf("framework: the starting point: %w", err)
 	}
-	if contains := r.setting.Geometry.Contains; contains != nil && !contains(start) {
-		return nil, errors.New("framework: the starting point is not in the set Z of the geometry")
+	if contains := r.setting.Geometry.Contains; contains != nil && !contains(*start) {
+		return errors.New("framework: the starting point is not in the set Z of the geometry")
 	}
-	r.anchor, r.plainAnchor = space.Clone(r.space, start), coordinates.Of(r.space, start)
-	r.current.Anchor, r.move.Anchor, r.anchorSize = r.anchor, r.anchor, r.setting.Geometry.Size(r.anchor)
+	r.anchor, r.plainAnchor = space.Clone(r.space, *start), coordinates.Of(r.space, *start)
+	r.current.Anchor, r.anchorSize = r.anchor, r.setting.Geometry.Size(r.anchor)
 	r.settings = r.withDefaults(settings)
 	r.tolerance, r.epsilonTolerance = r.settings.Tolerance, r.settings.EpsilonTolerance
 
 	r.pool = newPool(r.space)
-	r.best.displacement, r.scratch = r.space.New(), [2]V{r.space.New(), r.space.New()}
-	r.state.Accepts = r.accepts
+	r.best.displacement, r.scratch = r.space.New(), [2]vector{r.space.New(), r.space.New()}
 	if r.settings.Ergodic {
 		r.ergodic = newErgodic(r.space)
 	}
 	r.plan = r.newPlan()
 	r.restartAt(r.anchor)
 	r.cycle = 1
-	return r, nil
+	return nil
 }
 
 func (s Settings) check() error {
@@ -86,7 +73,7 @@ func (s Settings) check() error {
 	return nil
 }
 
-func (r *run[V]) withDefaults(s Settings) Settings {
+func (r *run) withDefaults(s Settings) Settings {
 	if s.Schedule == "" {
 		s.Schedule = Plain
 		if r.setting.Serves(Warm) == nil {
@@ -112,9 +99,9 @@ func (r *run[V]) withDefaults(s Settings) Settings {
 }
 
 // readSetting takes the instance's setting, at the start and after a Retune.
-func (r *run[V]) readSetting() error {
-	setting := r.instance.Setting()
-	if err := checkSetting(setting); err != nil {
+func (r *run) readSetting() error {
+	setting, terms, err := r.driver.readSetting()
+	if err != nil {
 		return fmt.Errorf("framework: the instance's setting: %w", err)
 	}
 	if err := setting.Serves(r.settings.Schedule); err != nil {
@@ -126,8 +113,7 @@ func (r *run[V]) readSetting() error {
 			return fmt.Errorf("framework: Retune changed the shape of the vectors: %w", err)
 		}
 	}
-	setting.Geometry = setting.Geometry.Completed()
-	target, err := newTarget(&setting)
+	target, err := newTarget(&setting, terms)
 	if err != nil {
 		return fmt.Errorf("framework: the instance's setting: %w", err)
 	}
@@ -139,16 +125,7 @@ func (r *run[V]) readSetting() error {
 	return nil
 }
 
-func checkSetting[V any](s Setting[V]) error {
-	if err := s.Geometry.Check(); err != nil {
-		return err
-	}
-	if s.Operator.Space == nil {
-		return errors.New("it has no Operator")
-	}
-	if err := space.CheckSame(s.Operator.Space, s.Geometry.Space); err != nil {
-		return fmt.Errorf("the spaces of the operator and the geometry: %w", err)
-	}
+func checkConstants(s *Setting[vector], hasStrong bool) error {
 	switch {
 	case !(s.Sigma >= 0 && s.Sigma < 1):
 		return fmt.Errorf("σ = %v is not in [0, 1)", s.Sigma)
@@ -158,7 +135,7 @@ func checkSetting[V any](s Setting[V]) error {
 		return fmt.Errorf("λ = %v is not positive and finite", s.Lambda)
 	case s.StrongModulus < 0 || !numeric.Finite(s.StrongModulus):
 		return fmt.Errorf("the modulus %v of S is negative or not finite", s.StrongModulus)
-	case s.Strong.Space == nil && s.StrongModulus > 0:
+	case !hasStrong && s.StrongModulus > 0:
 		return errors.New("it has a StrongModulus but no operator Strong")
 	}
 	return nil

@@ -27,14 +27,15 @@ import (
 // a condition, wraps the instance's own if it failed, and otherwise reports
 // arguments that were refused before the first step.
 func Solve[V any](ctx context.Context, instance Instance[V], start V, settings Settings) (Result[V], error) {
-	r, err := newRun(instance, start, settings)
+	d, err := newTyped(instance, start, settings)
 	if err != nil {
 		return Result[V]{}, err
 	}
+	r := &d.run
 	for r.current.Result == nil {
 		err = r.advance(ctx)
 	}
-	return *r.current.Result, err
+	return openResult[V](r.current.Result), err
 }
 
 // Steps is the run of [Solve], a step at a time. The last Iteration has the
@@ -42,15 +43,18 @@ func Solve[V any](ctx context.Context, instance Instance[V], start V, settings S
 // refused, there is only that error and a nil Iteration.
 func Steps[V any](ctx context.Context, instance Instance[V], start V, settings Settings) iter.Seq2[*Iteration[V], error] {
 	return func(yield func(*Iteration[V], error) bool) {
-		r, err := newRun(instance, start, settings)
+		d, err := newTyped(instance, start, settings)
 		if err != nil {
 			yield(nil, err)
 			return
 		}
+		r, m, lent := &d.run, &d.move, new(Iteration[V])
 		for {
 			err := r.advance(ctx)
-			lent := &r.lent
-			*lent = r.current
+			*lent = Iteration[V]{Record: r.current.Record, Anchor: m.Anchor, Point: m.Point, Trial: m.Trial, Next: m.Next}
+			if r.current.Result != nil {
+				lent.Result = new(openResult[V](r.current.Result))
+			}
 			if !yield(lent, err) || r.current.Result != nil {
 				return
 			}

@@ -27,20 +27,20 @@ func (seen *reading) read(step *Record) {
 	seen.Rounding, seen.Ergodic = step.Allowance/step.Lambda, false
 }
 
-func (r *run[V]) withinTolerances(seen *reading) bool {
+func (r *run) withinTolerances(seen *reading) bool {
 	return seen.Residual <= r.tolerance && seen.Epsilon <= r.epsilonTolerance
 }
 
 // meets reports whether a reading ends the run by the tolerances, or under a goal a
 // stage of it. A residual that is small only because rounding swallowed the step does
 // not count.
-func (r *run[V]) meets(seen *reading) bool {
+func (r *run) meets(seen *reading) bool {
 	return r.withinTolerances(seen) && r.confirms(seen)
 }
 
 // confirms proves a certificate that is within the tolerances, and reports whether that
 // ends the run: as solved, as unproved or as a violation.
-func (r *run[V]) confirms(seen *reading) bool {
+func (r *run) confirms(seen *reading) bool {
 	if r.goal.Test != nil {
 		return seen.Rounding <= r.tolerance
 	}
@@ -58,7 +58,7 @@ func (r *run[V]) confirms(seen *reading) bool {
 
 // judge decides whether the run ends with the current step, and keeps the best
 // certificate up to date.
-func (r *run[V]) judge(ctx context.Context) Status {
+func (r *run) judge(ctx context.Context) Status {
 	seen, available := &r.seen, true
 	seen.read(&r.current.Record)
 	if r.ergodic != nil {
@@ -98,7 +98,7 @@ func (r *run[V]) judge(ctx context.Context) Status {
 }
 
 // shortfall orders certificates by how far they are from the tolerances.
-func (r *run[V]) shortfall(seen *reading) float64 {
+func (r *run) shortfall(seen *reading) float64 {
 	return larger(larger(seen.Residual, seen.Rounding)*r.epsilonTolerance, seen.Epsilon*r.tolerance)
 }
 
@@ -110,7 +110,7 @@ func larger(a, b float64) float64 {
 	return a
 }
 
-func (r *run[V]) limit(ctx context.Context) Status {
+func (r *run) limit(ctx context.Context) Status {
 	switch {
 	case (r.unverified >= stallSteps || r.steps >= r.floor.reviewAt && r.hovers()) && !r.averageIsCatchingUp():
 		return Stalled
@@ -126,7 +126,7 @@ func (r *run[V]) limit(ctx context.Context) Status {
 
 // averageIsCatchingUp reports whether the run waits for an ergodic residual,
 // which still falls after the steps have stopped moving.
-func (r *run[V]) averageIsCatchingUp() bool {
+func (r *run) averageIsCatchingUp() bool {
 	return r.ergodic != nil && r.goal.Test == nil && (!r.seen.Ergodic || r.seen.regularized > r.seen.Rounding)
 }
 

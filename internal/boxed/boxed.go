@@ -14,6 +14,9 @@ type Vector struct{ slot any }
 // Box returns a new Vector that shares the storage of v.
 func Box[V any](v V) Vector { return Vector{&v} }
 
+// At returns a Vector that stands for whatever *p holds when it is opened.
+func At[V any](p *V) Vector { return Vector{p} }
+
 // Open returns the vector that x stands for, which must be a V.
 func Open[V any](x Vector) V { return *x.slot.(*V) }
 
