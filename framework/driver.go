@@ -161,11 +161,13 @@ func (d *typed[V]) step() error {
 	out.Next = d.pool[r.pool.next]
 	in.Mu, in.Eta, in.K, in.Step = r.mu, r.eta, r.current.K, r.current.Step
 	out.Lambda, out.Epsilon, out.Eta, out.InitialEta, out.Scale = r.setting.Lambda, 0, 0, 0, 0
-	out.Hint.Points, out.Hint.Parts = nil, nil
+	p := &r.proposal
+	if p.hinted {
+		out.Hint.Points, out.Hint.Parts = nil, nil
+	}
 	err := d.instance.Step(out, in)
 	m.Trial = d.pool[r.pool.trial] // not out's, which the instance may have replaced
 	m.Next = d.pool[r.pool.next]
-	p := &r.proposal
 	p.Lambda, p.Epsilon, p.Eta, p.InitialEta, p.Scale = out.Lambda, out.Epsilon, out.Eta, out.InitialEta, out.Scale
 	p.hinted = len(out.Hint.Points)+len(out.Hint.Parts) > 0
 	return err

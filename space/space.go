@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 
 	"github.com/nehpe/nehpe/internal/numeric"
 )
@@ -83,6 +84,9 @@ func CheckSame[V any](a, b Space[V]) error {
 	if err := b.Check(probe); err != nil {
 		return fmt.Errorf("the shapes differ: %w", err)
 	}
+	if identical(a, b) {
+		return nil
+	}
 	a.SetCoordinates(probe, numeric.Probe(a.Dim()))
 	inA, inB := a.Dot(probe, probe), b.Dot(probe, probe)
 	if !(math.Abs(inA-inB) <= math.Sqrt(a.Roundoff())*inA) {
@@ -90,3 +94,8 @@ func CheckSame[V any](a, b Space[V]) error {
 	}
 	return nil
 }
+
+// identical is a == b, for values that may not be comparable.
+//
+//go:noinline
+func identical(a, b any) bool { return reflect.ValueOf(a).Comparable() && a == b }

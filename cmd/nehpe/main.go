@@ -18,6 +18,7 @@ import (
 const repeatTime = 250 * time.Millisecond
 
 func main() {
+	reserveStack(0)
 	c := &console{in: os.Stdin, out: os.Stdout, err: os.Stderr}
 	if fd := int(os.Stderr.Fd()); term.IsTerminal(fd) {
 		c.width = func() int {
