@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"slices"
+	"sync"
 	"testing"
 
 	"github.com/nehpe/nehpe/framework"
@@ -23,10 +23,11 @@ const (
 	// refusals is how many problems of a shape a constructor may refuse in a row,
 	// before the shape is dropped. They span every corner.
 	refusals = 8
-	// ballast is memory that the kit holds and never uses. Its checks make much garbage and keep
-	// little, so without it the collector would run so often as to take a third of the time.
-	ballast = 16 << 20
 )
+
+// ballast is memory that the kit holds and never uses. Its checks make much garbage and keep
+// little, so without it the collector would run so often as to take a third of the time.
+var ballast = sync.Pool{New: func() any { return new([16 << 20]byte) }}
 
 // corners are drawn in this order, and so in these proportions.
 var corners = [refusals]draw.Corner{
@@ -62,7 +63,7 @@ func Method(ctx context.Context, method instances.Method, settings Settings) (Re
 	if err := checkMethod(method); err != nil {
 		return Report{}, err
 	}
-	defer runtime.KeepAlive(make([]byte, ballast))
+	defer ballast.Put(ballast.Get())
 	k := newKit(method)
 	k.random, k.report = rand.New(rand.NewPCG(settings.Seed, 0)), Report{Method: method.Name, Seed: settings.Seed}
 	if err := k.survey(ctx, cmp.Or(settings.Problems, defaultProblems)); err != nil {
