@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/internal/checker"
-	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
@@ -66,17 +66,10 @@ func inCoordinates[V any](claim *Claim[V], s space.Space[V]) (checker.Claim, err
 }
 
 func finiteCoordinates[V any](s space.Space[V], x V, name string) ([]float64, error) {
-	if err := s.Check(x); err != nil {
+	if err := space.CheckFinite(s, x); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	coordinates := make([]float64, s.Dim())
-	s.Coordinates(coordinates, x)
-	for i, c := range coordinates {
-		if !numeric.Finite(c) {
-			return nil, fmt.Errorf("%s: coordinate %d is %v", name, i, c)
-		}
-	}
-	return coordinates, nil
+	return coordinates.Of(s, x), nil
 }
 
 func (r Rounding) check(dim int) error {

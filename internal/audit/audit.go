@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -27,7 +29,7 @@ type walk struct {
 }
 
 func (w walk) enter(n *structure.Node, visits []Visit) error {
-	visits = slices.DeleteFunc(slices.Clone(visits), func(at Visit) bool { return !numeric.Finite(norm(at.Point)) })
+	visits = slices.DeleteFunc(slices.Clone(visits), func(at Visit) bool { return !numeric.Finite(kernel.Norm(at.Point)) })
 	if n.Dim == 0 || len(visits) == 0 {
 		return nil
 	}
@@ -70,16 +72,16 @@ func split(n *structure.Node, at Visit) []Visit {
 		}
 		return blocks
 	case structure.Scaled:
-		return []Visit{{z, times(1/n.Factor, v), step * n.Factor}}
+		return []Visit{{z, fresh.Times(1/n.Factor, v), step * n.Factor}}
 	case structure.Shifted:
-		return []Visit{{minus(z, n.PointShift), minus(v, n.ValueShift), step}}
+		return []Visit{{fresh.Minus(z, n.PointShift), fresh.Minus(v, n.ValueShift), step}}
 	case structure.Inverse:
 		return []Visit{{v, z, 1 / step}}
 	case structure.PartialInverse:
-		inside := image(n.Project, minus(z, v))
-		return []Visit{{plus(v, 1, inside), minus(z, inside), step}}
+		inside := fresh.Image(n.Project, fresh.Minus(z, v))
+		return []Visit{{fresh.AddScaled(v, 1, inside), fresh.Minus(z, inside), step}}
 	case structure.Yosida: // v ∈ A(z − λv)
-		return []Visit{{plus(z, -n.Factor, v), v, n.Factor}}
+		return []Visit{{fresh.AddScaled(z, -n.Factor, v), v, n.Factor}}
 	default:
 		return nil
 	}
@@ -91,8 +93,8 @@ func summands(n *structure.Node, at Visit) []Visit {
 	evaluates := func(term *structure.Node) bool { return term.Apply != nil && term.SingleValued() }
 	for i, term := range n.Terms {
 		if evaluates(term) {
-			visits[i].Value = image(term.Apply, at.Point)
-			left = minus(left, visits[i].Value)
+			visits[i].Value = fresh.Image(term.Apply, at.Point)
+			left = fresh.Minus(left, visits[i].Value)
 		}
 	}
 	for i, term := range n.Terms {

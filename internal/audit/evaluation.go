@@ -7,6 +7,8 @@ import (
 
 	"github.com/nehpe/nehpe/internal/laws"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -37,7 +39,7 @@ func (t *term) testEvaluation() {
 	}
 	for i := 0; i < mixtures && leaf && len(t.visits) > 1; i++ {
 		a, b := t.visits[i%len(t.visits)], t.visits[(i+1)%len(t.visits)]
-		pairs = append(pairs, t.evaluated(plus(a.Point, t.random.Float64(), minus(b.Point, a.Point))))
+		pairs = append(pairs, t.evaluated(fresh.AddScaled(a.Point, t.random.Float64(), fresh.Minus(b.Point, a.Point))))
 	}
 	if leaf && t.Value != nil {
 		t.testGradient()
@@ -55,7 +57,7 @@ func (t *term) testEvaluation() {
 	for _, a := range pairs {
 		t.resolves(a)
 		if t.Conjugate != nil {
-			t.fenchelYoung(t.tangent(a, norm(a.Point)))
+			t.fenchelYoung(t.tangent(a, kernel.Norm(a.Point)))
 		}
 	}
 }
@@ -63,11 +65,11 @@ func (t *term) testEvaluation() {
 // localSlope returns about ‖T′‖ at the last visit, or 0.
 func (t *term) localSlope() float64 {
 	z, distance := t.lastPoint(), t.reach/64
-	return largest(minus(t.apply.f(plus(z, distance, outward(t.random, z))), t.apply.f(z))) / distance
+	return largest(fresh.Minus(t.apply.f(fresh.AddScaled(z, distance, outward(t.random, z))), t.apply.f(z))) / distance
 }
 
 func (t *term) evaluated(z []float64) laws.Pair {
-	size := max(norm(z), t.near) + t.PointOffset
+	size := max(kernel.Norm(z), t.near) + t.PointOffset
 	v, bound := t.apply.at(z, size, t.direct)
 	if numeric.Finite(t.Lipschitz) { // a difference such as z − prox(z) may round to exactly 0
 		bound += 16 * t.roundoff * t.Lipschitz * size
@@ -78,12 +80,12 @@ func (t *term) evaluated(z []float64) laws.Pair {
 // resolves requires Resolve to agree with a pair from Apply. A resolvent is
 // nonexpansive, so the errors of the pair do not grow.
 func (t *term) resolves(a laws.Pair) {
-	x := plus(a.Point, t.gamma, a.Value)
-	if t.Resolve == nil || t.broken != nil || !numeric.Finite(norm(x)) {
+	x := fresh.AddScaled(a.Point, t.gamma, a.Value)
+	if t.Resolve == nil || t.broken != nil || !numeric.Finite(kernel.Norm(x)) {
 		return
 	}
-	p, bound := t.resolve.at(x, t.resolventSize(x)+norm(a.Point), t.iterated)
-	if miss := norm(minus(p, a.Point)); exceeds(miss, bound+a.PointError+t.gamma*a.ValueError) {
+	p, bound := t.resolve.at(x, t.resolventSize(x)+kernel.Norm(a.Point), t.iterated)
+	if miss := kernel.Norm(fresh.Minus(p, a.Point)); exceeds(miss, bound+a.PointError+t.gamma*a.ValueError) {
 		t.fail(agreementLaw, "with γ = %.6g, z = %s and T(z) = %s it gives %s, which is %.3g away",
 			t.gamma, shown(a.Point), shown(a.Value), shown(p), miss)
 	}
@@ -111,16 +113,16 @@ func (t *term) integrate(a []float64, length float64) {
 	inner := math.Sqrt(3.0/7) / 2
 	nodes := [...]float64{0, 0.5 - inner, 0.5, 0.5 + inner, 1}
 	weights := [...]float64{9.0 / 180, 49.0 / 180, 64.0 / 180, 49.0 / 180, 9.0 / 180}
-	step := times(length, direction(t.random, t.Dim))
+	step := fresh.Times(length, direction(t.random, t.Dim))
 	var slopes [len(nodes)]float64
 	var ends []tangent
 	var allowance, steepest float64
 	for i, node := range nodes {
-		at := t.evaluated(plus(a, node, step))
-		slopes[i], steepest = floats.Dot(at.Value, step), max(steepest, norm(at.Value))
+		at := t.evaluated(fresh.AddScaled(a, node, step))
+		slopes[i], steepest = floats.Dot(at.Value, step), max(steepest, kernel.Norm(at.Value))
 		allowance = max(allowance, at.ValueError*length)
 		if i == 0 || i == len(nodes)-1 {
-			ends = append(ends, t.tangent(at, norm(at.Point)))
+			ends = append(ends, t.tangent(at, kernel.Norm(at.Point)))
 		}
 	}
 	for _, i := range []int{1, 3} {

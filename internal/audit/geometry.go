@@ -9,6 +9,8 @@ import (
 
 	"github.com/nehpe/nehpe/internal/laws"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // separation is the least distance between two points that are compared, as a fraction
@@ -21,7 +23,7 @@ type Geometry laws.CoordinateGeometry
 
 // Check tests g at and near the points, which are in Z. The error wraps a [*laws.Broken].
 func (g Geometry) Check(roundoff float64, points [][]float64) error {
-	points = slices.DeleteFunc(slices.Clone(points), func(z []float64) bool { return !numeric.Finite(norm(z)) })
+	points = slices.DeleteFunc(slices.Clone(points), func(z []float64) bool { return !numeric.Finite(kernel.Norm(z)) })
 	if len(points) == 0 || len(points[0]) == 0 {
 		return nil
 	}
@@ -47,16 +49,16 @@ func (g Geometry) spread(random *rand.Rand, points [][]float64) (apart [][]float
 	for range added {
 		switch {
 		case g.MirrorStep != nil:
-			points = append(points, image(func(dst, v []float64) { g.MirrorStep(dst, last, v) }, g.push(random, last)))
+			points = append(points, fresh.Image(func(dst, v []float64) { g.MirrorStep(dst, last, v) }, g.push(random, last)))
 		case g.Quadratic:
-			points = append(points, plus(scrambled(random, last), cmp.Or(norm(last), 1)/4, direction(random, len(last))))
+			points = append(points, fresh.AddScaled(scrambled(random, last), cmp.Or(kernel.Norm(last), 1)/4, direction(random, len(last))))
 		default:
 			points = append(points, scrambled(random, last))
 		}
 	}
 	for _, z := range points {
-		near := func(other []float64) bool { return norm(minus(z, other)) <= separation*largest(z, other) }
-		if numeric.Finite(norm(z)) && (g.Contains == nil || g.Contains(z)) && !slices.ContainsFunc(apart, near) {
+		near := func(other []float64) bool { return kernel.Norm(fresh.Minus(z, other)) <= separation*largest(z, other) }
+		if numeric.Finite(kernel.Norm(z)) && (g.Contains == nil || g.Contains(z)) && !slices.ContainsFunc(apart, near) {
 			apart = append(apart, z)
 		}
 	}
@@ -65,8 +67,8 @@ func (g Geometry) spread(random *rand.Rand, points [][]float64) (apart [][]float
 
 // push returns a v whose mirror step moves z by a fair part of its size.
 func (g Geometry) push(random *rand.Rand, z []float64) []float64 {
-	v := image(func(dst, to []float64) { g.Gradient(dst, z, to) }, scrambled(random, z))
-	return times(cmp.Or(largest(v), 1), direction(random, len(z)))
+	v := fresh.Image(func(dst, to []float64) { g.Gradient(dst, z, to) }, scrambled(random, z))
+	return fresh.Times(cmp.Or(largest(v), 1), direction(random, len(z)))
 }
 
 // scrambled multiplies each coordinate by a factor between 1/4 and 1, which keeps a

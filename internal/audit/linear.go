@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -64,16 +66,16 @@ func (t *term) block(m func(dst, x []float64), in, out structure.Span) *gauge {
 	return t.gauge(func(x []float64) []float64 {
 		whole := make([]float64, t.Dim)
 		copy(whole[in.From:], x)
-		return image(m, whole)[out.From:out.To]
+		return fresh.Image(m, whole)[out.From:out.To]
 	})
 }
 
 func (t *term) matchesApply() {
-	linear := t.gauge(func(x []float64) []float64 { return image(t.Linear, x) })
+	linear := t.gauge(func(x []float64) []float64 { return fresh.Image(t.Linear, x) })
 	ends := [...]laws.Pair{t.evaluated(t.lastPoint()), t.evaluated(t.around(t.lastPoint(), t.reach))}
-	change, bound := linear.at(minus(ends[1].Point, ends[0].Point), t.reach, t.direct)
-	want := minus(ends[1].Value, ends[0].Value)
-	if exceeds(norm(minus(change, want)), bound+ends[0].ValueError+ends[1].ValueError+grace*norm(change)) {
+	change, bound := linear.at(fresh.Minus(ends[1].Point, ends[0].Point), t.reach, t.direct)
+	want := fresh.Minus(ends[1].Value, ends[0].Value)
+	if exceeds(kernel.Norm(fresh.Minus(change, want)), bound+ends[0].ValueError+ends[1].ValueError+grace*kernel.Norm(change)) {
 		t.fail(affineLaw, "the left side is %s and the right %s", shown(want), shown(change))
 	}
 }

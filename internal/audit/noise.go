@@ -6,6 +6,8 @@ import (
 
 	"github.com/nehpe/nehpe/internal/laws"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 const (
@@ -49,16 +51,16 @@ type gauge struct {
 func (g *gauge) at(x []float64, size, relative float64) (y []float64, bound float64) {
 	y = g.f(x)
 	slope, noise := g.slope, 0.0
-	if g.random != nil && numeric.Finite(norm(y)) {
+	if g.random != nil && numeric.Finite(kernel.Norm(y)) {
 		// The segment is short, to miss kinks, but long enough to cross the steps of rounding.
 		length := size * min(max(math.Cbrt(g.roundoff), 1024*g.direct), 1.0/16)
 		d, blur := outward(g.random, x), relative*size
 		jumps, seen := g.roughness(x, d, 0, length, nearLevels)
 		// Within the error of its argument f may be far from straight.
-		seen = max(seen, largest(minus(g.f(plus(x, blur, d)), y), minus(g.f(laws.Shrunk(x, blur)), y))/blur)
+		seen = max(seen, largest(fresh.Minus(g.f(fresh.AddScaled(x, blur, d)), y), fresh.Minus(g.f(laws.Shrunk(x, blur)), y))/blur)
 		slope, noise = max(slope, seen*math.Sqrt(float64(len(x)))), max(jumps, g.hiddenNoise(x, size))
 	}
-	return y, g.direct*norm(y) + slope*(relative*size+g.tiny) + noiseMargin*noise + g.tiny
+	return y, g.direct*kernel.Norm(y) + slope*(relative*size+g.tiny) + noiseMargin*noise + g.tiny
 }
 
 // hiddenNoise finds the rounding of constants that cancel inside f. Near x that may
@@ -89,21 +91,21 @@ func (g *gauge) roughness(x, d []float64, from, to float64, levels int) (jumps, 
 	nodes := [...]float64{0, 0.1093, 0.2617, 0.3701, 0.5171, 0.6133, 0.7687, 0.8941, 1}
 	var floor float64
 	var deviations []float64
-	for level, size := 0, norm(x)+to; level < levels && to-from > 0x1p-50*size; level++ {
+	for level, size := 0, kernel.Norm(x)+to; level < levels && to-from > 0x1p-50*size; level++ {
 		var y [len(nodes)][]float64
 		for i, node := range nodes {
-			if y[i] = g.f(plus(x, from+node*(to-from), d)); !numeric.Finite(norm(y[i])) {
+			if y[i] = g.f(fresh.AddScaled(x, from+node*(to-from), d)); !numeric.Finite(kernel.Norm(y[i])) {
 				return 0, slope
 			}
 		}
 		if level == 0 {
-			slope = norm(minus(y[len(y)-1], y[0])) / (to - from)
+			slope = kernel.Norm(fresh.Minus(y[len(y)-1], y[0])) / (to - from)
 			floor = g.direct * (largest(y[:]...) + max(slope, g.slope)*size)
 		}
 		worst, deviation := 1, 0.0
 		for i := 1; i < len(nodes)-1; i++ {
-			chord := plus(y[i-1], (nodes[i]-nodes[i-1])/(nodes[i+1]-nodes[i-1]), minus(y[i+1], y[i-1]))
-			if miss := norm(minus(y[i], chord)); miss > deviation {
+			chord := fresh.AddScaled(y[i-1], (nodes[i]-nodes[i-1])/(nodes[i+1]-nodes[i-1]), fresh.Minus(y[i+1], y[i-1]))
+			if miss := kernel.Norm(fresh.Minus(y[i], chord)); miss > deviation {
 				worst, deviation = i, miss
 			}
 		}

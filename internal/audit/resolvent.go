@@ -7,6 +7,8 @@ import (
 
 	"github.com/nehpe/nehpe/internal/laws"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/visible"
 )
 
@@ -28,7 +30,7 @@ type tangent struct {
 
 // tangent adds f(p) to a pair whose point was computed from vectors of the given size.
 func (t *term) tangent(a laws.Pair, size float64) tangent {
-	if t.Value == nil || !numeric.Finite(norm(a.Point)) {
+	if t.Value == nil || !numeric.Finite(kernel.Norm(a.Point)) {
 		return tangent{Pair: a, height: math.NaN()}
 	}
 	size = max(size, t.near)
@@ -38,15 +40,15 @@ func (t *term) tangent(a laws.Pair, size float64) tangent {
 
 // resolventSize is the size of the vectors that a resolvent at x works with.
 func (t *term) resolventSize(x []float64) float64 {
-	return norm(x) + t.near + t.PointOffset + t.gamma*t.SlopeOffset
+	return kernel.Norm(x) + t.near + t.PointOffset + t.gamma*t.SlopeOffset
 }
 
 // resolved returns the pair (p, (x − p)/γ), for p the resolvent at x.
 func (t *term) resolved(x []float64) tangent {
 	size := t.resolventSize(x)
 	p, bound := t.resolve.at(x, size, t.iterated)
-	bound += t.iterated * norm(p)
-	return t.tangent(laws.Pair{Point: p, Value: times(1/t.gamma, minus(x, p)), PointError: bound, ValueError: bound / t.gamma}, size)
+	bound += t.iterated * kernel.Norm(p)
+	return t.tangent(laws.Pair{Point: p, Value: fresh.Times(1/t.gamma, fresh.Minus(x, p)), PointError: bound, ValueError: bound / t.gamma}, size)
 }
 
 // testResolvent tests a term that is known by its resolvent. Around each of a few
@@ -55,17 +57,17 @@ func (t *term) testResolvent() {
 	first, last := t.visits[0], t.visits[len(t.visits)-1]
 	var centers, all []tangent
 	for _, x := range [][]float64{
-		plus(last.Point, t.gamma, last.Value), plus(first.Point, t.gamma, first.Value),
+		fresh.AddScaled(last.Point, t.gamma, last.Value), fresh.AddScaled(first.Point, t.gamma, first.Value),
 		t.around(last.Point, t.near/2), t.around(last.Point, 4*t.reach),
 	} {
-		if !numeric.Finite(norm(x)) || t.broken != nil {
+		if !numeric.Finite(kernel.Norm(x)) || t.broken != nil {
 			continue
 		}
-		a, distance := t.resolved(x), max(norm(x), t.near)/16
+		a, distance := t.resolved(x), max(kernel.Norm(x), t.near)/16
 		all = append(all, a)
 		for _, d := range [][]float64{outward(t.random, x), direction(t.random, t.Dim)} {
 			for _, side := range []float64{distance, -distance} {
-				b := t.resolved(plus(x, side, d))
+				b := t.resolved(fresh.AddScaled(x, side, d))
 				t.meet(a, b)
 				all = append(all, b)
 			}
@@ -91,20 +93,20 @@ func (t *term) meet(a, b tangent) {
 
 // liesAbove requires f(z) ≥ f(p) + ⟨v, z − p⟩, with (p, v) from a and z from b.
 func (t *term) liesAbove(a, b tangent) {
-	step := minus(b.Point, a.Point)
-	distance, rise, line := norm(step), b.height-a.height, floats.Dot(a.Value, step)
-	steepness := max(norm(a.Value)+a.ValueError, math.Abs(rise)/distance)
+	step := fresh.Minus(b.Point, a.Point)
+	distance, rise, line := kernel.Norm(step), b.height-a.height, floats.Dot(a.Value, step)
+	steepness := max(kernel.Norm(a.Value)+a.ValueError, math.Abs(rise)/distance)
 	if exceeds(line-rise, a.heightError+b.heightError+distance*a.ValueError+steepness*(a.PointError+b.PointError)) {
 		left, right := visible.Apart(rise, line)
 		t.fail(proxLaw, "x = %s with γ = %.6g goes to p = %s, but at z = %s, f(z) − f(p) = %s is below ⟨x − p, z − p⟩/γ = %s",
-			shown(plus(a.Point, t.gamma, a.Value)), t.gamma, shown(a.Point), shown(b.Point), left, right)
+			shown(fresh.AddScaled(a.Point, t.gamma, a.Value)), t.gamma, shown(a.Point), shown(b.Point), left, right)
 	}
 }
 
 // fenchelYoung requires equality in the Fenchel–Young inequality. A computed v may
 // be just outside the domain of f*, so an infinite value says nothing.
 func (t *term) fenchelYoung(a tangent) {
-	point, slope := norm(a.Point)+t.PointOffset, norm(a.Value)+t.SlopeOffset
+	point, slope := kernel.Norm(a.Point)+t.PointOffset, kernel.Norm(a.Value)+t.SlopeOffset
 	if t.broken != nil || !numeric.Finite(a.height+slope) {
 		return
 	}
@@ -124,7 +126,7 @@ func (t *term) fenchelYoung(a tangent) {
 func (t *term) staysInDomain(results []tangent) {
 	var outside []tangent
 	for _, a := range results {
-		point, slope := norm(a.Point), norm(a.Value)
+		point, slope := kernel.Norm(a.Point), kernel.Norm(a.Value)
 		switch mayOverflow := !(point*slope*t.tiny < 1); {
 		case t.gamma*slope <= a.PointError || mayOverflow:
 		case math.IsInf(a.height, 1):
@@ -136,6 +138,6 @@ func (t *term) staysInDomain(results []tangent) {
 	if len(outside) >= fewestOutside {
 		a := outside[0]
 		t.fail(domainLaw, "all of %d results are outside, as is p = %s for x = %s and γ = %.6g",
-			len(outside), shown(a.Point), shown(plus(a.Point, t.gamma, a.Value)), t.gamma)
+			len(outside), shown(a.Point), shown(fresh.AddScaled(a.Point, t.gamma, a.Value)), t.gamma)
 	}
 }

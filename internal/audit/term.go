@@ -8,6 +8,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/laws"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
 )
@@ -73,11 +74,11 @@ func (t *term) test() *laws.Broken {
 // try tests the laws once. It measures noise if it is given a source of directions.
 func (t *term) try(noise *rand.Rand) {
 	t.random, t.noise, t.broken = rand.New(rand.NewPCG(1, 1)), noise, nil
-	t.apply = t.gauge(func(z []float64) []float64 { return image(t.Apply, z) })
+	t.apply = t.gauge(func(z []float64) []float64 { return fresh.Image(t.Apply, z) })
 	t.value = t.gauge(func(x []float64) []float64 { return []float64{t.Value(x)} })
 	t.conjugate = t.gauge(func(v []float64) []float64 { return []float64{t.Conjugate(v)} })
 	t.resolve = t.gauge(func(v []float64) []float64 {
-		return image(func(dst, v []float64) { t.Resolve(dst, t.gamma, v) }, v)
+		return fresh.Image(func(dst, v []float64) { t.Resolve(dst, t.gamma, v) }, v)
 	})
 	t.resolve.slope = 1
 	switch {
@@ -132,7 +133,7 @@ func (t *term) compare(pairs ...laws.Pair) {
 
 // around returns a random point at the given distance from x.
 func (t *term) around(x []float64, distance float64) []float64 {
-	return plus(x, distance, direction(t.random, t.Dim))
+	return fresh.AddScaled(x, distance, direction(t.random, t.Dim))
 }
 
 func (t *term) lastPoint() []float64 { return t.visits[len(t.visits)-1].Point }

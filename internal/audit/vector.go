@@ -4,28 +4,11 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/visible"
 )
-
-func norm(x []float64) float64 { return floats.Norm(x, 2) }
-
-func times(a float64, x []float64) []float64 { return floats.ScaleTo(make([]float64, len(x)), a, x) }
-
-// plus returns x + a·y.
-func plus(x []float64, a float64, y []float64) []float64 {
-	return floats.AddScaledTo(make([]float64, len(x)), x, a, y)
-}
-
-func minus(x, y []float64) []float64 { return plus(x, -1, y) }
-
-func image(f func(dst, x []float64), x []float64) []float64 {
-	y := make([]float64, len(x))
-	f(y, x)
-	return y
-}
 
 func shown(x []float64) string { return visible.Vector(x, 6) }
 
@@ -35,7 +18,7 @@ func direction(random *rand.Rand, n int) []float64 {
 	for i := range d {
 		d[i] = random.NormFloat64()
 	}
-	return times(1/norm(d), d)
+	return fresh.Times(1/kernel.Norm(d), d)
 }
 
 // outward returns a random unit vector along which no coordinate of x changes sign.
@@ -46,13 +29,13 @@ func outward(random *rand.Rand, x []float64) []float64 {
 			d[i] = -d[i]
 		}
 	}
-	return times(1/norm(d), d)
+	return fresh.Times(1/kernel.Norm(d), d)
 }
 
 // largest returns the greatest finite norm among the vectors, or 0.
 func largest(vectors ...[]float64) (size float64) {
 	for _, x := range vectors {
-		if length := norm(x); numeric.Finite(length) {
+		if length := kernel.Norm(x); numeric.Finite(length) {
 			size = math.Max(size, length)
 		}
 	}

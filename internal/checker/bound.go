@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // Slack is by how much a proof changed its claim: each term of T is taken at a point
@@ -118,7 +119,7 @@ func (c *checker) allowFor(n *node, q query) float64 {
 	if c.mode == Strict && n.Apply == nil && n.Resolve == nil {
 		return c.lastResort
 	}
-	return c.allow(q.dz.over(q.z) * norm(q.v))
+	return c.allow(q.dz.over(q.z) * kernel.Norm(q.v))
 }
 
 // settle turns a computed gap, whose error is up to noise, into a bound. Noise
@@ -128,7 +129,7 @@ func (c *checker) allowFor(n *node, q query) float64 {
 func (c *checker) settle(q query, gap, noise float64) bound {
 	const slight, order = 1.0 / 64, 16
 	dz, dv := q.slacks()
-	forgiven := max(slight*gap, order*dz*norm(q.v)+2*dv*norm(q.z))
+	forgiven := max(slight*gap, order*dz*kernel.Norm(q.v)+2*dv*kernel.Norm(q.z))
 	switch {
 	case !numeric.Finite(gap+noise) || gap < -order*(noise+forgiven): // a negative gap shows that a part is wrong
 		return unbounded("")

@@ -3,6 +3,8 @@ package checker
 import (
 	"slices"
 
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -13,21 +15,21 @@ func (c *checker) enter(n *node, q query) (inner query, factor float64) {
 	switch n.Kind {
 	case structure.Scaled:
 		factor = n.Factor
-		inner.v, inner.dv, inner.hints = times(1/factor, q.v), q.dv.times(1/factor), q.hints
+		inner.v, inner.dv, inner.hints = fresh.Times(1/factor, q.v), q.dv.times(1/factor), q.hints
 		for _, part := range q.parts {
-			inner.parts = append(inner.parts, times(1/factor, part))
+			inner.parts = append(inner.parts, fresh.Times(1/factor, part))
 		}
 	case structure.Shifted:
 		inner = inner.less(n.ValueShift, c.stored(n.ValueShift))
-		inner.z, inner.dz, inner.parts = minus(q.z, n.PointShift), q.dz.plus(c.stored(n.PointShift)), q.parts
+		inner.z, inner.dz, inner.parts = fresh.Minus(q.z, n.PointShift), q.dz.plus(c.stored(n.PointShift)), q.parts
 		for _, hint := range q.hints {
-			inner.hints = append(inner.hints, minus(hint, n.PointShift))
+			inner.hints = append(inner.hints, fresh.Minus(hint, n.PointShift))
 		}
 	case structure.Inverse:
 		inner = query{z: q.v, v: q.z, dz: q.dv, dv: q.dz, inverted: !q.inverted}
 		if n.Apply != nil && c.thorough {
 			for _, hint := range q.hints {
-				inner.hints = append(inner.hints, image(n.Apply, hint))
+				inner.hints = append(inner.hints, fresh.Image(n.Apply, hint))
 			}
 		}
 	case structure.PartialInverse:
@@ -35,7 +37,7 @@ func (c *checker) enter(n *node, q query) (inner query, factor float64) {
 		inner.z, inner.v = exchange(n, q.z, q.v)
 		inner.dz, inner.dv = uniform(dz+dv), uniform(dz+dv)
 	default: // Yosida: v ∈ A(z − λv)
-		inner.z, inner.dz = combine(1, q.z, -n.Factor, q.v), q.dz.plus(q.dv.times(n.Factor))
+		inner.z, inner.dz = fresh.Combine(1, q.z, -n.Factor, q.v), q.dz.plus(q.dv.times(n.Factor))
 	}
 	return inner, factor
 }
@@ -46,7 +48,7 @@ func (c *checker) slackOutside(n *node, q query, b bound) bound {
 	case structure.Scaled:
 		return b.converted(func(s *BlockSlack) { s.Value *= n.Factor })
 	case structure.Shifted:
-		return b.using(q, c.roundoff*norm(n.PointShift), c.roundoff*norm(n.ValueShift))
+		return b.using(q, c.roundoff*kernel.Norm(n.PointShift), c.roundoff*kernel.Norm(n.ValueShift))
 	case structure.Inverse:
 		return b.converted(func(s *BlockSlack) { s.Point, s.Value = s.Value, s.Point })
 	case structure.PartialInverse:
@@ -63,14 +65,14 @@ func (c *checker) leave(n *node, x pair) pair {
 	}
 	switch n.Kind {
 	case structure.Scaled:
-		x.w, x.dw = times(n.Factor, x.w), n.Factor*x.dw
+		x.w, x.dw = fresh.Times(n.Factor, x.w), n.Factor*x.dw
 	case structure.Shifted:
-		x.p, x.w = plus(x.p, n.PointShift), plus(x.w, n.ValueShift)
-		x.dp, x.dw = x.dp+c.unit*norm(x.p), x.dw+c.unit*norm(x.w)
+		x.p, x.w = fresh.Plus(x.p, n.PointShift), fresh.Plus(x.w, n.ValueShift)
+		x.dp, x.dw = x.dp+c.unit*kernel.Norm(x.p), x.dw+c.unit*kernel.Norm(x.w)
 	case structure.Inverse:
 		x = pair{p: x.w, w: x.p, dp: x.dw, dw: x.dp}
 	default: // a partial inverse
-		both := x.dp + x.dw + c.unit*(norm(x.p)+norm(x.w))
+		both := x.dp + x.dw + c.unit*(kernel.Norm(x.p)+kernel.Norm(x.w))
 		x.p, x.w = exchange(n, x.p, x.w)
 		x.dp, x.dw = both, both
 	}
@@ -79,8 +81,8 @@ func (c *checker) leave(n *node, x pair) pair {
 
 // exchange swaps the components of z and v outside a partial inverse's subspace.
 func exchange(n *node, z, v []float64) (newZ, newV []float64) {
-	inside := image(n.Project, minus(z, v))
-	return plus(v, inside), minus(z, inside)
+	inside := fresh.Image(n.Project, fresh.Minus(z, v))
+	return fresh.Plus(v, inside), fresh.Minus(z, inside)
 }
 
 // summands returns the terms of a sum with nested sums opened, the skew terms
@@ -158,7 +160,7 @@ func (c *checker) plusTerms(x pair, terms []*node) pair {
 			break
 		}
 		value, dw := c.evaluate(term, x.p, c.stored(x.p).plus(uniform(x.dp)))
-		x.w, x.dw = plus(x.w, value), x.dw+dw.over(value)
+		x.w, x.dw = fresh.Plus(x.w, value), x.dw+dw.over(value)
 	}
 	return x
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
 )
@@ -31,7 +32,7 @@ func Describe(t *structure.Node, roundoff float64, claim *Claim, block structure
 	if obstacle != "" {
 		return fmt.Sprintf("%s, z̃ = %s and r̃ = %s, but %s", where, visible.Vector(z, -1), visible.Vector(v, 6), obstacle)
 	}
-	miss := minus(v, value)
+	miss := fresh.Minus(v, value)
 	worst := floats.MaxIdx(miss)
 	if least := floats.MinIdx(miss); -miss[least] > miss[worst] {
 		worst = least
@@ -51,7 +52,7 @@ func (c *checker) nearestValue(t *node, claim *Claim, block span) (value []float
 	value, parts := make([]float64, t.Dim), t.Parts()
 	for _, part := range parts {
 		if part.SingleValued() {
-			floats.Add(part.Of(value), image(part.Apply, part.Of(claim.Point)))
+			floats.Add(part.Of(value), fresh.Image(part.Apply, part.Of(claim.Point)))
 		}
 	}
 	short := math.Sqrt(c.roundoff)
@@ -59,7 +60,7 @@ func (c *checker) nearestValue(t *node, claim *Claim, block span) (value []float
 		if part.SingleValued() || !overlap(part.Span, block) {
 			continue
 		}
-		q := query{z: part.Of(claim.Point), v: minus(part.Of(claim.Value), part.Of(value))}
+		q := query{z: part.Of(claim.Point), v: fresh.Minus(part.Of(claim.Value), part.Of(value))}
 		if part.Value != nil && math.IsInf(part.Value(q.z), 1) {
 			return nil, "T has no value there: z̃ is outside the domain of " + t.NameOf(part.Node)
 		}
@@ -88,7 +89,7 @@ func NotFinite(t *structure.Node, lambda float64, points ...[]float64) string {
 		forward := slices.Clone(z)
 		for _, part := range parts {
 			if at := part.Of(z); part.SingleValued() {
-				value := image(part.Apply, at)
+				value := fresh.Image(part.Apply, at)
 				if !isFinite(value) {
 					return fmt.Sprintf("%s returned %s at %s", t.NameOf(part.Node), visible.Vector(value, 6), visible.Vector(at, -1))
 				}
@@ -103,7 +104,7 @@ func NotFinite(t *structure.Node, lambda float64, points ...[]float64) string {
 				if part.Resolve == nil || part.Skew || !isFinite(at) {
 					continue
 				}
-				if p := image(func(dst, x []float64) { part.Resolve(dst, lambda, x) }, at); !isFinite(p) {
+				if p := fresh.Image(func(dst, x []float64) { part.Resolve(dst, lambda, x) }, at); !isFinite(p) {
 					return fmt.Sprintf("the resolvent of %s returned %s at %s, with γ = %g",
 						t.NameOf(part.Node), visible.Vector(p, 6), visible.Vector(at, -1), lambda)
 				}

@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/structure"
 )
@@ -54,17 +56,17 @@ func (c *checker) evaluateByShape(n *node, z []float64, dz slack) ([]float64, sl
 		total, dv := make([]float64, n.Dim), uniform(0)
 		for _, term := range n.Terms {
 			value, dTerm := c.evaluate(term, z, dz)
-			total, dv = plus(total, value), dv.plus(dTerm)
+			total, dv = fresh.Plus(total, value), dv.plus(dTerm)
 		}
 		return total, dv
 	case structure.Product:
 		return c.evaluateBlocks(n, z, dz)
 	case structure.Scaled:
 		value, dv := c.evaluate(n.Terms[0], z, dz)
-		return times(n.Factor, value), dv.times(n.Factor)
+		return fresh.Times(n.Factor, value), dv.times(n.Factor)
 	case structure.Shifted:
-		value, dv := c.evaluate(n.Terms[0], minus(z, n.PointShift), dz.plus(c.stored(n.PointShift)))
-		return plus(value, n.ValueShift), dv.plus(c.stored(n.ValueShift))
+		value, dv := c.evaluate(n.Terms[0], fresh.Minus(z, n.PointShift), dz.plus(c.stored(n.PointShift)))
+		return fresh.Plus(value, n.ValueShift), dv.plus(c.stored(n.ValueShift))
 	default:
 		at := c.apply(n, z)
 		if n.Links != nil {
@@ -99,7 +101,7 @@ func (c *checker) apply(n *node, z []float64) *evaluated {
 	if c.memory != nil && c.memory.values[key] != nil {
 		return c.memory.values[key]
 	}
-	at := &evaluated{image(n.Apply, z), math.NaN()}
+	at := &evaluated{fresh.Image(n.Apply, z), math.NaN()}
 	if c.memory != nil {
 		c.memory.values[key] = at
 	}
@@ -146,7 +148,7 @@ func (c *checker) valueSlack(n *node, z []float64, at *evaluated, dz float64) fl
 	case c.mode != Declared && slope > 0:
 		slope = min(slope, shortfall*measured())
 	}
-	size := norm(at.value)
+	size := kernel.Norm(at.value)
 	if c.thorough && n.Value != nil {
 		// A gradient such as Aᵀ(Az − b) is a sum of terms as large as √(2L·f).
 		if terms := math.Sqrt(2 * slope * math.Abs(n.Value(z))); numeric.Finite(terms) {
@@ -161,11 +163,11 @@ func (c *checker) valueSlack(n *node, z []float64, at *evaluated, dz float64) fl
 func (c *checker) slope(n *node, z, value []float64, dz float64) float64 {
 	const products = 3
 	quotient := func(dst, direction []float64) {
-		n.Apply(dst, combine(1, z, dz, direction))
+		n.Apply(dst, fresh.Combine(1, z, dz, direction))
 		for i := range dst {
 			dst[i] = (dst[i] - value[i]) / dz
 		}
-		if !numeric.Finite(norm(dst)) {
+		if !numeric.Finite(kernel.Norm(dst)) {
 			clear(dst)
 		}
 	}

@@ -2,12 +2,14 @@ package checker
 
 import (
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
 // at returns the pair at p of a single-valued T.
 func (c *checker) at(n *node, p []float64) pair {
-	if !(norm(p) < c.huge) {
+	if !(kernel.Norm(p) < c.huge) {
 		return pair{}
 	}
 	return c.plusTerms(pair{p: p, w: make([]float64, len(p))}, []*node{n})
@@ -19,7 +21,7 @@ func (c *checker) step(n *node, t float64, z, v []float64) pair {
 	q := query{z: z, v: v, dz: uniform(0), dv: uniform(0)}
 	switch {
 	case n.SingleValued():
-		return c.at(n, combine(1, z, t, c.lessTerms(q, []*node{n}).v))
+		return c.at(n, fresh.Combine(1, z, t, c.lessTerms(q, []*node{n}).v))
 	case n.Kind == structure.Product:
 		pairs := make([]pair, len(n.Terms))
 		for i, block := range n.Spans() {
@@ -69,10 +71,10 @@ func (c *checker) resolventError(n *node, q query) (noise, t, size float64) {
 	const beside = 0.15
 	dz, dv := q.slacks()
 	t, aside := dz/dv, numeric.Probe(n.Dim)
-	size = norm(q.z) + t*norm(q.v)
+	size = kernel.Norm(q.z) + t*kernel.Norm(q.v)
 	for _, side := range [...]float64{0, beside, -beside} {
-		z := combine(1, q.z, side*size/norm(aside), aside)
-		noise = max(noise, c.step(n, t, z, q.v).dp, c.step(n, t, z, times(-side, q.v)).dp)
+		z := fresh.Combine(1, q.z, side*size/kernel.Norm(aside), aside)
+		noise = max(noise, c.step(n, t, z, q.v).dp, c.step(n, t, z, fresh.Times(-side, q.v)).dp)
 	}
 	return noise, t, size
 }
@@ -108,7 +110,7 @@ func (c *checker) approach(n *node, q query) []float64 {
 			return nil
 		}
 		moved := distance(x.p, p)
-		if p = x.p; moved <= max(t*dv/4, c.roundoff*norm(p)) {
+		if p = x.p; moved <= max(t*dv/4, c.roundoff*kernel.Norm(p)) {
 			break
 		}
 	}

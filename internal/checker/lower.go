@@ -3,6 +3,8 @@ package checker
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -13,7 +15,9 @@ type pair struct {
 }
 
 // breach returns the least ε at which q and x satisfy (4).
-func (q query) breach(x pair) float64 { return dot(minus(q.v, x.w), minus(x.p, q.z)) }
+func (q query) breach(x pair) float64 {
+	return kernel.Dot(fresh.Minus(q.v, x.w), fresh.Minus(x.p, q.z))
+}
 
 // join returns the pair of a product from those of its factors.
 func join(blocks []pair) (x pair) {

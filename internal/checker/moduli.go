@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
@@ -49,7 +51,7 @@ func (c *checker) note(n *node, z, value []float64) {
 func (c *checker) contradictedModulus() *Contradiction {
 	for i, b := range c.memory.samples {
 		for _, a := range c.memory.samples[:i] {
-			if a.term != b.term || contradicts(a, b, c.unit*(norm(a.value)+norm(b.value))) == "" {
+			if a.term != b.term || contradicts(a, b, c.unit*(kernel.Norm(a.value)+kernel.Norm(b.value))) == "" {
 				continue
 			}
 			if detail := contradicts(a, b, c.noiseAround(a, b)+c.noiseAround(b, a)); detail != "" {
@@ -64,19 +66,19 @@ func (c *checker) contradictedModulus() *Contradiction {
 // noiseAround bounds the error of a sample without the declared moduli.
 func (c *checker) noiseAround(a, other sample) float64 {
 	const margin = 16
-	size, length := norm(a.point), distance(a.point, other.point)
+	size, length := kernel.Norm(a.point), distance(a.point, other.point)
 	spacing := max(math.Sqrt(c.roundoff)*max(size, length), min(length, size/1024))
 	measured := rounding.Noise(a.term.Apply, a.point, spacing)
 	products := c.slope(a.term, a.point, a.value, spacing) * size
-	return margin*measured + Caution*c.unit*(norm(a.value)+products) + c.tiny
+	return margin*measured + Caution*c.unit*(kernel.Norm(a.value)+products) + c.tiny
 }
 
 // contradicts names the modulus that two samples break, when the difference of their
 // values may be off by noise. It returns "" if there is none.
 func contradicts(a, b sample, noise float64) string {
-	dz, dv := minus(a.point, b.point), minus(a.value, b.value)
-	length, change, declared := norm(dz), norm(dv), a.term.Declared
-	along := dot(times(1/length, dz), dv)
+	dz, dv := fresh.Minus(a.point, b.point), fresh.Minus(a.value, b.value)
+	length, change, declared := kernel.Norm(dz), kernel.Norm(dv), a.term.Declared
+	along := kernel.Dot(fresh.Times(1/length, dz), dv)
 	report := func(field string, modulus float64, limit string, seen float64) string {
 		stated, found := visible.Apart(modulus, seen)
 		return fmt.Sprintf("declares %s = %s, but its values allow %s %s", field, stated, limit, found)
@@ -93,7 +95,7 @@ func contradicts(a, b sample, noise float64) string {
 		}
 		return report(field, declared.Monotonicity, "at most", along/length)
 	// T is β-cocoercive if and only if T − I/(2β) is 1/(2β)-Lipschitz.
-	case beta > 0 && norm(combine(1, dv, -0.5/beta, dz))-noise > (1+2*grace)*0.5/beta*length:
+	case beta > 0 && kernel.Norm(fresh.Combine(1, dv, -0.5/beta, dz))-noise > (1+2*grace)*0.5/beta*length:
 		return report("Cocoercivity", beta, "at most", along/change*(length/change))
 	}
 	return ""

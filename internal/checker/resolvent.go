@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -44,7 +46,7 @@ func (c *checker) upperByResolvent(n *node, q query, budget float64) bound {
 func (c *checker) isFloor(n *node, noise, t float64) bool {
 	const growth = 64
 	x := numeric.Probe(n.Dim)
-	x = times(noise/math.Sqrt(c.roundoff)/norm(x), x)
+	x = fresh.Times(noise/math.Sqrt(c.roundoff)/kernel.Norm(x), x)
 	again := c.resolveTwice(n, t, x, make([]float64, n.Dim))
 	return c.roundoff < 0x1p-40 && again.p != nil && again.dp <= growth*noise
 }
@@ -58,7 +60,7 @@ func (c *checker) vanishingGap(n *node, q query) (noise float64, vanishes bool) 
 	}
 	value, conjugate := n.Value(q.z), n.Conjugate(q.v)
 	noise = c.unit * (math.Abs(value) + math.Abs(conjugate))
-	if !atMost(math.Abs(value+conjugate-dot(q.v, q.z)), noise) {
+	if !atMost(math.Abs(value+conjugate-kernel.Dot(q.v, q.z)), noise) {
 		return 0, false
 	}
 	for _, t := range [...]float64{1e-2, 1, 1e2} {
@@ -95,7 +97,7 @@ func (c *checker) upperWithinSlacks(n *node, q query, budget float64) bound {
 		if p == nil {
 			return false
 		}
-		if atP, ok := c.inGraph(n, q, p, dz+c.unit*norm(p)); ok {
+		if atP, ok := c.inGraph(n, q, p, dz+c.unit*kernel.Norm(p)); ok {
 			if best = best.or(c.bregmanGap(n, q, p, q.v, dv).usingAll(atP.used)); c.thorough && !best.within(budget) {
 				best = best.or(c.subgradientChange(n, q, p).by("the change of the subgradient", allowance).usingAll(atP.used))
 			}
@@ -132,9 +134,9 @@ func (c *checker) subgradientChange(n *node, q query, p []float64) bound {
 			break
 		}
 		if distance(x.p, q.z) <= dz {
-			change, move := minus(x.w, q.v), minus(x.p, p)
+			change, move := fresh.Minus(x.w, q.v), fresh.Minus(x.p, p)
 			dw := x.dw + c.unit*(n.PointOffset/t+n.SlopeOffset)
-			return c.settle(q, dot(change, move), (dw+dv)*norm(move)+2*dz*norm(change)).using(q, distance(x.p, q.z), 0)
+			return c.settle(q, kernel.Dot(change, move), (dw+dv)*kernel.Norm(move)+2*dz*kernel.Norm(change)).using(q, distance(x.p, q.z), 0)
 		}
 		w, t = x.w, t/2
 	}
@@ -144,29 +146,29 @@ func (c *checker) subgradientChange(n *node, q query, p []float64) bound {
 // fenchelGap returns f(z) + f*(v) − ⟨v, z⟩, for a pair within the slacks of q.
 func (c *checker) fenchelGap(n *node, q query, z, v []float64) bound {
 	value, conjugate := n.Value(z), n.Conjugate(v)
-	return c.settle(q, value+conjugate-dot(v, z), c.unit*(math.Abs(value)+math.Abs(conjugate))+c.cancelled(n, q))
+	return c.settle(q, value+conjugate-kernel.Dot(v, z), c.unit*(math.Abs(value)+math.Abs(conjugate))+c.cancelled(n, q))
 }
 
 // cancelled returns the rounding of terms that cancel inside f or f*, as a tilt
 // does against a norm, as far as the slacks account for it.
 func (c *checker) cancelled(n *node, q query) float64 {
 	dz, dv := q.slacks()
-	return min(c.unit*n.SlopeOffset, dv)*norm(q.z) + min(c.unit*n.PointOffset, dz)*norm(q.v)
+	return min(c.unit*n.SlopeOffset, dv)*kernel.Norm(q.z) + min(c.unit*n.PointOffset, dz)*kernel.Norm(q.v)
 }
 
 // resolve returns the pair of the graph with p + t·w = z + t·v. Its point is nil
 // if that is out of the range of the arithmetic.
 func (c *checker) resolve(n *node, t float64, z, v []float64) pair {
-	x := combine(1, z, t, v)
-	if !(t > 1/c.huge && t < c.huge && norm(x) < c.huge) {
+	x := fresh.Combine(1, z, t, v)
+	if !(t > 1/c.huge && t < c.huge && kernel.Norm(x) < c.huge) {
 		return pair{}
 	}
 	p := make([]float64, len(x))
-	if n.Resolve(p, t, x); !numeric.Finite(norm(p)) {
+	if n.Resolve(p, t, x); !numeric.Finite(kernel.Norm(p)) {
 		return pair{}
 	}
-	dp := c.unit*(norm(x)+norm(p)) + c.tiny
-	return pair{p: p, w: combine(1/t, x, -1/t, p), dp: dp, dw: dp / t}
+	dp := c.unit*(kernel.Norm(x)+kernel.Norm(p)) + c.tiny
+	return pair{p: p, w: fresh.Combine(1/t, x, -1/t, p), dp: dp, dw: dp / t}
 }
 
 // inGraph reports whether v ∈ T(z), within the slack dz and that of q's value. If it is,
@@ -178,10 +180,10 @@ func (c *checker) inGraph(n *node, q query, z []float64, dz float64) (bound, boo
 		return bound{}, false
 	}
 	v, dv := q.v, q.dv.over(q.v)
-	noZ, noV := norm(z) <= 2*dz, norm(v) <= 2*dv
+	noZ, noV := kernel.Norm(z) <= 2*dz, kernel.Norm(v) <= 2*dv
 	steps := []float64{dz / dv}
 	if noZ || noV {
-		steps = c.ladder(norm(z)+dz, norm(v)+dv, dz/dv, noZ, noV)
+		steps = c.ladder(kernel.Norm(z)+dz, kernel.Norm(v)+dv, dz/dv, noZ, noV)
 	}
 	var share float64
 	for _, t := range steps {
@@ -234,10 +236,10 @@ func (c *checker) contradiction(n *node, x pair) (worst float64) {
 		return 0
 	}
 	for _, s := range [...]float64{-0.25, 0.25, 1.0 / 256} {
-		near, far, length := n.Value(times(1+s, x.p)), n.Value(times(1+2*s, x.p)), math.Abs(s)*norm(x.p)
-		noise := Caution*(x.dw*length+x.dp*norm(x.w)) + math.Sqrt(c.roundoff)*(math.Abs(near)+math.Abs(far)+norm(x.w)*length)
-		noise += Caution * c.unit * (n.PointOffset + norm(x.p)) * (n.SlopeOffset + norm(x.w))
-		if gain := s*dot(x.w, x.p) - (far - near) - noise; gain > worst && numeric.Finite(gain) && length > x.dp {
+		near, far, length := n.Value(fresh.Times(1+s, x.p)), n.Value(fresh.Times(1+2*s, x.p)), math.Abs(s)*kernel.Norm(x.p)
+		noise := Caution*(x.dw*length+x.dp*kernel.Norm(x.w)) + math.Sqrt(c.roundoff)*(math.Abs(near)+math.Abs(far)+kernel.Norm(x.w)*length)
+		noise += Caution * c.unit * (n.PointOffset + kernel.Norm(x.p)) * (n.SlopeOffset + kernel.Norm(x.w))
+		if gain := s*kernel.Dot(x.w, x.p) - (far - near) - noise; gain > worst && numeric.Finite(gain) && length > x.dp {
 			worst = gain
 		}
 	}
@@ -283,11 +285,11 @@ func withinSlack(f func([]float64) float64, x []float64, slack, penalty float64,
 
 // scaleOf returns the length of x, or if that is 0 of a plausible hint, or 1.
 func scaleOf(x []float64, hints [][]float64) float64 {
-	if length := norm(x); length > 0 {
+	if length := kernel.Norm(x); length > 0 {
 		return length
 	}
 	for _, hint := range hints {
-		if length := norm(hint); length > 1/extreme && length < extreme {
+		if length := kernel.Norm(hint); length > 1/extreme && length < extreme {
 			return length
 		}
 	}

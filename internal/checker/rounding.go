@@ -3,6 +3,8 @@ package checker
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -63,7 +65,7 @@ func (s slack) over(x []float64) float64 { return s(span{To: len(x)}) }
 
 // stored returns the slack that x has for being computed and stored.
 func (c *checker) stored(x []float64) slack {
-	return func(in span) float64 { return c.unit*norm(x[in.From:in.To]) + c.tiny }
+	return func(in span) float64 { return c.unit*kernel.Norm(x[in.From:in.To]) + c.tiny }
 }
 
 // A query asks for the least ε at which some pair within the slacks of (z, v)
@@ -95,8 +97,8 @@ func (c *checker) query(claim *Claim, multiple float64) query {
 	}
 	q.dz, q.dv = c.stored(q.z).plus(declared(r.PointError, -0.5)), c.stored(q.v).plus(declared(r.ValueError, 0.5))
 	if r.PointErrors != nil {
-		q.dz = q.dz.plus(func(in span) float64 { return multiple * norm(in.Of(r.PointErrors)) })
-		q.dv = q.dv.plus(func(in span) float64 { return multiple * norm(in.Of(r.ValueErrors)) })
+		q.dz = q.dz.plus(func(in span) float64 { return multiple * kernel.Norm(in.Of(r.PointErrors)) })
+		q.dv = q.dv.plus(func(in span) float64 { return multiple * kernel.Norm(in.Of(r.ValueErrors)) })
 	}
 	return q
 }
@@ -120,6 +122,6 @@ func (q query) block(in span) query {
 
 // less returns q with a value, which has the given slack, taken out of v.
 func (q query) less(value []float64, dv slack) query {
-	q.v, q.dv, q.parts = minus(q.v, value), q.dv.plus(dv), nil
+	q.v, q.dv, q.parts = fresh.Minus(q.v, value), q.dv.plus(dv), nil
 	return q
 }

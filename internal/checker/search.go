@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // A search looks for the pair of the graph that breaks (4) by the most. It can
@@ -73,7 +75,7 @@ func (s *search) consider(x pair) bool {
 	gain := s.breach(x) - dv*apart - dz*differ - dz*dv
 	if gain > s.gain && numeric.Finite(s.atZ) {
 		// A true pair has f(z) ≥ f(p) + ⟨w, z − p⟩. This one may owe its gain to missing that.
-		gain -= 2 * max(s.operator.Value(x.p)+dot(x.w, minus(s.z, x.p))-s.atZ, 0)
+		gain -= 2 * max(s.operator.Value(x.p)+kernel.Dot(x.w, fresh.Minus(s.z, x.p))-s.atZ, 0)
 	}
 	if !(gain > s.gain && numeric.Finite(gain)) {
 		return false
@@ -111,15 +113,15 @@ func (s *search) climb() {
 	spread := func(octaves float64) float64 { return math.Exp2(octaves * random.NormFloat64()) }
 	for k := 0; k < moves && !s.done(); k++ {
 		x, t, size := s.best, s.bestStep*spread(4), spread(2)/2
-		toward, away := minus(s.v, x.w), minus(x.p, s.z)
-		move := combine(t, toward, -1, away)
+		toward, away := fresh.Minus(s.v, x.w), fresh.Minus(x.p, s.z)
+		move := fresh.Combine(t, toward, -1, away)
 		if k%2 == 1 {
 			for i := range move {
 				move[i] = random.NormFloat64()
 			}
-			move = times((norm(away)+s.bestStep*norm(toward))/norm(move), move)
+			move = fresh.Times((kernel.Norm(away)+s.bestStep*kernel.Norm(toward))/kernel.Norm(move), move)
 		}
-		s.consider(s.step(s.operator, t, combine(1, x.p, size, move), x.w))
+		s.consider(s.step(s.operator, t, fresh.Combine(1, x.p, size, move), x.w))
 	}
 }
 
@@ -155,8 +157,8 @@ func (s *search) tightGap() float64 {
 	s.consider(s.step(n, natural, zero, near.w))
 
 	atFar, atNear := n.Value(far.p), n.Value(near.p)
-	conjugate := dot(s.v, minus(far.p, s.z)) - atFar - s.vSlack*distance(far.p, s.z) - far.dp*norm(far.w)
-	value := atNear + dot(near.w, minus(s.z, near.p)) - (s.zSlack+near.dp)*(norm(near.w)+norm(s.v)) - near.dw*distance(s.z, near.p)
+	conjugate := kernel.Dot(s.v, fresh.Minus(far.p, s.z)) - atFar - s.vSlack*distance(far.p, s.z) - far.dp*kernel.Norm(far.w)
+	value := atNear + kernel.Dot(near.w, fresh.Minus(s.z, near.p)) - (s.zSlack+near.dp)*(kernel.Norm(near.w)+kernel.Norm(s.v)) - near.dw*distance(s.z, near.p)
 	if gap := conjugate + value - s.unit*(math.Abs(atFar)+math.Abs(atNear)) - s.zSlack*s.vSlack; numeric.Finite(gap) {
 		return gap
 	}

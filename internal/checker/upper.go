@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -43,7 +44,7 @@ func (c *checker) upperByShape(n *node, q query, budget float64) bound {
 		inner, factor := c.enter(n, q)
 		b := c.upper(n.Terms[0], inner, budget/factor)
 		if n.Kind == structure.Inverse { // the inner allowance is δv·‖z‖, since the two change places
-			b.allowance = max(b.allowance, c.allow(q.dz.over(q.z)*norm(q.v)))
+			b.allowance = max(b.allowance, c.allow(q.dz.over(q.z)*kernel.Norm(q.v)))
 		}
 		best = best.or(c.slackOutside(n, q, b.times(factor)))
 	}
@@ -218,7 +219,7 @@ func (c *checker) split(taker *node, others []*node, pointOf func(int) []float64
 func (c *checker) offeredSplit(terms []*node, q query, budget float64) (total bound) {
 	dv, largest, smallest := q.dv.over(q.v), 0.0, math.Inf(1)
 	for _, x := range append([][]float64{q.v}, q.parts...) {
-		if size := norm(x); size > dv {
+		if size := kernel.Norm(x); size > dv {
 			largest, smallest = max(largest, size), min(smallest, size)
 		}
 	}
@@ -229,7 +230,7 @@ func (c *checker) offeredSplit(terms []*node, q query, budget float64) (total bo
 	for i, value := range q.parts[:last] {
 		part := q
 		part.v, part.dv, part.parts = value, q.dv.plus(c.stored(value)), nil
-		total, rest = total.add(c.upper(terms[i], part, 0)).using(q, 0, c.roundoff*norm(value)), rest.less(value, c.stored(value))
+		total, rest = total.add(c.upper(terms[i], part, 0)).using(q, 0, c.roundoff*kernel.Norm(value)), rest.less(value, c.stored(value))
 	}
 	return total.add(c.upper(terms[last], rest, max(budget-total.epsilon, 0)))
 }

@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
 )
@@ -34,7 +36,7 @@ func newRegion(s space.Space[vector], domain *convex.Set[vector]) (region, error
 		project:  func(x []float64) []float64 { return p.image(domain.Project, x) },
 		contains: func(x []float64) bool { return domain.Contains(p.vector(x)) },
 	}
-	if z := r.project(make([]float64, s.Dim())); !numeric.Finite(probeNorm(z)) {
+	if z := r.project(make([]float64, s.Dim())); !numeric.Finite(kernel.Norm(z)) {
 		return region{}, fmt.Errorf("the domain: its projection of the origin is %s", shown(z))
 	}
 	return r, nil
@@ -62,10 +64,10 @@ func (r region) usable(l *probeLog, x []float64, finite func(z []float64) bool) 
 	center, scale := make([]float64, len(x)), scaleOf(x)
 	for range samples {
 		step := l.normal(len(x), scale)
-		floats.AddScaled(center, 0.5/samples, r.project(plusTimes(x, 1, step)))
-		floats.AddScaled(center, 0.5/samples, r.project(plusTimes(x, -1, step)))
+		floats.AddScaled(center, 0.5/samples, r.project(fresh.AddScaled(x, 1, step)))
+		floats.AddScaled(center, 0.5/samples, r.project(fresh.AddScaled(x, -1, step)))
 	}
-	return plusTimes(x, inwards, between(x, center))
+	return fresh.AddScaled(x, inwards, between(x, center))
 }
 
 // advice is what to tell the author of a part that is not finite at a drawn point.

@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/operator/convex"
 )
 
@@ -182,13 +182,13 @@ func (t *functionTrial) measure(scale float64) {
 
 // near returns a random point about x that the space can store.
 func (t *functionTrial) near(x []float64, scale float64) []float64 {
-	return t.stored(plusTimes(x, 1, t.normal(len(x), scale)))
+	return t.stored(fresh.AddScaled(x, 1, t.normal(len(x), scale)))
 }
 
 // usable returns a point of the domain near x.
 func (t *functionTrial) usable(x []float64) []float64 {
 	return t.stored(t.within.usable(t.probeLog, x, func(z []float64) bool {
-		return numeric.Finite(t.f.Value(t.vector(z))) && (t.f.Gradient == nil || numeric.Finite(probeNorm(t.image(t.f.Gradient, z))))
+		return numeric.Finite(t.f.Value(t.vector(z))) && (t.f.Gradient == nil || numeric.Finite(kernel.Norm(t.image(t.f.Gradient, z))))
 	}))
 }
 
@@ -198,8 +198,8 @@ func (t *functionTrial) proxAt(x []float64, gamma float64) tangent {
 	p := t.New()
 	t.f.Prox(p, gamma, t.vector(x))
 	a := tangent{input: x, point: t.read(p), gamma: gamma, value: t.f.Value(p)}
-	a.slope = probeScaled(1/gamma, between(a.point, x))
-	a.size = 1 + probeNorm(x) + probeNorm(a.point) + t.f.PointOffset + gamma*t.f.SlopeOffset
+	a.slope = fresh.Times(1/gamma, between(a.point, x))
+	a.size = 1 + kernel.Norm(x) + kernel.Norm(a.point) + t.f.PointOffset + gamma*t.f.SlopeOffset
 	if a.steepness = a.size * (1/gamma + t.curvature); !a.finite() && !t.mayOverflow {
 		t.fail(domainLaw, a, "f(p) = %v", a.value)
 	}
@@ -209,15 +209,10 @@ func (t *functionTrial) proxAt(x []float64, gamma float64) tangent {
 func (t *functionTrial) gradientAt(x []float64) tangent {
 	p, v := t.vector(x), t.New()
 	t.f.Gradient(v, p)
-	a := tangent{input: x, point: x, slope: t.read(v), value: t.f.Value(p), size: 1 + probeNorm(x) + t.f.PointOffset}
-	a.steepness = probeNorm(a.slope) + a.size*t.curvature + t.f.SlopeOffset
+	a := tangent{input: x, point: x, slope: t.read(v), value: t.f.Value(p), size: 1 + kernel.Norm(x) + t.f.PointOffset}
+	a.steepness = kernel.Norm(a.slope) + a.size*t.curvature + t.f.SlopeOffset
 	if !a.finite() && !t.mayOverflow {
 		t.require(false, finiteLaw, "f(p) = %v, at %v%s", a.value, a, t.advice)
 	}
 	return a
-}
-
-// plusTimes returns x + a·y.
-func plusTimes(x []float64, a float64, y []float64) []float64 {
-	return floats.AddScaledTo(make([]float64, len(x)), x, a, y)
 }

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -33,13 +35,13 @@ func (t *functionTrial) destination(name string, a tangent, compute func(dst, x 
 	if !a.finite() {
 		return
 	}
-	x, fresh := t.vector(a.input), t.f.Space.New()
+	x, clean := t.vector(a.input), t.f.Space.New()
 	before := t.read(x)
-	compute(fresh, x)
+	compute(clean, x)
 	if after := t.read(x); !slices.Equal(after, before) {
 		t.fail(argumentLaw, a, "%s changed it to %s", name, shown(after))
 	}
-	want, dirty := t.read(fresh), t.vector(slices.Repeat([]float64{math.NaN()}, len(before)))
+	want, dirty := t.read(clean), t.vector(slices.Repeat([]float64{math.NaN()}, len(before)))
 	compute(dirty, x)
 	if got := t.read(dirty); !slices.Equal(got, want) {
 		t.fail(destinationLaw, a, "%s into NaN gives %s, not %s", name, shown(got), shown(want))
@@ -51,10 +53,10 @@ func (t *functionTrial) destination(name string, a tangent, compute func(dst, x 
 }
 
 func (t *functionTrial) firmlyNonexpansive(a, b tangent) {
-	dp, dx := plusTimes(a.point, -1, b.point), plusTimes(a.input, -1, b.input)
+	dp, dx := fresh.AddScaled(a.point, -1, b.point), fresh.AddScaled(a.input, -1, b.input)
 	square, product := floats.Dot(dp, dp), floats.Dot(dp, dx)
 	size := a.gamma * (a.steepness + b.steepness)
-	t.allows(square-product, size*(probeNorm(dx)+t.tolerance*size), firmLaw, a,
+	t.allows(square-product, size*(kernel.Norm(dx)+t.tolerance*size), firmLaw, a,
 		"with x′ = %s, ‖p − p′‖² = %v exceeds ⟨p − p′, x − x′⟩ = %v", shown(b.input), square, product)
 }
 
@@ -62,9 +64,9 @@ func (t *functionTrial) firmlyNonexpansive(a, b tangent) {
 // point itself, and at random.
 func (t *functionTrial) supports(a tangent, scale float64) {
 	random := t.near(make([]float64, len(a.point)), scale)
-	for _, direction := range [][]float64{plusTimes(a.input, -1, a.point), a.point, random} {
+	for _, direction := range [][]float64{fresh.AddScaled(a.input, -1, a.point), a.point, random} {
 		for _, step := range []float64{0.1, -0.1, 0.005, -0.005} {
-			t.liesAbove(a, t.within.nearest(plusTimes(a.point, step, direction)))
+			t.liesAbove(a, t.within.nearest(fresh.AddScaled(a.point, step, direction)))
 		}
 	}
 }
@@ -73,7 +75,7 @@ func (t *functionTrial) supports(a tangent, scale float64) {
 // z on f + ‖· − x‖²/(2γ), by all that strong convexity promises.
 func (t *functionTrial) liesAbove(a tangent, z []float64) {
 	stored := t.vector(z)
-	value, step := t.f.Value(stored), plusTimes(t.read(stored), -1, a.point)
+	value, step := t.f.Value(stored), fresh.AddScaled(t.read(stored), -1, a.point)
 	if math.IsInf(value, 1) || math.IsNaN(value) && !t.within.whole() { // z may be on the domain's boundary
 		return
 	}
@@ -95,9 +97,9 @@ func (t *functionTrial) valueSize(a tangent) float64 {
 }
 
 func (t *functionTrial) midpointConvex(x, y []float64) {
-	middle := plusTimes(x, 0.5, plusTimes(y, -1, x))
+	middle := fresh.AddScaled(x, 0.5, fresh.AddScaled(y, -1, x))
 	fx, fy, fm := t.f.Value(t.vector(x)), t.f.Value(t.vector(y)), t.f.Value(t.vector(middle))
-	size := 1 + probeNorm(x) + probeNorm(y) + t.f.PointOffset
+	size := 1 + kernel.Norm(x) + kernel.Norm(y) + t.f.PointOffset
 	size = math.Abs(fx) + math.Abs(fy) + t.height + size*(1+t.f.SlopeOffset+t.curvature*size)
 	if math.IsNaN(fx+fy+fm) && !t.mayOverflow {
 		t.require(false, convexLaw, "f is %v, %v and %v at x = %s, halfway and at y = %s%s", fx, fm, fy, shown(x), shown(y), t.advice)
@@ -111,11 +113,11 @@ func (t *functionTrial) matchesGradient(a tangent) {
 	if t.f.Gradient == nil || a.gamma == 0 {
 		return
 	}
-	if !t.within.whole() && !numeric.Finite(probeNorm(t.image(t.f.Gradient, a.point))) { // on the domain's boundary
+	if !t.within.whole() && !numeric.Finite(kernel.Norm(t.image(t.f.Gradient, a.point))) { // on the domain's boundary
 		return
 	}
 	b := t.gradientAt(a.point)
-	t.allows(probeNorm(between(a.slope, b.slope)), a.steepness+b.steepness, gradientLaw, a,
+	t.allows(kernel.Norm(between(a.slope, b.slope)), a.steepness+b.steepness, gradientLaw, a,
 		"v = %s but ∇f(p) = %s", shown(a.slope), shown(b.slope))
 }
 
@@ -139,7 +141,7 @@ func (t *functionTrial) matchesCoefficients(a tangent) {
 			slope[i] += c.Hessian.At(i, j) * pj
 		}
 	}
-	t.allows(probeNorm(between(slope, a.slope)), a.steepness+floats.Norm(c.Linear, 2), law, a,
+	t.allows(kernel.Norm(between(slope, a.slope)), a.steepness+floats.Norm(c.Linear, 2), law, a,
 		"v = %s but Pp + q = %s", shown(a.slope), shown(slope))
 }
 
@@ -173,8 +175,8 @@ func (t *functionTrial) fenchelYoung(a tangent) {
 		// v is a difference, whose rounding may be far above its own size. The
 		// prox of f* gives the same v, inside the domain.
 		step := 1 / max(a.gamma, 1/(1+t.f.Lipschitz))
-		t.dualProx(v, step, t.vector(plusTimes(a.slope, step, a.point)))
-		t.allows(probeNorm(between(t.read(v), a.slope)), a.steepness+step*a.size, law, a, "v = %s is outside the domain of f*", shown(a.slope))
+		t.dualProx(v, step, t.vector(fresh.AddScaled(a.slope, step, a.point)))
+		t.allows(kernel.Norm(between(t.read(v), a.slope)), a.steepness+step*a.size, law, a, "v = %s is outside the domain of f*", shown(a.slope))
 	}
 	conjugate, excess, size := gap(v)
 	if excess > t.tolerance*size {
@@ -185,7 +187,7 @@ func (t *functionTrial) fenchelYoung(a tangent) {
 	}
 	t.allows(math.Abs(excess), size, law, a, "f(p) = %v and f*(v) = %v, whose sum is not ⟨v, p⟩ = %v", a.value, conjugate, floats.Dot(a.slope, a.point))
 
-	for _, w := range [][]float64{plusTimes(a.slope, 0.1, a.point), plusTimes(a.slope, 1, a.slope), t.near(a.slope, 1)} {
+	for _, w := range [][]float64{fresh.AddScaled(a.slope, 0.1, a.point), fresh.AddScaled(a.slope, 1, a.slope), t.near(a.slope, 1)} {
 		if conjugate, excess, size = gap(t.vector(w)); !math.IsInf(conjugate, 1) {
 			t.allows(-excess, size, inequalityLaw, a, "at w = %s, f(p) = %v and f*(w) = %v sum to less than ⟨w, p⟩ = %v",
 				shown(w), a.value, conjugate, floats.Dot(w, a.point))

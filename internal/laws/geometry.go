@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/space/bregman"
 )
@@ -25,7 +26,7 @@ func Geometry(g bregman.Geometry[vector], seed uint64, triples int) error {
 		scale := probeScales[i%len(probeScales)]
 		a, b, c := s.stored(p.point(scale)), s.stored(p.point(scale)), s.stored(p.point(scale))
 		if i%3 == 2 { // m and M are met between near points
-			b = s.stored(plusTimes(probeScaled(0.99, a), 0.01, b))
+			b = s.stored(fresh.AddScaled(fresh.Times(0.99, a), 0.01, b))
 		}
 		p.try(a, b, c, s.stored(p.normal(len(a), min(scale, longestMirrorStep))))
 	}

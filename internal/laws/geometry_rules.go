@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -76,7 +78,7 @@ func (p geometryTrial) gradient(from, to []float64) []float64 {
 	return v
 }
 
-func between(from, to []float64) []float64 { return plusTimes(to, -1, from) }
+func between(from, to []float64) []float64 { return fresh.AddScaled(to, -1, from) }
 
 func (p geometryTrial) site(points ...[]float64) (site probeSite, size float64) {
 	for _, z := range points {
@@ -88,21 +90,21 @@ func (p geometryTrial) site(points ...[]float64) (site probeSite, size float64) 
 func (p geometryTrial) identities(a, b, c []float64) {
 	site, size := p.site(a, b, c)
 	ab, bc, ac := p.gradient(a, b), p.gradient(b, c), p.gradient(a, c)
-	steep := probeNorm(ab) + probeNorm(bc)
+	steep := kernel.Norm(ab) + kernel.Norm(bc)
 	if p.g.Quadratic { // Az may cancel, but ‖A‖·‖z‖ is at least size²/‖z‖
-		steep += size * (size / max(probeNorm(a)+probeNorm(b)+probeNorm(c), Underflow))
+		steep += size * (size / max(kernel.Norm(a)+kernel.Norm(b)+kernel.Norm(c), Underflow))
 	} else { // a logarithm has an absolute error, however small it is
 		steep += size * math.Sqrt(float64(len(ab)))
 	}
-	p.same(plusTimes(ab, 1, bc), ac, steep, probeLaw{"gradient", "(6): ∇(dw)_a(b) + ∇(dw)_b(c) = ∇(dw)_a(c)"}, site)
+	p.same(fresh.AddScaled(ab, 1, bc), ac, steep, probeLaw{"gradient", "(6): ∇(dw)_a(b) + ∇(dw)_b(c) = ∇(dw)_a(c)"}, site)
 	x, y, far := between(a, b), between(b, c), p.g.Distance(a, c)
-	p.equal(far, p.g.Distance(a, b)+floats.Dot(ab, y)+p.g.Distance(b, c), size*size+far+steep*(probeNorm(b)+probeNorm(c)),
+	p.equal(far, p.g.Distance(a, b)+floats.Dot(ab, y)+p.g.Distance(b, c), size*size+far+steep*(kernel.Norm(b)+kernel.Norm(c)),
 		probeLaw{"three-points", "(7): (dw)_a(c) = (dw)_a(b) + ⟨∇(dw)_a(b), c − b⟩ + (dw)_b(c)"}, site)
 
 	normX, normY := p.g.Norm(x), p.g.Norm(y)
 	seminorm := probeLaw{"seminorm", "‖−2x‖ = 2‖x‖ and ‖x + y‖ ≤ ‖x‖ + ‖y‖"}
-	p.equal(p.g.Norm(probeScaled(-2, x)), 2*normX, normX, seminorm, probeSite{x})
-	ofSum, sum := p.g.Norm(plusTimes(x, 1, y)), normX+normY
+	p.equal(p.g.Norm(fresh.Times(-2, x)), 2*normX, normX, seminorm, probeSite{x})
+	ofSum, sum := p.g.Norm(fresh.AddScaled(x, 1, y)), normX+normY
 	p.atMost(ofSum*ofSum, sum*sum, size*size/p.g.Convexity+sum*sum, seminorm, probeSite{x, y})
 	if p.g.Quadratic {
 		p.equal(2*p.g.Distance(a, b), normX*normX, size*size, probeLaw{"quadratic", "2(dw)_a(b) = ‖b − a‖² if Quadratic"}, site)
@@ -141,11 +143,11 @@ func (p geometryTrial) regularity(a, b, c []float64) {
 func (p geometryTrial) mirrorStep(from, far, v []float64) {
 	z := p.step(from, v)
 	pull := p.gradient(from, z)
-	aside := p.normal(len(v), probeNorm(v)/math.Sqrt(float64(len(v))))
-	for _, other := range [][]float64{far, from, p.step(z, aside), p.step(z, probeScaled(-0.1, aside)), p.step(z, plusTimes(v, 1, pull))} {
+	aside := p.normal(len(v), kernel.Norm(v)/math.Sqrt(float64(len(v))))
+	for _, other := range [][]float64{far, from, p.step(z, aside), p.step(z, fresh.Times(-0.1, aside)), p.step(z, fresh.AddScaled(v, 1, pull))} {
 		site, size := p.site(from, z, other)
-		size = size*size + (probeNorm(v)+probeNorm(pull))*(probeNorm(z)+probeNorm(other)+probeNorm(v))
-		p.atMost(floats.Dot(plusTimes(v, 1, pull), between(other, z)), 0, size, mirrorLaw, append(site, v))
+		size = size*size + (kernel.Norm(v)+kernel.Norm(pull))*(kernel.Norm(z)+kernel.Norm(other)+kernel.Norm(v))
+		p.atMost(floats.Dot(fresh.AddScaled(v, 1, pull), between(other, z)), 0, size, mirrorLaw, append(site, v))
 	}
 }
 
@@ -156,9 +158,9 @@ func (p geometryTrial) measure(point, trial, next []float64) {
 	if p.g.Quadratic { // Proposition A.1(a)
 		change, norm = between, p.g.Norm
 	}
-	r := probeScaled(1/lambda, change(next, point))
+	r := fresh.Times(1/lambda, change(next, point))
 	before, after := p.g.Distance(point, trial), p.g.Distance(next, trial)
-	regularized, residual := norm(r), norm(plusTimes(r, -mu, change(p.anchor, trial)))
+	regularized, residual := norm(r), norm(fresh.AddScaled(r, -mu, change(p.anchor, trial)))
 
 	got := p.g.Measure(p.anchor, point, trial, next, lambda, mu)
 	law := probeLaw{"measure", "Measure gives the distances and the norms that the other fields define"}

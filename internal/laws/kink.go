@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 const (
@@ -46,7 +48,7 @@ func (l *probeLog) eachKink(n int, f func(gamma float64, x []float64) []float64,
 
 // bend is the second difference of three values at equal distances.
 func bend(left, middle, right []float64) float64 {
-	return probeNorm(plusTimes(between(middle, right), 1, between(middle, left)))
+	return kernel.Norm(fresh.AddScaled(between(middle, right), 1, between(middle, left)))
 }
 
 // kink returns about where f bends most between 0 and the limit. It keeps the most
@@ -62,7 +64,7 @@ func kink(f func(t float64) []float64, limit, roundoff float64) float64 {
 				half, most = j, b
 			}
 		}
-		if most == 0 && numeric.Finite(probeNorm(y[4])) { // straight, and not for an overflow at the far end
+		if most == 0 && numeric.Finite(kernel.Norm(y[4])) { // straight, and not for an overflow at the far end
 			break
 		}
 		from, width = from+float64(half)*width/4, width/2

@@ -9,10 +9,10 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/space"
 )
@@ -93,7 +93,7 @@ func (l *probeLog) equal(left, right, size float64, law probeLaw, where fmt.Stri
 }
 
 func (l *probeLog) same(want, got []float64, size float64, law probeLaw, where fmt.Stringer) {
-	if gap := probeNorm(plusTimes(want, -1, got)); l.exceeds(gap, size) {
+	if gap := kernel.Norm(fresh.AddScaled(want, -1, got)); l.exceeds(gap, size) {
 		l.require(false, law, "the vectors are %.3g apart, beyond the allowance %.3g, at %v", gap, l.tolerance*size, where)
 		l.broken.Want, l.broken.Got = slices.Clone(want), slices.Clone(got)
 	}
@@ -147,7 +147,7 @@ func (s probeSpace) image(f func(dst, x vector), x []float64) []float64 {
 func (s probeSpace) secant(l *probeLog, within region, f func(dst, x vector), scale float64) float64 {
 	scale = max(scale, 1)
 	x, y := within.nearest(l.normal(s.Dim(), scale)), within.nearest(l.normal(s.Dim(), scale))
-	if slope := probeNorm(between(s.image(f, x), s.image(f, y))) / scale; numeric.Finite(slope) {
+	if slope := kernel.Norm(between(s.image(f, x), s.image(f, y))) / scale; numeric.Finite(slope) {
 		return slope
 	}
 	return 0
@@ -162,19 +162,13 @@ func probeCall(l *probeLog, from probeSpace, to probeSpace, f func(dst, x vector
 	f(dst, input)
 	result := to.read(dst)
 	l.same(before, from.read(input), 0, probeArguments, probeSite{x})
-	if numeric.Finite(probeNorm(result)) {
+	if numeric.Finite(kernel.Norm(result)) {
 		return result
 	}
 	dst = to.New()
-	if f(dst, from.vector(x)); numeric.Finite(probeNorm(to.read(dst))) {
+	if f(dst, from.vector(x)); numeric.Finite(kernel.Norm(to.read(dst))) {
 		l.require(false, probeArguments, "with NaN in dst, the result at %s is %s", shown(x), shown(result))
 	}
 	l.require(l.mayOverflow, probeArguments, "the result at %s is %s%s", shown(x), shown(result), l.advice)
 	return result
-}
-
-func probeNorm(x []float64) float64 { return floats.Norm(x, 2) }
-
-func probeScaled(a float64, x []float64) []float64 {
-	return floats.ScaleTo(make([]float64, len(x)), a, x)
 }

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -62,18 +64,18 @@ func newProbeMap(k linear.Map[vector, vector], seed uint64) *probeMap {
 func (m *probeMap) try(x, y []float64) {
 	x, y = m.from.stored(x), m.to.stored(y)
 	kx, ky, other := m.apply(x), m.adjoint(y), m.normal(len(x), scaleOf(x))
-	m.same(plusTimes(kx, -2, m.apply(other)), m.apply(plusTimes(x, -2, other)), m.norm*(probeNorm(x)+2*probeNorm(other)),
+	m.same(fresh.AddScaled(kx, -2, m.apply(other)), m.apply(fresh.AddScaled(x, -2, other)), m.norm*(kernel.Norm(x)+2*kernel.Norm(other)),
 		probeLaw{"linear", "K(x − 2x′) = Kx − 2Kx′"}, probeSite{x, other})
-	underflow := Tiny(m.roundoff) / m.tolerance * (probeNorm(x) + probeNorm(y))
-	m.equal(floats.Dot(kx, y), floats.Dot(x, ky), m.norm*probeNorm(x)*probeNorm(y)+underflow,
+	underflow := Tiny(m.roundoff) / m.tolerance * (kernel.Norm(x) + kernel.Norm(y))
+	m.equal(floats.Dot(kx, y), floats.Dot(x, ky), m.norm*kernel.Norm(x)*kernel.Norm(y)+underflow,
 		probeLaw{"adjoint", "⟨Kx, y⟩ = ⟨x, K*y⟩"}, probeSite{x, y})
 	m.declarations(x, y, kx, ky)
 }
 
 func (m *probeMap) bounds(x []float64) {
 	if m.k.Bound > 0 && x != nil {
-		stretched := probeNorm(m.apply(x))
-		m.atMost(stretched, m.k.Bound*probeNorm(x), stretched, probeLaw{"norm-bound", "‖Kx‖ ≤ Bound·‖x‖"}, probeSite{x})
+		stretched := kernel.Norm(m.apply(x))
+		m.atMost(stretched, m.k.Bound*kernel.Norm(x), stretched, probeLaw{"norm-bound", "‖Kx‖ ≤ Bound·‖x‖"}, probeSite{x})
 	}
 }
 
@@ -92,7 +94,7 @@ func (m *probeMap) measureNorm() {
 	rows, cols := m.to.Dim(), m.from.Dim()
 	apply := func(dst, x []float64) {
 		copy(dst, m.apply(x))
-		if stretch := probeNorm(dst); stretch > m.norm {
+		if stretch := kernel.Norm(dst); stretch > m.norm {
 			m.norm, m.steepest = stretch, slices.Clone(x)
 		}
 	}
@@ -102,15 +104,15 @@ func (m *probeMap) measureNorm() {
 
 func (m *probeMap) declarations(x, y, kx, ky []float64) {
 	k, site := m.k, probeSite{x, y}
-	sizeX, sizeY := m.norm*probeNorm(x), m.norm*probeNorm(y)
+	sizeX, sizeY := m.norm*kernel.Norm(x), m.norm*kernel.Norm(y)
 	if k.IsZero {
 		m.same(make([]float64, len(y)), kx, 0, probeLaw{"zero", "Kx = 0 if IsZero"}, site)
 	}
 	if k.Gram > 0 {
-		m.same(probeScaled(k.Gram, x), m.adjoint(kx), m.norm*sizeX, probeLaw{"gram", "K*K = Gram·I"}, site)
+		m.same(fresh.Times(k.Gram, x), m.adjoint(kx), m.norm*sizeX, probeLaw{"gram", "K*K = Gram·I"}, site)
 	}
 	if k.CoGram > 0 {
-		m.same(probeScaled(k.CoGram, y), m.apply(ky), m.norm*sizeY, probeLaw{"gram", "KK* = CoGram·I"}, site)
+		m.same(fresh.Times(k.CoGram, y), m.apply(ky), m.norm*sizeY, probeLaw{"gram", "KK* = CoGram·I"}, site)
 	}
 	if k.Matrix != nil && len(x) > 0 && len(y) > 0 {
 		product := make([]float64, len(y))

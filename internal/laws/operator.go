@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -140,8 +142,8 @@ func (p *probeOperator) atKinks() {
 // around compares a with its neighbours on both sides, one of which sees a jump as a
 // step against the order.
 func (p *probeOperator) around(a probePair, step []float64) {
-	p.compare(a, p.pair(plusTimes(a.input, 1, step), a.gamma))
-	p.compare(a, p.pair(plusTimes(a.input, -1, step), a.gamma))
+	p.compare(a, p.pair(fresh.AddScaled(a.input, 1, step), a.gamma))
+	p.compare(a, p.pair(fresh.AddScaled(a.input, -1, step), a.gamma))
 	p.agree(a)
 }
 
@@ -156,22 +158,22 @@ type probePair struct {
 
 func (p *probeOperator) pair(input []float64, gamma float64) probePair {
 	if gamma == 0 {
-		input = p.within.usable(p.probeLog, input, func(z []float64) bool { return numeric.Finite(probeNorm(p.s.image(p.t.Apply, z))) })
+		input = p.within.usable(p.probeLog, input, func(z []float64) bool { return numeric.Finite(kernel.Norm(p.s.image(p.t.Apply, z))) })
 	}
 	a := probePair{input: p.s.stored(input), gamma: gamma}
-	size := 1 + probeNorm(a.input) // T may hold constants of ordinary size
+	size := 1 + kernel.Norm(a.input) // T may hold constants of ordinary size
 	if f := p.t.Function; f != nil {
 		size += f.PointOffset + gamma*f.SlopeOffset
 	}
 	if gamma == 0 {
 		a.point, a.value = a.input, probeCall(p.probeLog, p.s, p.s, p.t.Apply, a.input)
 		a.pointSize = size
-		a.valueSize = probeNorm(a.value) + p.slope*a.pointSize
+		a.valueSize = kernel.Norm(a.value) + p.slope*a.pointSize
 		return a
 	}
 	a.point = probeCall(p.probeLog, p.s, p.s, func(dst, v vector) { p.t.Resolve(dst, gamma, v) }, a.input)
-	a.value = probeScaled(1/gamma, plusTimes(a.input, -1, a.point))
-	a.pointSize = (size + probeNorm(a.point)) * (1 + gamma*p.slope)
+	a.value = fresh.Times(1/gamma, fresh.AddScaled(a.input, -1, a.point))
+	a.pointSize = (size + kernel.Norm(a.point)) * (1 + gamma*p.slope)
 	a.valueSize = a.pointSize / gamma
 	return a
 }
@@ -217,11 +219,11 @@ func (p *probeOperator) search(a probePair, reach float64) {
 	next := p.normal(n, 1)
 	for i := range k { // a Krylov basis, which holds the extreme directions early
 		basis.SetRow(i, p.orthonormal(next, basis, i))
-		b := p.pair(plusTimes(a.input, reach, basis.RawRowView(i)), a.gamma)
-		if next = plusTimes(b.value, -1, a.value); !numeric.Finite(probeNorm(next)) {
+		b := p.pair(fresh.AddScaled(a.input, reach, basis.RawRowView(i)), a.gamma)
+		if next = fresh.AddScaled(b.value, -1, a.value); !numeric.Finite(kernel.Norm(next)) {
 			return
 		}
-		dz.SetRow(i, plusTimes(b.point, -1, a.point))
+		dz.SetRow(i, fresh.AddScaled(b.point, -1, a.point))
 		dv.SetRow(i, next)
 	}
 	var zz, vv, zv, vectors mat.Dense
@@ -242,7 +244,7 @@ func (p *probeOperator) search(a probePair, reach float64) {
 		eigen.VectorsTo(&vectors)
 		var worst mat.VecDense
 		worst.MulVec(basis.T(), vectors.ColView(0))
-		p.compare(a, p.pair(plusTimes(a.input, reach, worst.RawVector().Data), a.gamma))
+		p.compare(a, p.pair(fresh.AddScaled(a.input, reach, worst.RawVector().Data), a.gamma))
 	}
 }
 
@@ -250,12 +252,12 @@ func (p *probeOperator) search(a probePair, reach float64) {
 // that is orthogonal to the first rows of the basis.
 func (p *probeOperator) orthonormal(x []float64, basis *mat.Dense, rows int) []float64 {
 	for ; ; x = p.normal(len(x), 1) {
-		before := probeNorm(x)
+		before := kernel.Norm(x)
 		for i := range rows {
-			x = plusTimes(x, -floats.Dot(x, basis.RawRowView(i)), basis.RawRowView(i))
+			x = fresh.AddScaled(x, -floats.Dot(x, basis.RawRowView(i)), basis.RawRowView(i))
 		}
-		if after := probeNorm(x); after > 1e-4*before {
-			return probeScaled(1/after, x)
+		if after := kernel.Norm(x); after > 1e-4*before {
+			return fresh.Times(1/after, x)
 		}
 	}
 }
@@ -268,7 +270,7 @@ func (p *probeOperator) agree(a probePair) {
 	t, site := p.t, probeSite{a.point, a.value}
 	resolves := func(resolve func(dst vector, gamma float64, v vector), law probeLaw) {
 		const gamma = 0.4
-		v := p.s.vector(plusTimes(a.point, gamma, a.value))
+		v := p.s.vector(fresh.AddScaled(a.point, gamma, a.value))
 		resolve(v, gamma, v)
 		p.same(a.point, p.s.read(v), (a.pointSize+gamma*a.valueSize)*(1+gamma*p.slope), law, site)
 	}
@@ -282,7 +284,7 @@ func (p *probeOperator) agree(a probePair) {
 	}
 	if t.Linear != nil && a.gamma == 0 {
 		origin := probeCall(p.probeLog, p.s, p.s, t.Apply, make([]float64, len(a.point)))
-		p.same(a.value, plusTimes(origin, 1, probeCall(p.probeLog, p.s, p.s, t.Linear.Apply, a.point)), a.valueSize+probeNorm(origin),
+		p.same(a.value, fresh.AddScaled(origin, 1, probeCall(p.probeLog, p.s, p.s, t.Linear.Apply, a.point)), a.valueSize+kernel.Norm(origin),
 			probeLaw{"affine", "T(z) = Linear(z) + T(0)"}, site)
 	}
 	if t.Rule != nil {

@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
 )
@@ -30,8 +32,8 @@ var (
 // Compare returns the law that two pairs break, or nil: monotonicity, or a modulus
 // by more than the fraction grace. Pairs whose products overflow break none.
 func Compare(declared structure.Moduli, grace float64, a, b Pair) *Broken {
-	dz, dv := plusTimes(a.Point, -1, b.Point), plusTimes(a.Value, -1, b.Value)
-	z, v, inner := probeNorm(dz), probeNorm(dv), floats.Dot(dz, dv)
+	dz, dv := fresh.AddScaled(a.Point, -1, b.Point), fresh.AddScaled(a.Value, -1, b.Value)
+	z, v, inner := kernel.Norm(dz), kernel.Norm(dv), floats.Dot(dz, dv)
 	zError, vError := a.PointError+b.PointError, a.ValueError+b.ValueError
 	leastZ, leastV := max(z-zError, 0), max(v-vError, 0)
 	mostInner := inner + z*vError + v*zError + zError*vError + Underflow

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -21,14 +23,14 @@ func Space(s space.Space[vector], seed uint64) error {
 		return fmt.Errorf("the space has the dimension %d and the unit roundoff %v", n, u)
 	}
 	l, p := newProbeLog(seed, u, n), probeSpace{s}
-	fresh := probeLaw{"new", "New returns a zero vector of the space, with storage of its own"}
+	newLaw := probeLaw{"new", "New returns a zero vector of the space, with storage of its own"}
 	if err := s.Check(s.New()); err != nil {
-		l.require(false, fresh, "Check says: %v", err)
+		l.require(false, newLaw, "Check says: %v", err)
 	}
 	for _, scale := range probeScales {
 		x, y := l.normal(n, scale), l.normal(n, scale)
-		l.same(x, p.stored(x), probeNorm(x), probeLaw{"coordinates", "Coordinates undoes SetCoordinates, to within Roundoff"}, probeSite{x})
-		l.same(make([]float64, n), p.read(s.New()), 0, fresh, probeSite{x})
+		l.same(x, p.stored(x), kernel.Norm(x), probeLaw{"coordinates", "Coordinates undoes SetCoordinates, to within Roundoff"}, probeSite{x})
+		l.same(make([]float64, n), p.read(s.New()), 0, newLaw, probeSite{x})
 		probeArithmetic(l, p, p.vector(x), p.vector(y))
 	}
 	l.eachCorner(n, func(x []float64, scale float64) { probeArithmetic(l, p, p.vector(x), p.vector(l.normal(n, scale))) })
@@ -39,7 +41,7 @@ func probeArithmetic(l *probeLog, s probeSpace, xv, yv vector) {
 	x, y := s.read(xv), s.read(yv)
 	site := probeSite{x, y}
 	inner := probeLaw{"inner-product", "⟨x, y⟩ is the sum of the products of the coordinates"}
-	l.equal(s.Dot(xv, yv), floats.Dot(x, y), probeNorm(x)*probeNorm(y), inner, site)
+	l.equal(s.Dot(xv, yv), floats.Dot(x, y), kernel.Norm(x)*kernel.Norm(y), inner, site)
 	l.equal(s.Dot(xv, xv), floats.Dot(x, x), floats.Dot(x, x), inner, site)
 
 	copying, clone := probeLaw{"copy", "Copy gives dst the value of x, and not its storage"}, s.poisoned()
@@ -51,7 +53,7 @@ func probeArithmetic(l *probeLog, s probeSpace, xv, yv vector) {
 	combining := probeLaw{"combine", "Combine sets dst = a·x + b·y, also when dst is x or y or holds NaN"}
 	for _, factors := range [][2]float64{{l.random.NormFloat64(), l.random.NormFloat64()}, {1, -1}, {0, 2}, {0.5, 0}} {
 		a, b := factors[0], factors[1]
-		want, size := plusTimes(probeScaled(a, x), b, y), math.Abs(a)*probeNorm(x)+math.Abs(b)*probeNorm(y)
+		want, size := fresh.AddScaled(fresh.Times(a, x), b, y), math.Abs(a)*kernel.Norm(x)+math.Abs(b)*kernel.Norm(y)
 		dst, first, second := s.poisoned(), s.vector(x), s.vector(y)
 		s.Combine(dst, a, xv, b, yv)
 		s.Combine(first, a, first, b, yv)

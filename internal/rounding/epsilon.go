@@ -5,6 +5,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
 // OfEpsilon returns the rounding error that a stated ε can have. Near a solution the
@@ -25,16 +28,16 @@ func (g *Gauge) OfEpsilon(step *Step, scales *Scales, epsilon, secondOrder float
 			continue
 		}
 		trial := part.Of(step.Trial)
-		floats.Sub(part.Of(q), image(part.Apply, trial))
+		floats.Sub(part.Of(q), fresh.Image(part.Apply, trial))
 		if part.Value == nil {
 			continue
 		}
 		f := part.Value(trial)
 		for i, other := range [...][]float64{part.Of(step.Point), part.Of(step.Next)} {
-			gradient, there := image(part.Apply, other), part.Value(other)
-			along := floats.Dot(gradient, minus(trial, other))
+			gradient, there := fresh.Image(part.Apply, other), part.Value(other)
+			along := floats.Dot(gradient, fresh.Minus(trial, other))
 			formulas = append(formulas, f-there-along)
-			size += orZero(math.Abs(there) + norm(gradient)*norm(other))
+			size += orZero(math.Abs(there) + kernel.Norm(gradient)*kernel.Norm(other))
 			if i == 0 {
 				atTrial, atPoint, slope = atTrial+f, atPoint+there, slope+along
 			}
@@ -46,12 +49,12 @@ func (g *Gauge) OfEpsilon(step *Step, scales *Scales, epsilon, secondOrder float
 			continue
 		}
 		offset, _ := part.Offsets(nil)
-		size += orZero(norm(part.Of(q)) * (norm(part.Of(scales.Points)) + offset))
+		size += orZero(kernel.Norm(part.Of(q)) * (kernel.Norm(part.Of(scales.Points)) + offset))
 		if part.Value != nil {
 			value := orZero(part.Value(trial))
 			size, ofSetValued = size+math.Abs(value), ofSetValued+(value-orZero(part.Value(next)))
 		}
-		ofSetValued += floats.Dot(part.Of(q), minus(next, trial))
+		ofSetValued += floats.Dot(part.Of(q), fresh.Minus(next, trial))
 	}
 	formulas = append(formulas, atTrial-atPoint-slope, ofSetValued)
 

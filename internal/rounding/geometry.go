@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -58,14 +60,14 @@ func (g *Gauge) sensitivity(z []float64) (size, change float64) {
 		moved[i] *= 1 + math.Copysign(delta, d)
 	}
 	g.Geometry.Gradient(gradient, z, moved)
-	return orZero(math.Sqrt(2*g.Geometry.Distance(z, moved)) / delta), orZero(norm(gradient) / delta)
+	return orZero(math.Sqrt(2*g.Geometry.Distance(z, moved)) / delta), orZero(kernel.Norm(gradient) / delta)
 }
 
 // OfDistance returns the rounding error of a quadratic's distance between x and y. Near the
 // null space that is far more than its share of the distance, and shows as a failure to scale.
 func (g *Gauge) OfDistance(x, y []float64) (noise float64) {
 	const margin = 16
-	difference, scaled := minus(y, x), make([]float64, len(x))
+	difference, scaled := fresh.Minus(y, x), make([]float64, len(x))
 	length := g.Geometry.Norm(difference)
 	for _, factor := range [...]float64{0.53, 0.71, 0.89, 1.13, 1.37, 1.79} {
 		other := g.Geometry.Norm(floats.ScaleTo(scaled, factor, difference)) / factor

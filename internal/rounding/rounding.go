@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/fresh"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/space/bregman"
 )
@@ -92,7 +94,7 @@ func (g *Gauge) Measure(step *Step) Scales {
 			points[i], values[i] = s.Points[i]*root, s.Values[i]/root
 		}
 	}
-	s.Point, s.Value = orZero(norm(points)), orZero(norm(values))
+	s.Point, s.Value = orZero(kernel.Norm(points)), orZero(kernel.Norm(values))
 	return s
 }
 
@@ -105,7 +107,7 @@ func (g *Gauge) measureTerms(s *Scales, step *Step) {
 			continue
 		}
 		z, sizes := part.Of(step.Point), part.Of(s.Values)
-		value, near := image(part.Apply, z), g.nearby(s, step, part.Span, norm(part.Of(magnitudes)))
+		value, near := fresh.Image(part.Apply, z), g.nearby(s, step, part.Span, kernel.Norm(part.Of(magnitudes)))
 		floats.Add(part.Of(total), value)
 		addMagnitudes(sizes, 1, value)
 		slope := addProducts(sizes, part.Apply, z, value, part.Of(magnitudes), near)
@@ -125,16 +127,16 @@ func (g *Gauge) measureTerms(s *Scales, step *Step) {
 		if part.SingleValued() || part.Resolve == nil {
 			continue
 		}
-		gamma, size, r := step.Lambda, norm(part.Of(magnitudes)), part.Of(step.Value)
+		gamma, size, r := step.Lambda, kernel.Norm(part.Of(magnitudes)), part.Of(step.Value)
 		if h := slices.Max(part.Of(s.Stiffness)); h > 0 {
 			gamma /= h
 		}
 		// The resolvent takes x to z̃, unless r̃ is out of all proportion.
 		x := floats.AddScaledTo(make([]float64, part.Dim), part.Of(step.Trial), -gamma, part.Of(total))
-		floats.AddScaled(x, min(gamma, orZero(4*size/norm(r))), r)
-		if gamma > 0 && numeric.Finite(gamma+norm(x)) {
+		floats.AddScaled(x, min(gamma, orZero(4*size/kernel.Norm(r))), r)
+		if gamma > 0 && numeric.Finite(gamma+kernel.Norm(x)) {
 			resolve := func(dst, x []float64) { part.Resolve(dst, gamma, x) }
-			near := max(g.nearby(s, step, part.Span, size), math.Sqrt(g.Roundoff)*norm(x))
+			near := max(g.nearby(s, step, part.Span, size), math.Sqrt(g.Roundoff)*kernel.Norm(x))
 			spread(part.Of(s.Points), g.noiseScale(resolve, x, step, part.Span, near))
 		}
 	}
@@ -144,7 +146,7 @@ func (g *Gauge) measureTerms(s *Scales, step *Step) {
 // have the given size: √u of the points that the run has reached.
 func (g *Gauge) nearby(s *Scales, step *Step, in structure.Span, size float64) float64 {
 	root := math.Sqrt(g.Roundoff)
-	reach := max(norm(in.Of(step.Point)), fewestRoundoffs*root*size)
+	reach := max(kernel.Norm(in.Of(step.Point)), fewestRoundoffs*root*size)
 	if h := slices.Max(in.Of(s.Stiffness)); h > 0 {
 		reach = max(reach, step.Reach/math.Sqrt(h))
 	}
@@ -155,7 +157,7 @@ func (g *Gauge) nearby(s *Scales, step *Step, in structure.Span, size float64) f
 // of f under relative changes of the coordinates. It returns the steepest slope seen.
 func addProducts(sizes []float64, f func(dst, x []float64), z, value, magnitudes []float64, near float64) (slope float64) {
 	const directions = 2
-	delta, n := near/norm(magnitudes), len(z)
+	delta, n := near/kernel.Norm(magnitudes), len(z)
 	if !(delta > 0 && numeric.Finite(delta)) {
 		return 0
 	}
@@ -165,9 +167,9 @@ func addProducts(sizes []float64, f func(dst, x []float64), z, value, magnitudes
 			// Away from 0, which is where a domain usually ends.
 			moved[i] += math.Copysign(delta*magnitudes[i]*(0.25+math.Abs(d)), z[i]+0)
 		}
-		change := minus(image(f, moved), value)
+		change := fresh.Minus(fresh.Image(f, moved), value)
 		addMagnitudes(sizes, 1/delta, change)
-		slope = max(slope, orZero(norm(change)/floats.Distance(moved, z, 2)))
+		slope = max(slope, orZero(kernel.Norm(change)/floats.Distance(moved, z, 2)))
 	}
 	return slope
 }
@@ -177,7 +179,7 @@ func addProducts(sizes []float64, f func(dst, x []float64), z, value, magnitudes
 func (g *Gauge) noiseScale(f func(dst, x []float64), x []float64, step *Step, in structure.Span, near float64) float64 {
 	const margin, beyondStep = 16, 256
 	length := floats.Distance(in.Of(step.Point), in.Of(step.Trial), 2) + floats.Distance(in.Of(step.Next), in.Of(step.Trial), 2)
-	spacing := max(min(beyondStep*length, near), fewestRoundoffs*g.Roundoff*norm(x))
+	spacing := max(min(beyondStep*length, near), fewestRoundoffs*g.Roundoff*kernel.Norm(x))
 	return margin * Noise(f, x, spacing) / (Factor * g.Roundoff)
 }
 
@@ -195,7 +197,7 @@ func Noise(f func(dst, x []float64), x []float64, spacing float64) float64 {
 	for attempt := 0; attempt < attempts && spacing > 0; attempt++ {
 		var values [len(places)][]float64
 		for i, place := range places {
-			values[i] = image(f, floats.AddScaledTo(make([]float64, len(x)), x, place*math.Phi*spacing/norm(direction), direction))
+			values[i] = fresh.Image(f, floats.AddScaledTo(make([]float64, len(x)), x, place*math.Phi*spacing/kernel.Norm(direction), direction))
 		}
 		if slices.Equal(values[0], values[len(places)-1]) {
 			spacing *= growth
@@ -208,7 +210,7 @@ func Noise(f func(dst, x []float64), x []float64, spacing float64) float64 {
 			for j := range bend {
 				bend[j] = (values[i+1][j] - values[i][j]) - share*(values[i+2][j]-values[i][j])
 			}
-			bends[i] = orZero(norm(bend))
+			bends[i] = orZero(kernel.Norm(bend))
 		}
 		slices.Sort(bends[:])
 		return bends[len(bends)/2]

@@ -3,19 +3,10 @@ package rounding
 import (
 	"math"
 
-	"github.com/nehpe/nehpe/internal/numeric"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/nehpe/nehpe/internal/numeric"
 )
-
-func image(f func(dst, x []float64), x []float64) []float64 {
-	result := make([]float64, len(x))
-	f(result, x)
-	return result
-}
-
-func minus(x, y []float64) []float64 { return floats.SubTo(make([]float64, len(x)), x, y) }
-
-func norm(x []float64) float64 { return floats.Norm(x, 2) }
 
 // orZero drops a measurement that overflowed or left a domain: it must excuse nothing.
 func orZero(x float64) float64 {
