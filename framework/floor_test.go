@@ -81,6 +81,20 @@ func TestConstantsThatCancelAccuseNoStep(t *testing.T) {
 	}
 }
 
+// The noise of a hidden constant is estimated from samples, so it takes many runs to show an
+// estimate that is too small now and then.
+func TestAHiddenConstantIsMeasuredEveryTime(t *testing.T) {
+	for seed := range 500 {
+		d := dice{rand.New(rand.NewPCG(uint64(seed), 5))}
+		constant := d.vector(2, d.power(0, 8))
+		sum := must(operator.Sum(turning(d.vector(2, float64(seed%2)), constant), constantOperator(added(vector{0, 0}, -1, constant))))
+		m := textbookExtragradient(operator.Inclusion[vector]{Forward: operator.Operator[vector]{Space: reals(2), Apply: sum.Apply}}, nil)
+		if _, err := framework.Solve(t.Context(), m, d.vector(2, 1), framework.Settings{Tolerance: 1e-300, Audit: true, MaxSteps: 300}); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+	}
+}
+
 func TestAnEpsilonThatCancelsAccusesNoStep(t *testing.T) {
 	for seed := range 20 {
 		d := dice{rand.New(rand.NewPCG(uint64(seed), 6))}

@@ -8,7 +8,7 @@
 //
 // On the engine's fast path, scale is the size of the points and of the regularizer's pull.
 // But a step is computed from more than its points, so before the engine holds one to have
-// broken (16) or (17) it measures the rest, for about ten calls of each term:
+// broken (16) or (17) it measures the rest, for some twenty calls of each term:
 //
 //   - Each term of T at z₋, and its change under relative changes of z₋. This allows for
 //     terms that cancel, and for the products inside a term.

@@ -182,38 +182,3 @@ func (g *Gauge) noiseScale(f func(dst, x []float64), x []float64, step *Step, in
 	spacing := max(min(beyondStep*length, near), fewestRoundoffs*g.Roundoff*kernel.Norm(x))
 	return margin * Noise(f, x, spacing) / (Factor * g.Roundoff)
 }
-
-// Noise estimates the norm of the rounding error of f near x, from its second
-// differences at uneven places on a line. It takes their median, which a kink does not
-// reach. Where f does not change at all, its constants may have absorbed the move, and
-// the line is lengthened.
-func Noise(f func(dst, x []float64), x []float64, spacing float64) float64 {
-	const attempts, growth = 3, 256
-	places := [...]float64{0.13, 0.31, 0.41, 0.58, 0.77, 0.86, 1.03}
-	direction := numeric.Probe(len(x))
-	for i, d := range direction {
-		direction[i] = math.Copysign(d, x[i]+0)
-	}
-	for attempt := 0; attempt < attempts && spacing > 0; attempt++ {
-		var values [len(places)][]float64
-		for i, place := range places {
-			values[i] = fresh.Image(f, floats.AddScaledTo(make([]float64, len(x)), x, place*math.Phi*spacing/kernel.Norm(direction), direction))
-		}
-		if slices.Equal(values[0], values[len(places)-1]) {
-			spacing *= growth
-			continue
-		}
-		var bends [len(places) - 2]float64
-		for i := range bends {
-			share := (places[i+1] - places[i]) / (places[i+2] - places[i])
-			bend := make([]float64, len(x))
-			for j := range bend {
-				bend[j] = (values[i+1][j] - values[i][j]) - share*(values[i+2][j]-values[i][j])
-			}
-			bends[i] = orZero(kernel.Norm(bend))
-		}
-		slices.Sort(bends[:])
-		return bends[len(bends)/2]
-	}
-	return 0
-}
