@@ -27,6 +27,7 @@ func TestHardSeeds(t *testing.T) {
 		{"a resolvent whose rounding makes it expand", "korpelevich", 142},
 		{"a long move in one block, and a small ε in another", "korpelevich", 200},
 		{"a plateau of the residual, under Anderson's extrapolation", "davis-yin", 146},
+		{"a singular subproblem whose other eigenvalues go down to its ridge", "dradmm", 26},
 	} {
 		if _, err := verify.Method(t.Context(), must(instances.Lookup(c.method)), verify.Settings{Seed: c.seed}); err != nil {
 			t.Errorf("%s: %v", c.corner, err)

@@ -16,6 +16,9 @@ import (
 const (
 	// relativeRidge makes a singular matrix factorable.
 	relativeRidge = 1e-8
+	// leastRidge is for a matrix with eigenvalues far below that ridge, which refinement
+	// hardly reaches. Those far below this one leave a residual that is small enough.
+	leastRidge = 1e-12
 	// singularBelow is the least eigenvalue of a matrix that needs no ridge.
 	singularBelow = 1e-13
 	// worstResidual is the relative residual, in units of roundoff, beyond which a
@@ -117,8 +120,28 @@ func (s *Penalized) Solve(x, r []float64, penalty, shift, roundoff float64) erro
 		s.solver.factors.solve(x)
 		return nil
 	}
-	residual, size := s.solver.residual, 0.0
-	miss := s.solver.refine(x, stoppingRule{corrections: 200, contraction: 0.9}, func() (miss, enough float64) {
+	// A NaN is left in x, for the engine to report as what it is.
+	miss, size := s.refine(x, r, roundoff)
+	if !(miss > worstResidual*roundoff*size) {
+		return nil
+	}
+	// These factors are not kept, so that no solve depends on an earlier one. The first size
+	// stands, since without a solution x would now grow until it excused the residual.
+	s.solver.asked.shift = math.NaN()
+	if s.factorWithRidge(leastRidge) != nil {
+		return ErrNoSolution
+	}
+	if miss, _ = s.refine(x, r, roundoff); !(miss <= worstResidual*roundoff*size) {
+		return ErrNoSolution
+	}
+	return nil
+}
+
+// refine removes the effect of the ridge from x. It returns the norms of the residual,
+// and of r and x together.
+func (s *Penalized) refine(x, r []float64, roundoff float64) (miss, size float64) {
+	residual := s.solver.residual
+	miss = s.solver.refine(x, stoppingRule{corrections: 200, contraction: 0.9}, func() (miss, enough float64) {
 		s.multiply(residual, x)
 		kernel.Combine(residual, 1, r, -1, residual)
 		var missSquared, sizeSquared float64
@@ -129,11 +152,7 @@ func (s *Penalized) Solve(x, r []float64, penalty, shift, roundoff float64) erro
 		size = math.Sqrt(sizeSquared)
 		return math.Sqrt(missSquared), 2 * roundoff * size
 	})
-	// A NaN is left in x, for the engine to report as what it is.
-	if miss > worstResidual*roundoff*size {
-		return ErrNoSolution
-	}
-	return nil
+	return miss, size
 }
 
 func (s *Penalized) factor() error {
@@ -151,8 +170,12 @@ func (s *Penalized) factor() error {
 		}
 		s.ridge = s.probe // which is not needed again
 	}
-	kernel.Combine(s.ridge, relativeRidge, s.diagonal, 0, s.diagonal)
-	return f.factor(w, s.ridge)
+	return s.factorWithRidge(relativeRidge)
+}
+
+func (s *Penalized) factorWithRidge(relative float64) error {
+	kernel.Combine(s.ridge, relative, s.diagonal, 0, s.diagonal)
+	return s.solver.factors.factor(s.solver.factored, s.ridge)
 }
 
 // fillZeros gives the variables that appear in no term a positive diagonal.

@@ -276,6 +276,27 @@ func TestPenalizedMatchesItsTwin(t *testing.T) {
 	}
 }
 
+// Between 0 and the ridge lie eigenvalues that refinement alone would take too long over.
+func TestPenalizedSolvesWithEigenvaluesOfEverySize(t *testing.T) {
+	const n = 20
+	var qr mat.QR
+	var k mat.Dense
+	qr.Factorize(mat.NewDense(n, n, gaussian(1, n*n)))
+	qr.QTo(&k)
+	k.Apply(func(i, _ int, v float64) float64 { return v * math.Pow(10, -float64(i)/2) }, &k)
+	solver, m := must(shifted.NewPenalized(mat.NewDense(n, n, nil), &k, nil)), gram(&k)
+	right, first, second := product(m, gaussian(2, n)), make(vec, n), make(vec, n)
+	for _, x := range []vec{first, second} {
+		if err := solver.Solve(x, right, 1, 0, 0x1p-53); err != nil {
+			t.Fatal(err)
+		}
+	}
+	requireClose(t, "the product", product(m, first), right, 1e-11) // the residual that Solve promises
+	if !slices.Equal(first, second) {
+		t.Error("the second solve depends on the first")
+	}
+}
+
 func TestPenalizedRefuses(t *testing.T) {
 	for _, n := range []int{12, shifted.SmallDense + 6} {
 		zero, k := matrix.Scalar(n, 0).Sparse, asSparse(banded(1, n/2, n)).Sparse
