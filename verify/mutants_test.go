@@ -3,6 +3,7 @@ package verify_test
 import (
 	"errors"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/nehpe/nehpe/framework"
@@ -371,6 +372,21 @@ func TestWrongMethodsAreRejected(t *testing.T) {
 				}
 			})
 		}
+	}
+}
+
+// The kit excuses a step limit on a problem that is hard, and must not on one that is easy.
+func TestAMethodThatCrawlsIsRejected(t *testing.T) {
+	crawling := onInclusion(func(p inclusion) (framework.Instance[box], error) {
+		if _, err := newTseng(p); err != nil {
+			return nil, err
+		}
+		return instances.Tseng(p, instances.StepSettings{StepSize: 1e-5 / p.Forward.Lipschitz})
+	})
+	_, err := verify.Method(t.Context(), crawling, verify.Settings{Seed: *firstSeed})
+	requireRule(t, err, "converges")
+	if !strings.Contains(err.Error(), string(framework.StepLimit)) {
+		t.Errorf("want a run that reached the step limit: %v", err)
 	}
 }
 
