@@ -106,13 +106,11 @@ func valueAtOrigin[V any](t Operator[V]) func() V {
 //
 //go:noinline
 func affineResolvent[V any](t Operator[V], source matrixSource) func(dst V, gamma float64, v V) {
-	s, apply, solve := t.Space, t.Apply, source.solver()
+	s, origin, solve := t.Space, valueAtOrigin(t), source.solver()
 	var offset, b []float64
 	return func(dst V, gamma float64, v V) {
 		if b == nil {
-			value := s.New()
-			apply(value, s.New())
-			offset, b = coordinates.Of(s, value), make([]float64, s.Dim())
+			offset, b = coordinates.Of(s, origin()), make([]float64, s.Dim())
 		}
 		s.Coordinates(b, v)
 		kernel.Combine(b, 1/gamma, b, -1, offset)

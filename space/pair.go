@@ -27,18 +27,18 @@ func (p *pairs[A, B]) Dim() int { return p.a.Dim() + p.b.Dim() }
 func (p *pairs[A, B]) New() Pair[A, B] { return Pair[A, B]{p.a.New(), p.b.New()} }
 
 func (p *pairs[A, B]) Check(x Pair[A, B]) error {
-	return firstMisfit(p.a.Check(x.First), p.b.Check(x.Second), nil)
+	return misfit(p.a.Check(x.First), p.b.Check(x.Second), nil)
 }
 
-// firstMisfit names the first part of a vector that failed its Check.
-func firstMisfit(first, second, third error) error {
+// misfit names a part of a vector that failed its Check.
+func misfit(first, second, third error) error {
 	switch {
+	case third != nil:
+		return fmt.Errorf("third part: %w", third)
 	case first != nil:
 		return fmt.Errorf("first part: %w", first)
 	case second != nil:
 		return fmt.Errorf("second part: %w", second)
-	case third != nil:
-		return fmt.Errorf("third part: %w", third)
 	}
 	return nil
 }

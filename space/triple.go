@@ -30,7 +30,7 @@ func (t *triples[A, B, C]) New() Triple[A, B, C] {
 }
 
 func (t *triples[A, B, C]) Check(x Triple[A, B, C]) error {
-	return firstMisfit(t.a.Check(x.First), t.b.Check(x.Second), t.c.Check(x.Third))
+	return misfit(t.a.Check(x.First), t.b.Check(x.Second), t.c.Check(x.Third))
 }
 
 func (t *triples[A, B, C]) Copy(dst, x Triple[A, B, C]) {

@@ -8,7 +8,7 @@ import (
 )
 
 // The checks of this package are written once, on boxed vectors. Generic code is compiled
-// again in every package that uses it, so all that is generic is the boxing in this file.
+// again in every package that uses it, so the generic functions here only box.
 
 type (
 	vector    = boxed.Vector

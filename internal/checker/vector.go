@@ -6,8 +6,6 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 )
 
-// The checker's vectors are coordinates, and never change once computed.
-
 func distance(x, y []float64) float64 { return kernel.Norm(fresh.Minus(x, y)) }
 
 // atMost reports whether x ≤ limit. A limit that has overflowed allows nothing.
