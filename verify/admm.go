@@ -9,6 +9,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/boxed"
+	"github.com/nehpe/nehpe/internal/recast"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -31,7 +32,7 @@ func RunADMM[S, Y, X any](
 	if !(relaxation > 0 && relaxation < 2) {
 		return Report{}, fmt.Errorf("verify: the relaxation θ = %v is not in (0, 2)", relaxation)
 	}
-	return runOnce(ctx, boxInstance(instance), boxCase(c), settings, newADMM(p, relaxation))
+	return runOnce(ctx, recast.BoxInstance(instance), boxCase(c), settings, newADMM(p, relaxation))
 }
 
 // admm checks the lemmas of Section 4 from the points of a run alone.

@@ -51,6 +51,7 @@ type Settings struct {
 // are unchanged, that η₀ is in proportion, and that runs approach the solution.
 // It then tries further conditions: the zero start, dozens and hundreds of
 // dimensions, float32, two instances interleaved, and runs of thousands of steps.
+// Last it calls [Prove], whose refutation breaks a rule; its other verdicts do not.
 // A method named "dradmm" is held to the rules of [RunADMM] too, with θ = 1.
 //
 // The method need not be registered. For a broken rule, the error is the report's
@@ -72,6 +73,9 @@ func Method(ctx context.Context, method instances.Method, settings Settings) (Re
 	if err := k.extend(ctx); err != nil {
 		return Report{}, err
 	}
+	if err := k.prove(ctx); err != nil {
+		return Report{}, err
+	}
 	if k.failed() {
 		k.report.Failure.method, k.report.Failure.Seed = method.Name, settings.Seed
 	}
@@ -82,7 +86,7 @@ func Method(ctx context.Context, method instances.Method, settings Settings) (Re
 }
 
 // TestMethod runs [Method] with its default settings, and reports each rule as a
-// subtest. It skips those that do not apply, and logs the summary.
+// subtest. It skips those that do not apply, and logs the proof and the summary.
 func TestMethod(t *testing.T, method instances.Method) {
 	t.Helper()
 	report, err := Method(t.Context(), method, Settings{})
@@ -98,6 +102,8 @@ func TestMethod(t *testing.T, method instances.Method) {
 				t.Errorf("also broken: %s", outcome.Statement)
 			case outcome.Checks == 0:
 				t.Skip(outcome.whyUnchecked())
+			case outcome.Rule == rules[ruleProof].name:
+				t.Log(report.Proof)
 			default:
 				t.Logf("%d checks, tightness %.3g: %s", outcome.Checks, outcome.Tightness, outcome.Statement)
 			}
@@ -232,4 +238,33 @@ func (k *kit) conclude(tame, problems int) {
 	if len(k.method.Schedules) == 0 {
 		k.pass(ruleSchedules, 0) // the plain one, which every instance takes
 	}
+}
+
+// prove comes last, so that a rule which a drawn problem breaks is reported on that.
+func (k *kit) prove(ctx context.Context) error {
+	if k.failed() {
+		return nil
+	}
+	proof, err := Prove(ctx, k.method, ProofSettings{})
+	if err != nil {
+		return err
+	}
+	switch k.report.Proof = &proof; proof.Verdict {
+	case Proved:
+		for _, c := range proof.Cases {
+			if c.Verdict == Proved {
+				k.pass(ruleProof, *c.LeastSigma/c.Sigma)
+			}
+		}
+	case Refuted:
+		found := proof.Counterexample
+		k.schedule, k.record = found.Schedule, framework.Record{}
+		k.explain(found.Violation)
+		k.outcomes[ruleProof].Broken = true
+		k.report.Failure.Condition, k.report.Failure.Problem = "the prover's worst case", found.Problem
+		k.report.Failure.Detail += "\n" + proof.Reason
+	default:
+		k.skip(proof.brief()+": "+proof.Reason, ruleProof)
+	}
+	return nil
 }

@@ -44,7 +44,7 @@ func TestSweep(t *testing.T) {
 func TestEveryRuleIsExercised(t *testing.T) {
 	for name, exempt := range map[string]string{"dradmm": "", "mirror-prox": "initial-eta"} {
 		for _, o := range must(verify.Method(t.Context(), must(instances.Lookup(name)), verify.Settings{})).Rules {
-			if o.Rule == "retune" || o.Rule == "scale" { // they have tests of their own
+			if o.Rule == "retune" || o.Rule == "scale" || o.Rule == "proof" { // they have tests of their own
 				continue
 			}
 			if o.Passed() == (o.Rule == exempt) {

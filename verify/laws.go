@@ -8,6 +8,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/recast"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -47,13 +48,13 @@ func Geometry[V any](g bregman.Geometry[V], seed uint64) error {
 // the worst direction that it can find for each; and that Apply, Resolve,
 // Function, Linear and Rule describe the same operator.
 func Operator[V any](t operator.Operator[V], seed uint64) error {
-	return obeys("operator", seed, func() error { return laws.Operator(boxOperator(t), nil, seed) })
+	return obeys("operator", seed, func() error { return laws.Operator(recast.BoxOperator(t), nil, seed) })
 }
 
 // OperatorOn is [Operator] for a t that is defined, or obeys its laws, only on a
 // domain. Apply is called only there, and may be infinite or NaN on the boundary.
 func OperatorOn[V any](t operator.Operator[V], domain convex.Set[V], seed uint64) error {
-	return obeys("operator", seed, func() error { return laws.Operator(boxOperator(t), new(boxed.Set(domain)), seed) })
+	return obeys("operator", seed, func() error { return laws.Operator(recast.BoxOperator(t), new(boxed.Set(domain)), seed) })
 }
 
 // Function tests that f is convex, that its prox minimizes, is firmly

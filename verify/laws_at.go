@@ -3,6 +3,7 @@ package verify
 import (
 	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/internal/laws"
+	"github.com/nehpe/nehpe/internal/recast"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space/bregman"
@@ -25,7 +26,7 @@ func SetAt[V any](c convex.Set[V], x V) error {
 // Resolve with the step γ, give at x and y. Apply must be finite at both; elsewhere it
 // is called only to gauge its rounding, and may be NaN.
 func OperatorAt[V any](t operator.Operator[V], x, y V, gamma float64) error {
-	return obeys("operator", 0, func() error { return laws.OperatorAt(boxOperator(t), boxed.Box(x), boxed.Box(y), gamma) })
+	return obeys("operator", 0, func() error { return laws.OperatorAt(recast.BoxOperator(t), boxed.Box(x), boxed.Box(y), gamma) })
 }
 
 // MapAt tests the laws of [Map] on Kx and K*y.

@@ -9,6 +9,7 @@ import (
 	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/verify/internal/draw"
+	"github.com/nehpe/nehpe/verify/internal/pattern"
 )
 
 // A recipe decides a problem, and what is done with it.
@@ -62,10 +63,7 @@ func boxPlanted[Z any](drawn draw.Planted[Z]) planted {
 	if drawn.Miss != nil {
 		p.Miss = func(z vector) float64 { return drawn.Miss(boxed.Open[Z](z)) }
 	}
-	p.instantiate = func(method instances.Method) (framework.Instance[vector], error) {
-		instance, err := instances.Instantiate(method, drawn.Problem)
-		return boxInstance(instance), err
-	}
+	p.instantiate = pattern.Box(drawn.Problem).Instantiate
 	return p
 }
 

@@ -27,6 +27,8 @@ type Report struct {
 	Rules         []Outcome `json:"rules"`
 	// Conditions are the kit's further conditions, up to the one in which a rule broke.
 	Conditions []Coverage `json:"conditions,omitempty"`
+	// Proof is the kit's answer from [Prove]. It is nil if a rule broke before that.
+	Proof *Proof `json:"proof,omitempty"`
 	// Failure is the first rule to be broken, or nil.
 	Failure *Failure `json:"failure,omitempty"`
 }
@@ -80,8 +82,12 @@ func (r Report) Summary() string {
 			extent += "; not reached: " + c.Condition
 		}
 	}
-	return fmt.Sprintf("%s passes %d rules, and %d do not apply (%s); σ needed %.3g, declared %.3g",
+	summary := fmt.Sprintf("%s passes %d rules, and %d do not apply (%s); σ needed %.3g, declared %.3g",
 		name, passed, len(r.Rules)-passed, extent, r.NeededSigma, r.DeclaredSigma)
+	if r.Proof != nil {
+		summary += "; proof: " + r.Proof.brief()
+	}
+	return summary
 }
 
 // String returns the summary, and a line for each rule and each condition.

@@ -15,6 +15,7 @@ const (
 	ruleIndependent
 	ruleRetune
 	ruleScale
+	ruleProof
 
 	ruleFinishes // the first of those that a single run can check
 	ruleUnchanged
@@ -63,6 +64,7 @@ var rules = [ruleCount]struct{ name, statement string }{
 	ruleIndependent:   {"independent", "two instances, each on its own problem, do not change each other's steps"},
 	ruleRetune:        {"retune", "Retune stops moving the point, so that the theorems cover the rest of the run"},
 	ruleScale:         {"scale", "a stated Scale is within 10⁴ times what some step needs"},
+	ruleProof:         {"proof", "(16) and (17) hold on every problem with the declared moduli"},
 
 	ruleFinishes:       {"finishes", "the code neither panics nor returns an error"},
 	ruleUnchanged:      {"unchanged", "a run leaves zₖ₋₁, z₀ and the problem unchanged"},

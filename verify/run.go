@@ -10,6 +10,7 @@ import (
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
+	"github.com/nehpe/nehpe/internal/recast"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/internal/visible"
@@ -43,7 +44,7 @@ func (c Case[Z]) GoString() string { return c.Description }
 // The error is a [*Failure] for a broken rule, and otherwise reports a done
 // context or arguments that were refused, such as a Solution that is none.
 func Run[Z any](ctx context.Context, instance framework.Instance[Z], c Case[Z], settings framework.Settings) (Report, error) {
-	return runOnce(ctx, boxInstance(instance), boxCase(c), settings, nil)
+	return runOnce(ctx, recast.BoxInstance(instance), boxCase(c), settings, nil)
 }
 
 func runOnce(

@@ -11,6 +11,7 @@ import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/internal/boxed"
+	"github.com/nehpe/nehpe/internal/recast"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -35,7 +36,7 @@ func TestEveryTheoremCanFail(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	setting, s := boxInstance[draw.Triple](instance).Setting(), known.space
+	setting, s := recast.BoxInstance[draw.Triple](instance).Setting(), known.space
 	honest := setting.Geometry.Distance
 	setting.Geometry.Distance = func(from, to vector) float64 { return 1.01 * honest(from, to) } // for Lemma 2.5(a)
 	m := &monitor{ledger: new(ledger), known: known, more: newADMM(p, 1)}

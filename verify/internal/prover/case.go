@@ -1,0 +1,196 @@
+package prover
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/nehpe/nehpe/verify/internal/tape"
+	"github.com/nehpe/nehpe/verify/internal/witness"
+)
+
+// A Verdict is how a case came out. A larger one overrules a smaller.
+type Verdict int
+
+// The verdicts.
+const (
+	Proved Verdict = iota
+	NotApplicable
+	Undecided
+	Refuted
+)
+
+// A Case is the verdict on one class of problems, with one μ.
+type Case struct {
+	Terms   string
+	Mu      float64
+	Verdict Verdict
+	Reason  string
+	// Aside says that it does not count against the method if the prover does not apply.
+	Aside bool
+	tape.Promise
+	// LeastSigma is +Inf if no σ is known to serve.
+	LeastSigma, Defect float64
+	Lemmas             []Lemma
+	Counterexample     *witness.Counterexample
+
+	// recording is nil if there is none.
+	recording *tape.Recording
+	// failures are the claims that were not proved.
+	failures []failure
+}
+
+type failure struct {
+	claim
+	steps Steps
+	argument
+}
+
+// fromStart reports whether the window begins where a run does, so that a problem can replay it.
+func (f failure) fromStart() bool { return f.window.Depth == f.window.K-1 }
+
+// settle decides a case with as few earlier steps as will do. It returns nil for one that the
+// method refuses, or that an earlier case covers.
+func (p *prover) settle(ctx context.Context, c tape.Case) *Case {
+	result := &Case{LeastSigma: math.Inf(1)}
+	for depth := 0; depth <= tape.MostDepth; depth++ {
+		recording, err := tape.Record(p.method, c, depth)
+		switch {
+		case errors.Is(err, tape.ErrRefused):
+			p.noteRefusal(err)
+			return nil
+		case err == nil && slices.ContainsFunc(p.covering, func(r *tape.Recording) bool { return r.Covers(recording) }):
+			if err = recording.Check(false); err == nil {
+				return nil
+			}
+		case err == nil:
+			if result = p.prove(ctx, recording); len(result.failures) == 0 {
+				err = p.confirm(ctx, recording)
+			}
+		}
+		deeper := p.judge(ctx, c, result, err)
+		if result.Promise = recording.Promise; !deeper {
+			break
+		}
+	}
+	if result.Terms, result.Mu, result.Aside = c.String(), c.Mu, c.InvitesSolver(); c.Vanishing {
+		result.Terms += "; at a step that finds the function's values to be 0"
+	}
+	if result.Verdict == Proved {
+		p.thorough[c.Mu] = true
+	}
+	if result.Verdict == Proved || p.refuted && result.recording != nil {
+		p.covering = append(p.covering, result.recording)
+	}
+	return result
+}
+
+// prove argues every claim about a recording.
+func (p *prover) prove(ctx context.Context, r *tape.Recording) *Case {
+	result := &Case{Promise: r.Promise, recording: r}
+	take := func(c claim, steps Steps) {
+		a := argument{sigma: math.Inf(1)}
+		if ctx.Err() == nil {
+			a = c.argue(r.Sigma)
+		}
+		if c.name == errorConditionName {
+			result.LeastSigma = max(result.LeastSigma, a.sigma)
+		}
+		if a.sigma > max(r.Sigma, 0) {
+			result.failures = append(result.failures, failure{c, steps, a})
+		}
+		for _, lemma := range a.lemmas {
+			lemma.Steps = steps
+			result.Lemmas = append(result.Lemmas, lemma)
+		}
+		result.Defect = max(result.Defect, a.defect)
+	}
+	// A window that the last one includes needs no proof of its own, and is tried only to be refuted.
+	last, from := r.Windows[len(r.Windows)-1], len(r.Windows)
+	if r.Settles {
+		from--
+	}
+	takeStep := func(w *tape.Window, steps Steps) {
+		for _, c := range stepClaims(w, r.Tau) {
+			take(c, steps)
+		}
+	}
+	for _, w := range r.Windows[:from-1] {
+		takeStep(w, Steps{first: w.K})
+	}
+	if takeStep(last, Steps{from, true}); r.Settles && len(result.failures) > 0 {
+		takeStep(r.Windows[from-1], Steps{first: from})
+	}
+	for _, c := range geometryClaims(r.Geometry) {
+		take(c, Steps{})
+	}
+	result.Lemmas = gather(result.Lemmas)
+	return result
+}
+
+// confirm tests what a proof rests on: that the recording is the step, and that the engine takes
+// the instance. One case for each μ gets the long runs.
+func (p *prover) confirm(ctx context.Context, r *tape.Recording) error {
+	if err := r.Check(false); err != nil {
+		return err
+	}
+	if err := witness.Ordinary(r.Case).Vet(ctx, p.method); err != nil {
+		return tape.Fault(fmt.Sprintf("it fails on an ordinary problem: %v", err))
+	}
+	if p.thorough[r.Mu] {
+		return nil
+	}
+	return r.Check(true)
+}
+
+// judge gives a result its verdict, and reports whether more of the earlier steps may better it.
+func (p *prover) judge(ctx context.Context, c tape.Case, result *Case, err error) (deeper bool) {
+	_, unfit := errors.AsType[tape.Unfit](err)
+	_, fault := errors.AsType[tape.Fault](err)
+	switch {
+	case unfit:
+		*result = Case{Verdict: NotApplicable, Reason: err.Error(), LeastSigma: math.Inf(1)}
+	case fault:
+		result.Verdict, result.Reason = Undecided, err.Error()
+		p.refute(result, func() *witness.Counterexample { return witness.Ordinary(c).Refute(ctx, p.method) })
+	case err != nil:
+		result.Verdict, result.Reason = Undecided, err.Error()
+		return true
+	case len(result.failures) > 0:
+		result.Verdict, result.Reason = Undecided, result.failures[0].reason(result.Sigma)
+		replayable := slices.DeleteFunc(slices.Clone(result.failures), func(f failure) bool { return !f.fromStart() })
+		for _, f := range replayable {
+			p.refute(result, func() *witness.Counterexample {
+				return witness.Seek(ctx, p.method, f.window, f.worst.at(result.Sigma), f.worst.perSigma)
+			})
+			if result.Verdict == Refuted {
+				result.Reason = f.reason(result.Sigma)
+				break
+			}
+		}
+		// A run begins at its anchor, so a fault in the regularizer may first show at the second step.
+		anchored := c.Mu > 0 && len(result.recording.Windows) == 1
+		return len(replayable) == 0 || anchored && !p.refuted && p.searches < mostSearches
+	}
+	return false
+}
+
+// refute looks for a counterexample, until the method has one or enough searches have failed.
+func (p *prover) refute(result *Case, search func() *witness.Counterexample) {
+	if p.refuted || p.searches == mostSearches {
+		return
+	}
+	p.searches++
+	if result.Counterexample = search(); result.Counterexample != nil {
+		result.Verdict, p.refuted = Refuted, true
+	}
+}
+
+func (f failure) reason(declared float64) string {
+	if math.IsInf(f.sigma, 1) {
+		return fmt.Sprintf("no combination of the declared facts shows %s, for %s", f.name, f.steps)
+	}
+	return fmt.Sprintf("the declared facts show %s only with σ ≥ %.9g, for %s, and it declares %.9g", f.name, f.sigma, f.steps, declared)
+}
