@@ -86,7 +86,7 @@ usage; 3 an instance broke the framework's conditions.`,
 		return usageError(cmd, "%v", err)
 	})
 	root.AddCommand(c.demoCommand(), c.lassoCommand(), c.logisticCommand(), c.gameCommand(), c.qpCommand(),
-		c.listCommand(), c.verifyCommand(), c.versionCommand())
+		c.listCommand(), c.verifyCommand(), c.proveCommand(), c.versionCommand())
 	return root
 }
 

@@ -127,9 +127,10 @@ func TestMain(m *testing.M) {
 	}
 	tseng, _ := instances.Lookup("tseng")
 	for name, meddle := range map[string]func(*framework.Step[instances.Vector]) error{
-		"cheating": func(out *framework.Step[instances.Vector]) error { out.Epsilon = 1e6; return nil },
-		"failing":  func(*framework.Step[instances.Vector]) error { return io.ErrNoProgress },
-		"pausing":  func(*framework.Step[instances.Vector]) error { duringPause(); return nil },
+		"cheating":  func(out *framework.Step[instances.Vector]) error { out.Epsilon = 1e6; return nil },
+		"failing":   func(*framework.Step[instances.Vector]) error { return io.ErrNoProgress },
+		"shrinking": func(out *framework.Step[instances.Vector]) error { out.Lambda /= 2; return nil },
+		"pausing":   func(*framework.Step[instances.Vector]) error { duringPause(); return nil },
 	} {
 		err := instances.Register(instances.Method{
 			Name: name,

@@ -110,6 +110,7 @@ func TestBadInputIsOneLine(t *testing.T) {
 		"qp - --alpha 1":                            "unknown flag: --alpha",
 		"list all":                                  "no arguments",
 		"verify nobody":                             `unknown instance "nobody"`,
+		"prove nobody":                              `unknown instance "nobody"`,
 		"verify --seed -1":                          "at least 0",
 		houses:                                      "needs --alpha",
 		houses + "--alpha -1":                       "0 or more",
@@ -198,6 +199,31 @@ func TestVerify(t *testing.T) {
 	got := nehpe(t, "", line+" --json").decoded(t, exitViolation)
 	if got["status"] != "violation" || len(got["reports"].([]any)) != 2 {
 		t.Errorf("%v", got)
+	}
+}
+
+func TestProve(t *testing.T) {
+	one, full := nehpe(t, "", "prove davis-yin"), nehpe(t, "", "prove davis-yin --full")
+	contains(t, one.out, "davis-yin: proved, least σ 0.81", "C is cocoercive, at", "1 of 1 instance proved")
+	if one.exit != 0 || strings.Count(one.out, "(16), for") != 1 || strings.Count(full.out, "(16), for") < 4 {
+		t.Errorf("%+v\n%+v", one, full)
+	}
+	const line = "prove tseng inexact-proximal-point"
+	got := nehpe(t, "", line+" --json").decoded(t, 0)["instances"].([]any)
+	for i, want := range []map[string]any{
+		{"name": "tseng", "verdict": "proved", "sigma": 0.81, "least_sigma": 0.81},
+		{"name": "inexact-proximal-point", "verdict": "not_applicable", "sigma": 0.25, "least_sigma": nil},
+	} {
+		for key, value := range want {
+			entry, present := got[i].(map[string]any)[key]
+			if number, isNumber := entry.(float64); !present || entry != value && !(isNumber && math.Abs(number-value.(float64)) <= 1e-12) {
+				t.Errorf("%s of %s is %v, want %v", key, want["name"], entry, value)
+			}
+		}
+	}
+	refuted := nehpe(t, "", line+" shrinking")
+	if contains(t, refuted.out, "shrinking: refuted", "F(z) = [[", "step 3 breaks", "1 of 3 instances proved"); refuted.exit != exitViolation {
+		t.Errorf("%+v", refuted)
 	}
 }
 

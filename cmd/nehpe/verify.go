@@ -30,21 +30,25 @@ rule is shown on the smallest problem found, and the exit code is 3.`,
   nehpe verify tseng korpelevich --seed 7 --problems 200 --json`,
 		ValidArgsFunction: cobra.FixedCompletions(instanceNames(), cobra.ShellCompDirectiveNoFileComp),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				args = []string{"all"}
-			}
-			names, err := parseInstances(nil, strings.Join(args, ","))
-			if err != nil {
-				return err
-			}
-			reports, status, err := c.runKit(cmd.Context(), names, settings)
+			var reports []verify.Report
+			asked, status, err := c.checkEach(cmd.Context(), args, func(ctx context.Context, method instances.Method) (broken bool, err error) {
+				report, err := verify.Method(ctx, method, settings)
+				if err != nil && report.Failure == nil {
+					return false, err
+				}
+				if report.Proof != nil { // they are the prove command's to print
+					report.Proof.Cases = nil
+				}
+				reports = append(reports, report)
+				return report.Failure != nil, nil
+			})
 			if err != nil {
 				return err
 			}
 			if asJSON {
 				return c.printJSON(object{{"status", status}, {"reports", list(reports)}})
 			}
-			return c.print(kitText(reports, len(names), full || len(names) == 1))
+			return c.print(kitText(reports, asked, full || asked == 1))
 		},
 	}
 	flags := cmd.Flags()
@@ -64,8 +68,17 @@ func parseSeed(text string) (uint64, error) {
 	return seed, nil
 }
 
-// runKit returns the reports that were finished, and sets the exit code.
-func (c *console) runKit(ctx context.Context, names []string, settings verify.Settings) (reports []verify.Report, status string, err error) {
+// checkEach runs a check on the instances that the arguments name, or on all, and sets the exit code.
+func (c *console) checkEach(
+	ctx context.Context, args []string, check func(context.Context, instances.Method) (broken bool, err error),
+) (asked int, status string, err error) {
+	if len(args) == 0 {
+		args = []string{"all"}
+	}
+	names, err := parseInstances(nil, strings.Join(args, ","))
+	if err != nil {
+		return 0, "", err
+	}
 	meter := c.startProgress()
 	defer meter.stop()
 	status = passedStatus
@@ -73,20 +86,19 @@ func (c *console) runKit(ctx context.Context, names []string, settings verify.Se
 		meter.begin(name, i, len(names))
 		method, err := instances.Lookup(name)
 		if err != nil {
-			return nil, "", err
+			return 0, "", err
 		}
-		switch report, err := verify.Method(ctx, method, settings); {
-		case report.Failure != nil:
-			reports, status, c.exit = append(reports, report), string(framework.Violated), exitViolation
+		switch broken, err := check(ctx, method); {
+		case broken:
+			status, c.exit = string(framework.Violated), exitViolation
 		case err == nil:
-			reports = append(reports, report)
 		case ctx.Err() == nil:
-			return nil, "", fmt.Errorf("%s: %s", name, cause(err))
+			return 0, "", fmt.Errorf("%s: %s", name, cause(err))
 		case status == passedStatus:
 			status, c.exit = string(framework.Interrupted), exitUnsolved
 		}
 	}
-	return reports, status, nil
+	return len(names), status, nil
 }
 
 func kitText(reports []verify.Report, asked int, full bool) string {
@@ -104,9 +116,14 @@ func kitText(reports []verify.Report, asked int, full bool) string {
 			passed++
 		}
 	}
-	fmt.Fprintf(&text, "%d of %s passed", passed, count(asked, "instance"))
-	if len(reports) < asked {
-		fmt.Fprintf(&text, "; interrupted with %d unchecked", asked-len(reports))
+	fmt.Fprintf(&text, "%d of %s passed%s\n", passed, count(asked, "instance"), unchecked(asked-len(reports)))
+	return text.String()
+}
+
+// unchecked ends the last line of an interrupted command.
+func unchecked(left int) string {
+	if left == 0 {
+		return ""
 	}
-	return text.String() + "\n"
+	return fmt.Sprintf("; interrupted with %d unchecked", left)
 }

@@ -60,14 +60,14 @@ func TestImportOrder(t *testing.T) {
 	}
 }
 
-func TestASolverCompilesNoPlottingRapidOrCobra(t *testing.T) {
+func TestASolverCompilesNothingThatOnlyTestsOrDraws(t *testing.T) {
 	for path, imports := range dependencies(t) {
 		layer := layerOf(path)
 		if layer < 0 || layer > layerOf("instances") && !strings.HasPrefix(path, "problems/") {
 			continue
 		}
 		for _, imported := range imports {
-			for _, heavy := range []string{"gonum.org/v1/plot", "pgregory.net/rapid", "github.com/spf13/cobra"} {
+			for _, heavy := range []string{"gonum.org/v1/plot", "pgregory.net/rapid", "github.com/spf13/cobra", module + "verify"} {
 				if strings.HasPrefix(imported, heavy) {
 					t.Errorf("%s compiles %s", path, imported)
 				}
