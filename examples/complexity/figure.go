@@ -7,11 +7,12 @@ import (
 	"math"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
+
+	"github.com/nehpe/nehpe/examples/internal/axes"
 )
 
 // marks tells the curves apart by shape as well as by colour.
@@ -55,16 +56,9 @@ func (s study) figure() image.Image {
 
 // panel returns empty axes. The top must leave room for the legend.
 func panel(title, x string, top float64) *plot.Plot {
-	sans := func(size vg.Length) font.Font { return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size} }
-	p := plot.New()
-	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, sans(12), 8
-	p.X.Label.Text, p.Y.Label.Text = x, "steps"
-	for _, axis := range []*plot.Axis{&p.X, &p.Y} {
-		axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans(11), sans(10)
-	}
+	p := axes.New(title, x, "steps")
 	p.Y.Scale, p.Y.Tick.Marker, p.Y.Min, p.Y.Max = plot.LogScale{}, plot.TickerFunc(decades), 10, top
-	p.Legend.Top, p.Legend.Left, p.Legend.XOffs, p.Legend.TextStyle.Font = true, true, 6, sans(10)
-	p.Legend.Padding = 3
+	p.Legend.Top, p.Legend.Left, p.Legend.XOffs = true, true, 6
 	return p
 }
 

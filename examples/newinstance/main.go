@@ -1,6 +1,6 @@
 // Newinstance adds a method that the library does not ship, the
 // forward-reflected-backward method of Malitsky and Tam. It registers it, solves
-// a problem with it by name, and runs the conformance kit on it.
+// a problem with it by name, and proves it.
 package main
 
 import (
@@ -43,8 +43,9 @@ func main() {
 	result := must(framework.Solve(ctx, instance, []float64{1, 0, 0}, framework.Settings{}))
 	fmt.Printf("%s: strategy %.4f, inclusion %s\n", result.Status, result.Point, result.Certificate.Inclusion)
 
-	report := must(verify.Method(ctx, method, verify.Settings{}))
-	fmt.Printf("the kit passes it on %d problems: σ needed %.1f, declared %.2f\n", report.Problems, report.NeededSigma, report.DeclaredSigma)
+	proof := must(verify.Prove(ctx, method, verify.ProofSettings{}))
+	fmt.Println(proof.Summary())
+	fmt.Println(proof.Cases[0])
 }
 
 func must[T any](value T, err error) T {
