@@ -23,6 +23,25 @@ type Instance[V any] interface {
 	Step(out *Step[V], in *State[V]) error
 }
 
+// NewInstance returns the instance that has this setting, and takes its steps by a function.
+func NewInstance[V any](setting Setting[V], step func(out *Step[V], in *State[V]) error) Instance[V] {
+	return &function[V]{setting, step}
+}
+
+type function[V any] struct {
+	setting Setting[V]
+	step    func(out *Step[V], in *State[V]) error
+}
+
+func (f *function[V]) Setting() Setting[V] { return f.setting }
+
+func (f *function[V]) Step(out *Step[V], in *State[V]) error {
+	if f.step == nil {
+		return errors.New("the instance has no function for its step")
+	}
+	return f.step(out, in)
+}
+
 // A Setting is the problem of an instance and the constants of its analysis.
 type Setting[V any] struct {
 	// Operator is T.
@@ -38,6 +57,12 @@ type Setting[V any] struct {
 	Lambda float64
 	// Regularizes says that Step takes μ > 0, and then satisfies (31).
 	Regularizes bool
+	// Subgradient says that T is ∂f, and that r̃ is an ε-subgradient of f at z̃, which is more
+	// than (16). It brings the [Accelerated] schedule.
+	Subgradient bool
+	// LargeStep is the θ > 0 of a method whose steps have λₖ‖z̃ₖ − zₖ₋₁‖ ≥ θ, or 0. The
+	// conformance kit checks it.
+	LargeStep float64
 
 	// Strong is the S of (14), for a method that solves 0 ∈ S(z) + T(z), and
 	// StrongModulus is its μ of (15). Both are zero for 0 ∈ T(z).

@@ -9,6 +9,13 @@ type plan interface {
 	proceed() error
 }
 
+// An extrapolator is a plan that may start a step outside the domain of a term.
+type extrapolator interface {
+	// retreat moves the point to where the plain step would have started, and starts a new cycle
+	// there. It reports false if that is where the point is.
+	retreat() bool
+}
+
 func (r *run) newPlan() plan {
 	switch r.settings.Schedule {
 	case Static:

@@ -29,6 +29,9 @@ const (
 	// Anderson is Anderson acceleration, with a safeguard that falls back to
 	// the plain step. The paper's rates do not cover it.
 	Anderson Schedule = "anderson"
+	// Accelerated is the acceleration of Monteiro and Svaiter (2013), with restarts, for an
+	// instance whose r̃ is an ε-subgradient.
+	Accelerated Schedule = "accelerated"
 )
 
 // Schedules returns every schedule.

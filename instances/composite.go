@@ -9,7 +9,7 @@ import (
 
 // compositeTerms are the terms of a Composite that act on x.
 type compositeTerms[V any] struct {
-	backward backward[V]    // A
+	backward Resolvent[V]   // A
 	smooth   *smoothTerm[V] // C, or nil
 	constant float64        // L_C; 0 if C is absent or constant, or L_C is unknown
 }
@@ -19,11 +19,14 @@ func splitComposite[V, W any](p operator.Composite[V, W], s space.Space[V]) (ter
 	if p.Outer.Resolve == nil {
 		return terms, inapplicable("the Outer term has no resolvent")
 	}
-	if terms.backward, err = newBackward(s, p.Backward); err != nil || !present(p.Smooth) {
+	if terms.backward, err = NewResolvent(s, p.Backward); err != nil || !present(p.Smooth) {
 		return terms, err
 	}
-	terms.constant = smoothnessOf(p.Smooth)
-	bound := cocoerciveError(p.Smooth, terms.constant)
+	smooth := 1 / operator.ModuliOf(p.Smooth).Cocoercivity
+	bound := cocoerciveError(p.Smooth, smooth)
+	if bound != nil {
+		terms.constant = smooth
+	}
 	switch {
 	case p.Smooth.Apply == nil:
 		return terms, inapplicable("the Smooth term needs Apply, which for a function means a gradient")
@@ -111,14 +114,4 @@ func movement[V any](s space.Space[V], scratch, from, to V) float64 {
 		return length
 	}
 	return 0
-}
-
-// fillStiffness writes primal for the first n coordinates, and dual for the rest.
-func fillStiffness(dst []float64, n int, primal, dual float64) {
-	for i := range dst {
-		dst[i] = dual
-		if i < n {
-			dst[i] = primal
-		}
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/bregman"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
@@ -86,12 +87,17 @@ func newCondatVu[V, W any](t operator.Operator[space.Pair[V, W]], p operator.Com
 	if err != nil {
 		return nil, err
 	}
-	m := &condatVu[V, W]{compositeTerms: terms, metric: newPrimalDualMetric(t.Space, k, steps), outer: p.Outer.Resolve}
-	m.setting = framework.Setting[space.Pair[V, W]]{Operator: t, Geometry: m.metric.geometry(), Sigma: sigma, Lambda: 1}
+	metric, err := bregman.NewPrimalDualMetric(k, steps.primal, steps.dual)
+	if err != nil {
+		return nil, err
+	}
+	m := &condatVu[V, W]{compositeTerms: terms, k: k, metric: metric, outer: p.Outer.Resolve}
+	m.setting = framework.Setting[space.Pair[V, W]]{Operator: t, Geometry: metric.Geometry(), Sigma: sigma, Lambda: 1}
 	switch {
 	case terms.constantUnknown() && settings.StepSize == 0:
 		return newConstantSearch(m, p.Smooth, func(constant float64) {
-			m.metric.steps, _, _ = stepLimits{norm, constant}.choose(settings) // only a given StepSize can be refused
+			steps, _, _ := stepLimits{norm, constant}.choose(settings) // only a given StepSize can be refused
+			m.setSteps(steps)
 		}), nil
 	case terms.constantUnknown(): // so there is no range to adapt in
 		m.setting.Sigma = unknownSigma
@@ -104,13 +110,18 @@ func newCondatVu[V, W any](t operator.Operator[space.Pair[V, W]], p operator.Com
 type condatVu[V, W any] struct {
 	promise[space.Pair[V, W]]
 	compositeTerms[V]
-	metric *primalDualMetric[V, W]
+	k      linear.Map[V, W]
+	metric *bregman.PrimalDualMetric[V, W]
 	outer  func(dst W, gamma float64, v W)
 }
 
+func (m *condatVu[V, W]) setSteps(steps stepPair) {
+	m.metric.StepSize, m.metric.DualStepSize = steps.primal, steps.dual
+}
+
 func (m *condatVu[V, W]) adapt(limits stepLimits) {
-	steps, initial := &m.metric.steps, m.metric.steps
-	ratio := newBalance(m.metric.k.Domain, m.metric.k.Range, math.Sqrt(initial.primal/initial.dual), math.Inf(1))
+	initial := stepPair{m.metric.StepSize, m.metric.DualStepSize}
+	ratio := newBalance(m.k.Domain, m.k.Range, math.Sqrt(initial.primal/initial.dual), math.Inf(1))
 	if limits.smooth > 0 {
 		m.setting.Sigma = max(m.setting.Sigma, defaultSigma)
 		// Beyond this C limits s, and a larger ratio would only shorten t.
@@ -118,33 +129,33 @@ func (m *condatVu[V, W]) adapt(limits stepLimits) {
 	}
 	m.setting.Reset = func() {
 		ratio.reset()
-		*steps = initial
+		m.setSteps(initial)
 	}
 	m.setting.Retune = func(from, to space.Pair[V, W]) (changed bool, err error) {
 		if changed = ratio.follow(from, to); changed {
-			*steps = limits.balanced(ratio.value)
+			m.setSteps(limits.balanced(ratio.value))
 		}
 		return changed, nil
 	}
 }
 
 func (m *condatVu[V, W]) Step(out *framework.Step[space.Pair[V, W]], in *framework.State[space.Pair[V, W]]) error {
-	k, s, t := &m.metric.k, m.metric.steps.primal, m.metric.steps.dual
+	k, s, t := &m.k, m.metric.StepSize, m.metric.DualStepSize
 	from, x, b := in.Point, out.Trial.First, out.Trial.Second
-	before := m.metric.begin(x, from, in.K > 1) // Kx₋, and x = K*b₋
+	before := m.metric.Begin(x, from, in.K > 1) // Kx₋, and x = K*b₋
 	if m.smooth != nil {
 		m.smooth.start(from.First, in.K > 1)
 		k.Domain.Combine(x, 1, x, 1, m.smooth.atPoint)
 	}
 	k.Domain.Combine(x, 1, from.First, -s, x)
-	m.backward.plain(x, s)
+	m.backward.Apply(x, s, x, nil)
 	if m.smooth != nil {
 		out.Epsilon = m.smooth.epsilon(from.First, x)
 	}
 
 	// By Moreau's identity, (I + tB⁻¹)⁻¹(tv) = t(v − (I + B/t)⁻¹(v)).
 	v := out.Next.Second
-	k.Range.Combine(v, 2, m.metric.arrive(x), -1, before)
+	k.Range.Combine(v, 2, m.metric.Arrive(x), -1, before)
 	k.Range.Combine(v, 1, v, 1/t, from.Second)
 	m.outer(b, 1/t, v)
 	k.Range.Combine(b, t, v, -t, b)

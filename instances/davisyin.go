@@ -5,8 +5,10 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/bregman"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
@@ -82,18 +84,35 @@ func newDavisYin[V any](t operator.Operator[space.Pair[V, V]], p operator.Compos
 	case terms.constantUnknown():
 		longest, sigma = gamma, unknownSigma
 	}
-	m := &davisYin[V]{compositeTerms: terms, outer: p.Outer.Resolve, gamma: newBalance(s, s, gamma, longest), y: s.New()}
-	m.setting = framework.Setting[space.Pair[V, V]]{
-		Operator: t, Geometry: splittingGeometry(t.Space, s, &m.gamma.value), Sigma: sigma, Lambda: 1,
+	metric, err := bregman.NewSplittingMetric(s, gamma)
+	if err != nil {
+		return nil, err
 	}
+	m := &davisYin[V]{compositeTerms: terms, space: s, outer: p.Outer.Resolve, metric: metric, y: s.New()}
+	m.setting = framework.Setting[space.Pair[V, V]]{Operator: t, Geometry: metric.Geometry(), Sigma: sigma, Lambda: 1}
 	if terms.constantUnknown() && settings.StepSize == 0 {
-		return newConstantSearch(m, p.Smooth, func(constant float64) { m.gamma.value = splittingStep[V](constant) }), nil
+		return newConstantSearch(m, p.Smooth, func(constant float64) { metric.StepSize = splittingStep[V](constant) }), nil
 	}
 	if settings.Adaptive {
-		m.setting.Retune = func(from, to space.Pair[V, V]) (bool, error) { return m.gamma.follow(from, to), nil }
-		m.setting.Reset = m.gamma.reset
+		m.setting.Retune, m.setting.Reset = adaptSplitting(s, metric, longest)
 	}
 	return m, nil
+}
+
+// adaptSplitting returns the Retune and the Reset with which γ follows the balance of a run.
+func adaptSplitting[V any](
+	s space.Space[V], metric *bregman.SplittingMetric[V], longest float64,
+) (retune func(from, to space.Pair[V, V]) (bool, error), reset func()) {
+	gamma := newBalance(s, s, metric.StepSize, longest)
+	retune = func(from, to space.Pair[V, V]) (bool, error) {
+		changed := gamma.follow(from, to)
+		metric.StepSize = gamma.value
+		return changed, nil
+	}
+	return retune, func() {
+		gamma.reset()
+		metric.StepSize = gamma.value
+	}
 }
 
 // splittingStep is the default γ. For a term that is L-Lipschitz and m-strongly
@@ -103,7 +122,7 @@ func splittingStep[V any](smooth float64, terms ...operator.Operator[V]) float64
 		return 2 * defaultSigma / smooth
 	}
 	for _, t := range terms {
-		if l := lipschitzOf(t); l > 0 {
+		if l := operator.ModuliOf(t).Lipschitz; l > 0 && numeric.Finite(l) {
 			return 1 / (l * math.Sqrt(max(t.Monotonicity/l, 0.01)))
 		}
 	}
@@ -124,14 +143,15 @@ func isIdentity[V any](k linear.Map[V, V]) bool {
 type davisYin[V any] struct {
 	promise[space.Pair[V, V]]
 	compositeTerms[V]
-	outer func(dst V, gamma float64, v V)
-	gamma balance[V, V]
-	y     V
-	hint  [1]space.Pair[V, V]
+	outer  func(dst V, gamma float64, v V)
+	space  space.Space[V]
+	metric *bregman.SplittingMetric[V]
+	y      V
+	hint   [1]space.Pair[V, V]
 }
 
 func (m *davisYin[V]) Step(out *framework.Step[space.Pair[V, V]], in *framework.State[space.Pair[V, V]]) error {
-	s, gamma := m.backward.space, m.gamma.value
+	s, gamma := m.space, m.metric.StepSize
 	x, b, y := out.Trial.First, out.Trial.Second, m.y
 	s.Combine(x, 1, in.Point.First, gamma, in.Point.Second) // v
 	m.outer(y, gamma, x)
@@ -141,7 +161,7 @@ func (m *davisYin[V]) Step(out *framework.Step[space.Pair[V, V]], in *framework.
 		m.smooth.start(y, false)
 		s.Combine(x, 1, x, -gamma, m.smooth.atPoint)
 	}
-	m.backward.plain(x, gamma)
+	m.backward.Apply(x, gamma, x, nil)
 	if m.smooth != nil {
 		out.Epsilon = m.smooth.epsilon(y, x)
 		m.hint[0] = space.Pair[V, V]{First: y, Second: b}

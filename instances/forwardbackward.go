@@ -3,6 +3,7 @@ package instances
 import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
 )
 
 // ForwardBackward returns the forward-backward method (Lions and Mercier, 1979;
@@ -30,60 +31,49 @@ func newForwardBackward[V any](p operator.Inclusion[V], settings StepSettings) (
 	if !present(c) {
 		return newProximalPoint(setting, ProximalSettings{StepSize: settings.StepSize})
 	}
-	smooth := termwiseSmoothness(p.Forward, p.Smooth)
+	// The sum may have a smaller constant, but the check of (16) goes term by term.
+	smooth := 1/operator.ModuliOf(p.Forward).Cocoercivity + 1/operator.ModuliOf(p.Smooth).Cocoercivity
 	bound := cocoerciveError(c, smooth)
 	if bound == nil && !isGradient(c) {
 		return nil, inapplicable("the evaluated terms are not all known to be cocoercive, or all gradients, " +
 			"and on a rotation the method diverges; Tseng's needs only monotonicity")
 	}
-	m := &forwardBackward[V]{backward: resolvent, smooth: newSmoothTerm(c, bound)}
-	if m.stepper, err = newStepper(setting, settings, curvature{smooth: smooth, unknown: smooth == 0}, c.Apply); err != nil {
+	m := &forwardBackward[V]{space: c.Space, backward: resolvent, smooth: newSmoothTerm(c, bound)}
+	if m.search, err = NewStepSearch(setting, settings, Curvature{Smooth: smooth}, c.Apply); err != nil {
 		return nil, err
 	}
-	m.smooth.measured = isGradient(c) && (m.searches || bound == nil)
-	return m, nil
-}
-
-// termwiseSmoothness adds the terms' constants, and is 0 if one is unknown. The sum
-// may have a smaller one, but the check of (16) goes term by term.
-func termwiseSmoothness[V any](terms ...operator.Operator[V]) (sum float64) {
-	for _, t := range terms {
-		smooth := smoothnessOf(t)
-		if smooth == 0 && present(t) && !isConstant(t) {
-			return 0
-		}
-		sum += smooth
-	}
-	return sum
+	m.smooth.measured = isGradient(c) && (m.search.Backtracks() || bound == nil)
+	return framework.NewInstance(m.search.Setting(), m.step), nil
 }
 
 // splitEuclidean splits p into the part to evaluate and the part to resolve.
-func splitEuclidean[V any](p operator.Inclusion[V]) (framework.Setting[V], operator.Operator[V], backward[V], error) {
+func splitEuclidean[V any](p operator.Inclusion[V]) (framework.Setting[V], operator.Operator[V], Resolvent[V], error) {
 	setting, err := euclideanSetting[V](p)
 	if err != nil {
-		return setting, operator.Operator[V]{}, backward[V]{}, err
+		return setting, operator.Operator[V]{}, Resolvent[V]{}, err
 	}
 	evaluated, err := evaluatedPart(p)
 	if err != nil {
-		return setting, evaluated, backward[V]{}, err
+		return setting, evaluated, Resolvent[V]{}, err
 	}
-	resolvent, err := newBackward(setting.Operator.Space, p.Backward)
+	resolvent, err := NewResolvent(setting.Operator.Space, p.Backward)
 	return setting, evaluated, resolvent, err
 }
 
 type forwardBackward[V any] struct {
-	stepper[V]
-	backward backward[V]
+	space    space.Space[V]
+	search   *StepSearch[V]
+	backward Resolvent[V]
 	smooth   *smoothTerm[V]
 }
 
-func (m *forwardBackward[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
+func (m *forwardBackward[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 	m.smooth.start(in.Point, in.K > 1)
-	return m.take(m, out, in)
+	return m.search.Take(out, in, m.attempt)
 }
 
 func (m *forwardBackward[V]) attempt(out *framework.Step[V], in *framework.State[V]) {
-	m.backward.step(out.Trial, out.Lambda, m.smooth.atPoint, in)
-	m.backward.space.Copy(out.Next, out.Trial)
+	m.backward.Step(out.Trial, out.Lambda, m.smooth.atPoint, in)
+	m.space.Copy(out.Next, out.Trial)
 	out.Epsilon = m.smooth.epsilon(in.Point, out.Trial)
 }

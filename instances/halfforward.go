@@ -1,8 +1,11 @@
 package instances
 
 import (
+	"math"
+
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
 )
 
 // HalfForward returns the forward-backward-half-forward method (Briceño-Arias
@@ -21,7 +24,10 @@ func HalfForward[V any](p operator.Inclusion[V], settings StepSettings) (_ frame
 	if _, err := p.Operator(); err != nil {
 		return nil, err
 	}
-	smooth := smoothnessOf(p.Smooth)
+	smooth := 1 / operator.ModuliOf(p.Smooth).Cocoercivity
+	if math.IsInf(smooth, 1) {
+		smooth = 0
+	}
 	if smooth > 0 && !present(p.Forward) {
 		return newForwardBackward(p, settings)
 	}
@@ -45,42 +51,42 @@ func newHalfForward[V any](p operator.Inclusion[V], settings StepSettings, smoot
 		return newProximalPoint(setting, ProximalSettings{StepSize: settings.StepSize})
 	}
 	s, f := sum.Space, sum
-	m := &halfForward[V]{backward: resolvent, atPoint: s.New()}
+	m := &halfForward[V]{space: s, backward: resolvent, atPoint: s.New()}
 	m.direction = m.atPoint
 	if smooth > 0 {
 		f = p.Forward
 		m.smooth, m.epsilon, m.direction = p.Smooth.Apply, cocoerciveError(p.Smooth, smooth), s.New()
 	}
 	m.forward = f.Apply
-	lipschitz := lipschitzOf(f)
-	if m.stepper, err = newStepper(setting, settings, curvature{lipschitz, smooth, lipschitz == 0}, sum.Apply); err != nil {
+	if m.search, err = NewStepSearch(setting, settings, Curvature{operator.ModuliOf(f).Lipschitz, smooth}, sum.Apply); err != nil {
 		return nil, err
 	}
-	return m, nil
+	return framework.NewInstance(m.search.Setting(), m.step), nil
 }
 
 type halfForward[V any] struct {
-	stepper[V]
-	backward        backward[V]
+	space           space.Space[V]
+	search          *StepSearch[V]
+	backward        Resolvent[V]
 	forward, smooth func(dst, z V) // smooth is nil if C is absent or inside F
 	epsilon         func(point, trial V) float64
 
 	atPoint, direction V // F(z₋) and (F + C)(z₋)
 }
 
-func (m *halfForward[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
-	s := m.backward.space
+func (m *halfForward[V]) step(out *framework.Step[V], in *framework.State[V]) error {
+	s := m.space
 	m.forward(m.atPoint, in.Point)
 	if m.smooth != nil {
 		m.smooth(m.direction, in.Point)
 		s.Combine(m.direction, 1, m.direction, 1, m.atPoint)
 	}
-	return m.take(m, out, in)
+	return m.search.Take(out, in, m.attempt)
 }
 
 func (m *halfForward[V]) attempt(out *framework.Step[V], in *framework.State[V]) {
-	s := m.backward.space
-	m.backward.step(out.Trial, out.Lambda, m.direction, in)
+	s := m.space
+	m.backward.Step(out.Trial, out.Lambda, m.direction, in)
 	m.forward(out.Next, out.Trial)
 	s.Combine(out.Next, 1, out.Next, -1, m.atPoint)
 	s.Combine(out.Next, 1, out.Trial, -out.Lambda, out.Next)

@@ -84,7 +84,7 @@ func InexactProximalPoint[V any](p operator.Problem[V], settings InexactSettings
 		solver = newKrylov(t).solve
 	}
 	if setting.Lambda == 0 {
-		setting.Lambda = implicitStep(lipschitzOf(t))
+		setting.Lambda = implicitStep(operator.ModuliOf(t).Lipschitz)
 	}
 	m := &inexact[V]{promise: promise[V]{setting}, solver: solver, budget: settings.Eta}
 	m.trial, m.value = t.Space.New(), t.Space.New()

@@ -3,6 +3,7 @@ package instances
 import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
 )
 
 // Korpelevich returns the extragradient method (Korpelevich, 1976). F is the sum
@@ -36,20 +37,21 @@ func newKorpelevich[V any](p operator.Inclusion[V], settings StepSettings) (fram
 	if !present(f) {
 		return newProximalPoint(setting, ProximalSettings{StepSize: settings.StepSize})
 	}
-	s, lipschitz := f.Space, lipschitzOf(f)
-	m := &korpelevich[V]{backward: resolvent, forward: f.Apply, atPoint: s.New(), atTrial: s.New(), target: s.New(), gap: s.New()}
+	s := f.Space
+	m := &korpelevich[V]{space: s, backward: resolvent, forward: f.Apply, atPoint: s.New(), atTrial: s.New(), target: s.New(), gap: s.New()}
 	if present(p.Backward) {
 		m.value = p.Backward.Function.Value
 	}
-	if m.stepper, err = newStepper(setting, settings, curvature{lipschitz: lipschitz, unknown: lipschitz == 0}, f.Apply); err != nil {
+	if m.search, err = NewStepSearch(setting, settings, Curvature{Lipschitz: operator.ModuliOf(f).Lipschitz}, f.Apply); err != nil {
 		return nil, err
 	}
-	return m, nil
+	return framework.NewInstance(m.search.Setting(), m.step), nil
 }
 
 type korpelevich[V any] struct {
-	stepper[V]
-	backward backward[V]
+	space    space.Space[V]
+	search   *StepSearch[V]
+	backward Resolvent[V]
 	forward  func(dst, z V)
 	value    func(V) float64 // g, or nil if B is absent
 
@@ -57,14 +59,14 @@ type korpelevich[V any] struct {
 	target, gap      V // z₊ + λq and z₊ − z̃
 }
 
-func (m *korpelevich[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
+func (m *korpelevich[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 	m.forward(m.atPoint, in.Point)
-	return m.take(m, out, in)
+	return m.search.Take(out, in, m.attempt)
 }
 
 func (m *korpelevich[V]) attempt(out *framework.Step[V], in *framework.State[V]) {
-	s, lambda := m.backward.space, out.Lambda
-	m.backward.step(out.Trial, lambda, m.atPoint, in)
+	s, lambda := m.space, out.Lambda
+	m.backward.Step(out.Trial, lambda, m.atPoint, in)
 	m.forward(m.atTrial, out.Trial)
 	direction := m.atTrial
 	if in.Mu != 0 {
@@ -77,12 +79,12 @@ func (m *korpelevich[V]) attempt(out *framework.Step[V], in *framework.State[V])
 		return
 	}
 	s.Combine(m.target, 1, in.Point, -lambda, direction)
-	m.backward.resolve(out.Next, lambda, m.target)
+	m.backward.Apply(out.Next, lambda, m.target, nil)
 	out.Epsilon = m.epsilon(out)
 }
 
 func (m *korpelevich[V]) epsilon(step *framework.Step[V]) float64 {
-	s, lambda, change := m.backward.space, step.Lambda, m.atTrial
+	s, lambda, change := m.space, step.Lambda, m.atTrial
 	s.Combine(m.gap, 1, step.Next, -1, step.Trial)
 	s.Combine(change, 1, m.atPoint, -1, m.atTrial)
 	s.Combine(change, 1, change, -1/lambda, m.gap) // q − q̃, for the subgradient q̃ at z̃

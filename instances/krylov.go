@@ -24,7 +24,7 @@ type krylov[V any] struct {
 func newKrylov[V any](t operator.Operator[V]) *krylov[V] {
 	s := t.Space
 	return &krylov[V]{
-		t: t, lipschitz: lipschitzOf(t),
+		t: t, lipschitz: operator.ModuliOf(t).Lipschitz,
 		residual: s.New(), descent: s.New(), direction: s.New(), image: s.New(), product: s.New(),
 	}
 }

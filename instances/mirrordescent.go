@@ -33,12 +33,12 @@ func MirrorDescent[V any](p operator.Inclusion[V], settings StepSettings) (_ fra
 		return nil, err
 	}
 	m := &mirrorDescent[V]{mirror: mirror, smooth: newSmoothTerm(f, descentError(p))}
-	c := curvature{smooth: 2 * p.Lipschitz / p.Geometry.Convexity, unknown: p.Lipschitz == 0}
-	if m.stepper, err = newStepper(setting, settings, c, f.Apply); err != nil {
+	c := Curvature{Smooth: 2 * p.Lipschitz / p.Geometry.Convexity}
+	if m.search, err = NewStepSearch(setting, settings, c, f.Apply); err != nil {
 		return nil, err
 	}
-	m.smooth.measured = m.searches || c.unknown
-	return m, nil
+	m.smooth.measured = m.search.Backtracks() || c.unknown()
+	return framework.NewInstance(m.search.Setting(), m.step), nil
 }
 
 // descentError returns ε = L‖z̃ − z₋‖²/2 as a function, or nil if L is unknown.
@@ -56,14 +56,14 @@ func descentError[V any](p operator.Inclusion[V]) func(point, trial V) float64 {
 }
 
 type mirrorDescent[V any] struct {
-	stepper[V]
+	search *StepSearch[V]
 	mirror mirror[V]
 	smooth *smoothTerm[V]
 }
 
-func (m *mirrorDescent[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
+func (m *mirrorDescent[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 	m.smooth.start(in.Point, in.K > 1)
-	return m.take(m, out, in)
+	return m.search.Take(out, in, m.attempt)
 }
 
 func (m *mirrorDescent[V]) attempt(out *framework.Step[V], in *framework.State[V]) {

@@ -32,15 +32,15 @@ func MirrorProx[V any](p operator.Inclusion[V], settings StepSettings) (_ framew
 	}
 	s := f.Space
 	m := &mirrorProx[V]{mirror: mirror, forward: f.Apply, atPoint: s.New(), atTrial: s.New(), normal: s.New(), gap: s.New()}
-	c := curvature{lipschitz: p.Lipschitz / p.Geometry.Convexity, unknown: p.Lipschitz == 0}
-	if m.stepper, err = newStepper(setting, settings, c, f.Apply); err != nil {
+	c := Curvature{Lipschitz: p.Lipschitz / p.Geometry.Convexity}
+	if m.search, err = NewStepSearch(setting, settings, c, f.Apply); err != nil {
 		return nil, err
 	}
-	return m, nil
+	return framework.NewInstance(m.search.Setting(), m.step), nil
 }
 
 type mirrorProx[V any] struct {
-	stepper[V]
+	search  *StepSearch[V]
 	mirror  mirror[V]
 	forward func(dst, z V)
 
@@ -48,9 +48,9 @@ type mirrorProx[V any] struct {
 	normal, gap      V // λq and z₊ − z̃
 }
 
-func (m *mirrorProx[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
+func (m *mirrorProx[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 	m.forward(m.atPoint, in.Point)
-	return m.take(m, out, in)
+	return m.search.Take(out, in, m.attempt)
 }
 
 func (m *mirrorProx[V]) attempt(out *framework.Step[V], in *framework.State[V]) {

@@ -3,14 +3,12 @@ package instances
 import (
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/bregman"
-	"github.com/nehpe/nehpe/space/linear"
 )
 
 // ErrNotApplicable is wrapped by the error of a constructor whose problem is
@@ -55,44 +53,6 @@ func present[V any](t operator.Operator[V]) bool { return t.Space != nil }
 // isGradient reports whether t is the gradient of a convex function.
 func isGradient[V any](t operator.Operator[V]) bool { return t.Function != nil && t.Apply != nil }
 
-// isConstant tells a Lipschitz constant that is 0 from one that is unknown.
-func isConstant[V any](t operator.Operator[V]) bool {
-	if t.Linear != nil && t.Lipschitz == 0 && t.Cocoercivity == 0 {
-		norm, err := linear.Norm(*t.Linear)
-		return err == nil && norm == 0
-	}
-	return math.IsInf(t.Cocoercivity, 1)
-}
-
-// lipschitzOf returns a Lipschitz constant of t, or 0 if none is to be had.
-func lipschitzOf[V any](t operator.Operator[V]) float64 {
-	switch {
-	case t.Lipschitz > 0:
-		return t.Lipschitz
-	case t.Cocoercivity > 0:
-		return 1 / t.Cocoercivity
-	case t.Linear != nil:
-		if norm, err := linear.Norm(*t.Linear); err == nil {
-			return norm
-		}
-	}
-	return 0
-}
-
-// smoothnessOf returns an L for which t is (1/L)-cocoercive, or 0.
-func smoothnessOf[V any](t operator.Operator[V]) float64 {
-	switch {
-	case t.Cocoercivity > 0:
-		return 1 / t.Cocoercivity
-	case isGradient(t): // the Baillon–Haddad theorem
-		return lipschitzOf(t)
-	case t.Monotonicity > 0:
-		l := lipschitzOf(t)
-		return l * (l / t.Monotonicity)
-	}
-	return 0
-}
-
 // evaluatedPart returns F + C, with the best constant that p knows for it in the
 // norm of the space. It is absent if both are.
 func evaluatedPart[V any](p operator.Inclusion[V]) (operator.Operator[V], error) {
@@ -113,36 +73,6 @@ func evaluatedPart[V any](p operator.Inclusion[V]) (operator.Operator[V], error)
 		sum.Lipschitz = p.Lipschitz
 	}
 	return sum, nil
-}
-
-// A backward step applies J, the resolvent of B with the regularizer inside.
-type backward[V any] struct {
-	space   space.Space[V]
-	resolve func(dst V, gamma float64, v V) // nil if B is absent
-}
-
-func newBackward[V any](s space.Space[V], b operator.Operator[V]) (backward[V], error) {
-	if present(b) && b.Resolve == nil {
-		return backward[V]{}, inapplicable("the Backward term has no resolvent")
-	}
-	return backward[V]{s, b.Resolve}, nil
-}
-
-// step sets dst = J(z₋ − λ·direction).
-func (b backward[V]) step(dst V, lambda float64, direction V, in *framework.State[V]) {
-	shrink := 1 / (1 + lambda*in.Mu)
-	b.space.Combine(dst, shrink, in.Point, -lambda*shrink, direction)
-	if in.Mu != 0 {
-		b.space.Combine(dst, 1, dst, lambda*in.Mu*shrink, in.Anchor)
-	}
-	b.plain(dst, lambda*shrink)
-}
-
-// plain replaces v by (I + γB)⁻¹(v).
-func (b backward[V]) plain(v V, gamma float64) {
-	if b.resolve != nil {
-		b.resolve(v, gamma, v)
-	}
 }
 
 // probe returns the fixed vector in general position, at length 1.

@@ -3,6 +3,7 @@ package instances
 import (
 	"cmp"
 	"fmt"
+	"math"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
@@ -34,6 +35,7 @@ func ProximalPoint[V any](p operator.Problem[V], settings ProximalSettings) (_ f
 	return newProximalPoint(setting, settings)
 }
 
+//go:noinline
 func newProximalPoint[V any](setting framework.Setting[V], settings ProximalSettings) (framework.Instance[V], error) {
 	if err := checkSetting("StepSize", settings.StepSize); err != nil {
 		return nil, err
@@ -47,34 +49,23 @@ func newProximalPoint[V any](setting framework.Setting[V], settings ProximalSett
 	}
 	lambda := settings.StepSize
 	if lambda == 0 {
-		lambda = implicitStep(lipschitzOf(setting.Operator))
+		lambda = implicitStep(operator.ModuliOf(setting.Operator).Lipschitz)
 	}
 	setting.Sigma, setting.Lambda = (1-alpha)*(1-alpha), alpha*lambda
-	return &proximalPoint[V]{promise[V]{setting}, lambda, alpha}, nil
+	s := setting.Operator.Space
+	resolvent, err := NewResolvent(s, setting.Operator)
+	return framework.NewInstance(setting, func(out *framework.Step[V], in *framework.State[V]) error {
+		resolvent.Apply(out.Trial, lambda, in.Point, in)
+		s.Combine(out.Next, 1-alpha, in.Point, alpha, out.Trial)
+		return nil
+	}), err
 }
 
 // implicitStep is far longer than an explicit step may be, and still leaves the
 // subproblem well conditioned.
 func implicitStep(lipschitz float64) float64 {
-	if lipschitz == 0 {
+	if lipschitz == 0 || math.IsInf(lipschitz, 1) {
 		return 1
 	}
 	return 100 / lipschitz
-}
-
-type proximalPoint[V any] struct {
-	promise[V]
-	lambda, alpha float64
-}
-
-func (m *proximalPoint[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
-	t, v := &m.setting.Operator, in.Point
-	shrink := 1 / (1 + m.lambda*in.Mu)
-	if in.Mu != 0 {
-		v = out.Trial
-		t.Space.Combine(v, shrink, in.Point, m.lambda*in.Mu*shrink, in.Anchor)
-	}
-	t.Resolve(out.Trial, m.lambda*shrink, v)
-	t.Space.Combine(out.Next, 1-m.alpha, in.Point, m.alpha, out.Trial)
-	return nil
 }

@@ -43,10 +43,19 @@ type Method struct {
 var registry = struct {
 	sync.RWMutex
 	methods map[string]Method
-}{methods: builtIn()}
+	// yielding has the built-in names that a program may take for a method of its own.
+	yielding map[string]bool
+}{methods: builtIn(), yielding: map[string]bool{}}
+
+// addBuiltIn registers a method whose name was free in a release. Such a program may have
+// registered the name itself, so the method yields to it.
+func addBuiltIn(method Method) {
+	registry.methods[method.Name], registry.yielding[method.Name] = method, true
+}
 
 // Register adds a method to the registry, usually from an init function. It is an
-// error if the name is taken. Goroutines may use the registry at the same time.
+// error if the name is taken, except that a built-in method gives up a name that was
+// free in an earlier release. Goroutines may use the registry at the same time.
 func Register(method Method) error {
 	if err := method.check(); err != nil {
 		return err
@@ -56,10 +65,10 @@ func Register(method Method) error {
 	}
 	registry.Lock()
 	defer registry.Unlock()
-	if _, taken := registry.methods[method.Name]; taken {
+	if _, taken := registry.methods[method.Name]; taken && !registry.yielding[method.Name] {
 		return fmt.Errorf("instances: a method named %q is already registered", method.Name)
 	}
-	registry.methods[method.Name] = method.clone()
+	registry.methods[method.Name], registry.yielding[method.Name] = method.clone(), false
 	return nil
 }
 

@@ -29,9 +29,9 @@ func newSmoothTerm[V any](c operator.Operator[V], bound func(point, trial V) flo
 }
 
 // cocoerciveError returns ε = L‖z̃ − z₋‖²/4 as a function, or nil if c's L, smooth,
-// is unknown.
+// is +Inf.
 func cocoerciveError[V any](c operator.Operator[V], smooth float64) func(point, trial V) float64 {
-	if smooth == 0 && !isConstant(c) {
+	if math.IsInf(smooth, 1) {
 		return nil
 	}
 	triangle := fused.For[V](c.Space)

@@ -1,6 +1,8 @@
 package instances
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 
@@ -32,59 +34,76 @@ const (
 	clearOfRounding = 1024 // roundoffs by which a step must move to say anything about curvature
 )
 
-// A curvature gives σ = (λ·lipschitz)² + λ·smooth/2 for a step λ.
-type curvature struct {
-	lipschitz, smooth float64
-	unknown           bool
+// A Curvature gives the σ of a step of size λ, as (λ·Lipschitz)² + λ·Smooth/2. It is unknown if
+// one of the two is +Inf, as from [operator.ModuliOf], or if both are 0.
+type Curvature struct {
+	// Lipschitz is the constant of the terms that a step evaluates twice, and Smooth is 1/β of
+	// those that it pays for with an ε.
+	Lipschitz, Smooth float64
 }
 
-func (c curvature) sigma(lambda float64) float64 {
-	return (lambda*c.lipschitz)*(lambda*c.lipschitz) + lambda*c.smooth/2
+func (c Curvature) unknown() bool { return c == Curvature{} || math.IsInf(c.Lipschitz+c.Smooth, 1) }
+
+func (c Curvature) sigma(lambda float64) float64 {
+	return (lambda*c.Lipschitz)*(lambda*c.Lipschitz) + lambda*c.Smooth/2
 }
 
 // step is the inverse of sigma.
-func (c curvature) step(sigma float64) float64 {
-	return sigma / (c.smooth/4 + math.Hypot(c.smooth/4, c.lipschitz*math.Sqrt(sigma)))
+func (c Curvature) step(sigma float64) float64 {
+	return sigma / (c.Smooth/4 + math.Hypot(c.Smooth/4, c.Lipschitz*math.Sqrt(sigma)))
 }
 
-// A stepper gives an instance its Setting, and each step its λ.
-type stepper[V any] struct {
-	promise[V]
+// A StepSearch gives each step of a method its λ, as [StepSettings] ask: a fixed one, or the
+// first that the engine's test of (17) accepts. It serves one run at a time.
+type StepSearch[V any] struct {
+	setting       framework.Setting[V]
 	searches      bool
 	first, lambda float64
 	changedAt     int // the step at which λ last changed
 	move          bregman.Move[V]
 }
 
-// newStepper completes setting with σ and λ. forward is the evaluated operator.
-func newStepper[V any](setting framework.Setting[V], settings StepSettings, c curvature, forward func(dst, z V)) (stepper[V], error) {
-	if err := checkSetting("StepSize", settings.StepSize); err != nil {
-		return stepper[V]{}, err
+// NewStepSearch takes a setting with its Geometry, and chooses its σ and λ. If the curvature is
+// unknown it evaluates forward, the terms that the step does, for a first guess.
+func NewStepSearch[V any](setting framework.Setting[V], settings StepSettings, c Curvature, forward func(dst, z V)) (*StepSearch[V], error) {
+	if err := cmp.Or(checkSetting("StepSize", settings.StepSize), setting.Geometry.Check()); err != nil {
+		return nil, err
 	}
+	unknown := c.unknown()
 	setting.Geometry = setting.Geometry.Completed()
-	lambda, searches := settings.StepSize, settings.Backtrack || c.unknown && settings.StepSize == 0
+	lambda, searches := settings.StepSize, settings.Backtrack || unknown && settings.StepSize == 0
 	switch {
+	case !(c.Lipschitz >= 0 && c.Smooth >= 0):
+		return nil, fmt.Errorf("the curvature %+v is negative or NaN", c)
 	case lambda > 0:
-	case c.unknown:
-		lambda = guessStep(setting.Geometry, forward)
-	default:
+	case !unknown:
 		lambda = c.step(defaultSigma)
+	case forward == nil:
+		return nil, errors.New("with no curvature and no StepSize, a first guess needs an operator to evaluate")
+	default:
+		lambda = guessStep(setting.Geometry, forward)
 	}
 	switch {
-	case searches && c.unknown:
+	case searches && unknown:
 		setting.Sigma, setting.Lambda = searchSigma, lambda/searchRange
 	case searches: // no search goes far below the step that the moduli guarantee
 		setting.Sigma, setting.Lambda = searchSigma, min(lambda, c.step(defaultSigma))/8
-	case c.unknown:
+	case unknown:
 		setting.Sigma, setting.Lambda = unknownSigma, lambda
 	default:
 		setting.Sigma, setting.Lambda = c.sigma(lambda), lambda
 	}
 	if !(setting.Sigma < 1) {
-		return stepper[V]{}, fmt.Errorf("the StepSize %g gives σ = %g; for σ < 1 it must be below %g", lambda, setting.Sigma, c.step(1))
+		return nil, fmt.Errorf("the StepSize %g gives σ = %g; for σ < 1 it must be below %g", lambda, setting.Sigma, c.step(1))
 	}
-	return stepper[V]{promise: promise[V]{setting}, searches: searches, first: lambda, lambda: lambda}, nil
+	return &StepSearch[V]{setting: setting, searches: searches, first: lambda, lambda: lambda}, nil
 }
+
+// Setting returns the one that was given, with σ and λ.
+func (s *StepSearch[V]) Setting() framework.Setting[V] { return s.setting }
+
+// Backtracks reports whether λ is searched for. The step's ε must then need no modulus.
+func (s *StepSearch[V]) Backtracks() bool { return s.searches }
 
 // guessStep returns the reciprocal of a difference quotient of forward, which
 // scales as a step size must. It returns 1 if it finds no curvature.
@@ -114,16 +133,12 @@ func guessStep[V any](g bregman.Geometry[V], forward func(dst, z V)) float64 {
 	return 1
 }
 
-// An attempter fills in a step for the λ that it is given.
-type attempter[V any] interface {
-	attempt(out *framework.Step[V], in *framework.State[V])
-}
-
-// take finds the step's λ, and leaves the step in out.
-func (s *stepper[V]) take(method attempter[V], out *framework.Step[V], in *framework.State[V]) error {
+// Take leaves a step in out. attempt must fill in the step for out.Lambda, and may be called
+// again with a smaller one.
+func (s *StepSearch[V]) Take(out *framework.Step[V], in *framework.State[V], attempt func(out *framework.Step[V], in *framework.State[V])) error {
 	if !s.searches {
 		out.Lambda = s.first
-		method.attempt(out, in)
+		attempt(out, in)
 		return nil
 	}
 	if in.Step <= 1 {
@@ -133,7 +148,7 @@ func (s *stepper[V]) take(method attempter[V], out *framework.Step[V], in *frame
 	if in.Mu*out.Lambda > strongestPull {
 		out.Lambda = max(strongestPull/in.Mu, s.setting.Lambda)
 	}
-	for method.attempt(out, in); !in.Accepts(out); method.attempt(out, in) {
+	for attempt(out, in); !in.Accepts(out); attempt(out, in) {
 		if hasNaN(s.setting.Geometry.Space, out) {
 			return nil // the engine reports it
 		}
@@ -155,7 +170,7 @@ func hasNaN[V any](s space.Space[V], step *framework.Step[V]) bool {
 
 // grow lengthens the next step if this one left room in (17). A step near the
 // rounding floor passes whatever its λ, so it is no ground for a longer one.
-func (s *stepper[V]) grow(step *framework.Step[V], in *framework.State[V]) {
+func (s *StepSearch[V]) grow(step *framework.Step[V], in *framework.State[V]) {
 	// A schedule that moves the point between steps wants one map to accelerate.
 	const settling = 20
 	if step.Lambda < s.lambda || s.changedAt == in.Step {

@@ -22,6 +22,7 @@ func (p Inclusion[V]) box() (form, lens any) {
 func (p Composite[V, W]) box() (form, lens any) {
 	return Composite[boxed.Vector, boxed.Vector]{
 		Smooth: boxOperator(&p.Smooth), Backward: boxOperator(&p.Backward), Map: boxed.Map(p.Map), Outer: boxOperator(&p.Outer),
+		Geometry: boxed.Geometry(p.Geometry), DualGeometry: boxed.Geometry(p.DualGeometry), Norm: p.Norm,
 	}, boxed.Pairs[V, W]()
 }
 
@@ -34,7 +35,7 @@ func (p Constrained[S, Y, X]) box() (form, lens any) {
 
 func boxOperator[V any](t *Operator[V]) Operator[boxed.Vector] {
 	result := Operator[boxed.Vector]{
-		Space: boxed.Space(t.Space), Apply: boxed.Apply(t.Apply), Resolve: boxed.Resolve(t.Resolve),
+		Space: boxed.Space(t.Space), Apply: boxed.Apply(t.Apply), Resolve: boxed.Resolve(t.Resolve), Jacobian: boxed.Derivative(t.Jacobian),
 		Lipschitz: t.Lipschitz, Cocoercivity: t.Cocoercivity, Monotonicity: t.Monotonicity, shape: t.shape,
 	}
 	if t.inverse != nil {

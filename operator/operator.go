@@ -46,6 +46,9 @@ type Operator[V any] struct {
 	Function *convex.Function[V]
 	// Linear is the M with T(z) = Mz + T(0), or nil.
 	Linear *linear.Map[V, V]
+	// Jacobian returns the derivative of T at z, or is nil. The map is valid until the next call.
+	// An affine T needs none, since Linear is its derivative.
+	Jacobian func(z V) linear.Map[V, V]
 	// Rule bounds the least ε for which some vector within slack of v is in the
 	// ε-enlargement of T at z. The bounds 0 and +Inf say nothing. It is nil
 	// unless the operator brings a rule of its own.

@@ -43,6 +43,14 @@ type Composite[V, W any] struct {
 	Backward Operator[V]      // A: used through its resolvent
 	Map      linear.Map[V, W] // K
 	Outer    Operator[W]      // B: used through its resolvent
+
+	// Geometry and DualGeometry are those of x and of b, for the Bregman methods. One that is
+	// absent is Euclidean.
+	Geometry     bregman.Geometry[V]
+	DualGeometry bregman.Geometry[W]
+	// Norm bounds ⟨Kx, b⟩ for x and b of length 1 in the seminorms of the two geometries, or is 0
+	// if no bound is known.
+	Norm float64
 }
 
 // A Constrained is the problem (39), to minimize g(s) + f(y) subject to

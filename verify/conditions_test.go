@@ -18,7 +18,7 @@ import (
 func eachSeed(t *testing.T, method instances.Method, check func(report verify.Report, err error)) {
 	t.Helper()
 	for i := range uint64(max(*seeds, 3)) {
-		check(verify.Method(t.Context(), method, verify.Settings{Seed: *firstSeed + i, Problems: 12}))
+		check(verify.Method(t.Context(), method, verify.Settings{Seed: *firstSeed + i, Problems: 12, NoProof: i > 0}))
 	}
 }
 

@@ -41,6 +41,8 @@ type Settings struct {
 	// Problems is the number of accepted problems to run, apart from those of the
 	// further conditions. The default is 40.
 	Problems int
+	// NoProof leaves out [Prove], whose answer is the same for every seed.
+	NoProof bool
 }
 
 // Method is the conformance kit. It draws problems of every form, Euclidean and
@@ -73,7 +75,7 @@ func Method(ctx context.Context, method instances.Method, settings Settings) (Re
 	if err := k.extend(ctx); err != nil {
 		return Report{}, err
 	}
-	if err := k.prove(ctx); err != nil {
+	if err := k.prove(ctx, settings); err != nil {
 		return Report{}, err
 	}
 	if k.failed() {
@@ -241,8 +243,11 @@ func (k *kit) conclude(tame, problems int) {
 }
 
 // prove comes last, so that a rule which a drawn problem breaks is reported on that.
-func (k *kit) prove(ctx context.Context) error {
-	if k.failed() {
+func (k *kit) prove(ctx context.Context, settings Settings) error {
+	if settings.NoProof {
+		k.skip("the settings leave it out", ruleProof)
+	}
+	if k.failed() || settings.NoProof {
 		return nil
 	}
 	proof, err := Prove(ctx, k.method, ProofSettings{})

@@ -33,7 +33,7 @@ func TestSweep(t *testing.T) {
 	for _, method := range instances.Methods() {
 		t.Run(method.Name, func(t *testing.T) {
 			for i := range uint64(*seeds) {
-				if _, err := verify.Method(t.Context(), method, verify.Settings{Seed: *firstSeed + i}); err != nil {
+				if _, err := verify.Method(t.Context(), method, verify.Settings{Seed: *firstSeed + i, NoProof: i > 0}); err != nil {
 					t.Error(err)
 				}
 			}

@@ -27,7 +27,7 @@ type Report struct {
 	Rules         []Outcome `json:"rules"`
 	// Conditions are the kit's further conditions, up to the one in which a rule broke.
 	Conditions []Coverage `json:"conditions,omitempty"`
-	// Proof is the kit's answer from [Prove]. It is nil if a rule broke before that.
+	// Proof is the kit's answer from [Prove]. It is nil if a rule broke before that, or with NoProof.
 	Proof *Proof `json:"proof,omitempty"`
 	// Failure is the first rule to be broken, or nil.
 	Failure *Failure `json:"failure,omitempty"`

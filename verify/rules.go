@@ -43,6 +43,10 @@ const (
 	ruleRadius
 	ruleLargeBound
 	ruleDynamicSteps
+	ruleSubgradient
+	rulePotential
+	ruleAcceleratedRate
+	ruleLargeStep
 
 	ruleLemma42 // the first of DR-ADMM's
 	ruleLemma46a
@@ -93,6 +97,11 @@ var rules = [ruleCount]struct{ name, statement string }{
 	ruleRadius:           {"theorem-3.2b", "‖∇w(z̃ₖ) − ∇w(z₀)‖* ≤ 𝒟₀"},
 	ruleLargeBound:       {"theorem-3.2c", "‖r̃‖* ≤ ρ at the end of a cycle with 𝒟 ≥ 2𝒟₀"},
 	ruleDynamicSteps:     {"theorem-3.3", "(36): the most steps of Framework 3"},
+
+	ruleSubgradient:     {"subgradient", "r̃ₖ is an εₖ-subgradient of f at z̃ₖ"},
+	rulePotential:       {"potential", "Aₖ(f(z̃ₖ) − f*) + ‖xₖ − z*‖²/2 never rises between restarts"},
+	ruleAcceleratedRate: {"accelerated-rate", "f(z̃ₖ) − f* ≤ 2‖z₀ − z*‖²/(λk²), from the last restart"},
+	ruleLargeStep:       {"large-step", "λₖ‖z̃ₖ − zₖ₋₁‖ ≥ θ"},
 
 	ruleLemma42:    {"lemma-4.2", "(54)–(57): the optimality conditions of an ADMM step"},
 	ruleLemma46a:   {"lemma-4.6a", "‖q₁‖‖p₁‖ + ‖a₁‖²_G ≤ 8θ·max(β, 1/β)·d₀/(2−θ)"},

@@ -186,6 +186,7 @@ func (m *monitor) step(taken *iteration) {
 		m.startCycle(now)
 	}
 	m.theorems(now)
+	m.checkLargeStep(now)
 	if m.more != nil {
 		m.more.step(m, now)
 	}

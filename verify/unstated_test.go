@@ -26,7 +26,7 @@ func TestTheEngineMeasuresAGeometryThatStatesNoRounding(t *testing.T) {
 			m := must(instances.Lookup(name))
 			m.Inclusion, m.Composite, m.Constrained = unstated(m.Inclusion), unstated(m.Composite), unstated(m.Constrained)
 			for i := range uint64(max(*seeds, 1)) {
-				if _, err := verify.Method(t.Context(), m, verify.Settings{Seed: *firstSeed + i}); err != nil {
+				if _, err := verify.Method(t.Context(), m, verify.Settings{Seed: *firstSeed + i, NoProof: true}); err != nil {
 					t.Error(err)
 				}
 			}

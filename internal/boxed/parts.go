@@ -54,12 +54,22 @@ func ternary[A, B any](f func(x, y, z A), first, second, third func(B) A) func(x
 func Map[V, W any](k linear.Map[V, W]) linear.Map[Vector, Vector] {
 	boxed := linear.Map[Vector, Vector]{
 		Domain: Space(k.Domain), Range: Space(k.Range), Apply: Apply(k.Apply), Adjoint: Apply(k.Adjoint),
-		Bound: k.Bound, Gram: k.Gram, CoGram: k.CoGram, IsZero: k.IsZero, Matrix: k.Matrix,
+		Bound: k.Bound, Gram: k.Gram, CoGram: k.CoGram, IsZero: k.IsZero, Matrix: k.Matrix, GramSolve: Resolve(k.GramSolve),
 	}
 	if both := k.Both; both != nil {
 		boxed.Both = func(kx, x, ky, y Vector) { both(Open[W](kx), Open[V](x), Open[V](ky), Open[W](y)) }
 	}
 	return boxed
+}
+
+// Derivative boxes a Jacobian or a Hessian.
+//
+//go:noinline
+func Derivative[V any](f func(V) linear.Map[V, V]) func(Vector) linear.Map[Vector, Vector] {
+	if f == nil {
+		return nil
+	}
+	return func(x Vector) linear.Map[Vector, Vector] { return Map(f(Open[V](x))) }
 }
 
 // Function returns f over Vector.
@@ -68,7 +78,7 @@ func Map[V, W any](k linear.Map[V, W]) linear.Map[Vector, Vector] {
 func Function[V any](f convex.Function[V]) convex.Function[Vector] {
 	return convex.Function[Vector]{
 		Space: Space(f.Space), Value: Read(f.Value), Prox: Resolve(f.Prox), Conjugate: Read(f.Conjugate),
-		Gradient: Apply(f.Gradient), Lipschitz: f.Lipschitz, Convexity: f.Convexity, TightGap: f.TightGap,
+		Gradient: Apply(f.Gradient), Hessian: Derivative(f.Hessian), Lipschitz: f.Lipschitz, Convexity: f.Convexity, TightGap: f.TightGap,
 		Quadratic: f.Quadratic, Concurrent: f.Concurrent, PointOffset: f.PointOffset, SlopeOffset: f.SlopeOffset,
 	}
 }

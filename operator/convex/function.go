@@ -17,6 +17,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
 )
 
 // A Function is a proper closed convex function f. Space and Value are
@@ -35,6 +36,8 @@ type Function[V any] struct {
 	Conjugate func(v V) float64
 	// Gradient sets dst = ∇f(x), for an f that is differentiable everywhere.
 	Gradient func(dst, x V)
+	// Hessian returns the derivative of Gradient at x, or is nil. The map is valid until the next call.
+	Hessian func(x V) linear.Map[V, V]
 	// Lipschitz is a Lipschitz constant of the gradient, or 0 if none is known.
 	Lipschitz float64
 	// Convexity is a modulus of strong convexity, or 0.

@@ -23,7 +23,7 @@ func TestTextbookMethods(t *testing.T) {
 	} {
 		t.Run(method.Name, func(t *testing.T) {
 			for i := range *seeds {
-				report, err := verify.Method(t.Context(), method, verify.Settings{Seed: *firstSeed + i})
+				report, err := verify.Method(t.Context(), method, verify.Settings{Seed: *firstSeed + i, NoProof: i > 0})
 				if err != nil {
 					t.Error(err)
 					continue

@@ -1,16 +1,55 @@
-package instances
+package bregman
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/nehpe/nehpe/internal/fused"
 	"github.com/nehpe/nehpe/space"
-	"github.com/nehpe/nehpe/space/bregman"
 )
 
-// splittingGeometry returns w(x, b) = ‖x + γb‖²/(2γ) on pairs of vectors of s. It
-// follows changes of γ.
-func splittingGeometry[V any](pairs space.Space[space.Pair[V, V]], s space.Space[V], gamma *float64) bregman.Geometry[space.Pair[V, V]] {
+// A SplittingMetric is the degenerate w(x, b) = ‖x + γb‖²/(2γ), in which Douglas–Rachford
+// splitting is a proximal point method.
+type SplittingMetric[V any] struct {
+	// StepSize is γ. The geometry follows it, so a Retune may change it.
+	StepSize float64
+
+	space space.Space[V]
+}
+
+// NewSplittingMetric returns the metric on pairs of vectors of s, for γ > 0.
+func NewSplittingMetric[V any](s space.Space[V], stepSize float64) (*SplittingMetric[V], error) {
+	if s == nil {
+		return nil, errNoSpace
+	}
+	if err := checkSteps(stepSize); err != nil {
+		return nil, err
+	}
+	return &SplittingMetric[V]{stepSize, s}, nil
+}
+
+func checkSteps(steps ...float64) error {
+	for _, step := range steps {
+		if !(step > 0) || math.IsInf(step, 1) {
+			return fmt.Errorf("bregman: the step size %v is not positive and finite", step)
+		}
+	}
+	return nil
+}
+
+// fillStiffness writes primal for the first n coordinates, and dual for the rest.
+func fillStiffness(dst []float64, n int, primal, dual float64) {
+	for i := range dst {
+		dst[i] = dual
+		if i < n {
+			dst[i] = primal
+		}
+	}
+}
+
+// Geometry returns w.
+func (metric *SplittingMetric[V]) Geometry() Geometry[space.Pair[V, V]] {
+	s, gamma, pairs := metric.space, &metric.StepSize, space.Product(metric.space, metric.space)
 	type pair = space.Pair[V, V]
 	point, trial, next, anchor, triangle := s.New(), s.New(), s.New(), s.New(), fused.For[V](s)
 	// collapse sets dst = x + γb, which is all that w sees of z.
@@ -23,7 +62,7 @@ func splittingGeometry[V any](pairs space.Space[space.Pair[V, V]], s space.Space
 	size := func(z pair) float64 {
 		return (space.Norm(s, z.First) + *gamma*space.Norm(s, z.Second)) / math.Sqrt(*gamma)
 	}
-	return bregman.Geometry[pair]{
+	return Geometry[pair]{
 		Space: pairs, Convexity: 1, Smoothness: 1, Quadratic: true, Size: size,
 		Distance: func(from, to pair) float64 {
 			difference(trial, from, to)
@@ -46,7 +85,7 @@ func splittingGeometry[V any](pairs space.Space[space.Pair[V, V]], s space.Space
 			return length / math.Sqrt(*gamma)
 		},
 		Stiffness: func(dst []float64) { fillStiffness(dst, s.Dim(), 1 / *gamma, *gamma) },
-		Measure: func(m *bregman.Move[pair]) (l bregman.Lengths) {
+		Measure: func(m *Move[pair]) (l Lengths) {
 			collapse(point, m.Point)
 			collapse(trial, m.Trial)
 			collapse(next, m.Next)
