@@ -37,7 +37,7 @@ func namesOf(methods []instances.Method) string {
 
 func TestTheRegistryListsTheLibrarysMethods(t *testing.T) {
 	const want = "chambolle-pock condat-vu davis-yin douglas-rachford dradmm fbhf forward-backward " +
-		"inexact-proximal-point korpelevich mirror-descent mirror-prox proximal-point tseng"
+		"inertial-tseng inexact-proximal-point korpelevich mirror-descent mirror-prox proximal-point tseng"
 	if got := namesOf(instances.Methods()); got != want {
 		t.Errorf("got %s", got)
 	}
@@ -83,8 +83,8 @@ func TestRegister(t *testing.T) {
 func TestApplicable(t *testing.T) {
 	p := newPlanter[float64](1, 1, 1)
 	for want, got := range map[string][]instances.Method{
-		"fbhf korpelevich mirror-prox tseng": built(instances.Applicable(opaque(p.inclusion(p.box(p.n), 1)).problem)),
-		"condat-vu davis-yin fbhf tseng":     built(instances.Applicable(p.composite(false, true).problem)),
+		"fbhf inertial-tseng korpelevich mirror-prox tseng": built(instances.Applicable(opaque(p.inclusion(p.box(p.n), 1)).problem)),
+		"condat-vu davis-yin fbhf inertial-tseng tseng":     built(instances.Applicable(p.composite(false, true).problem)),
 	} {
 		if namesOf(got) != want {
 			t.Errorf("got %s, want %s", namesOf(got), want)
