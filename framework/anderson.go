@@ -59,15 +59,14 @@ func (a *anderson) proceed() error {
 		a.firstResidual = now.Regularized
 	}
 	if a.extrapolated {
-		a.extrapolated = false
 		envelope := andersonEnvelope * a.firstResidual / math.Pow(float64(a.accepted+1), 1.1)
 		// Where the residual is constant the fit is to rounding errors, and to accept ties
 		// would be a random walk that can end arbitrarily far from the solution.
 		if !now.Verified || now.Regularized > min(a.lastResidual-now.Allowance/now.Lambda, envelope) {
-			a.forget()
-			a.run.restartAt(a.lastNext)
+			a.retreat()
 			return nil
 		}
+		a.extrapolated = false
 		a.accepted++
 	}
 	if a.run.setting.Retune != nil && a.run.steps >= a.retuneAt {
@@ -95,6 +94,16 @@ func (a *anderson) proceed() error {
 	a.extrapolated = true
 	a.run.breakChain()
 	return nil
+}
+
+func (a *anderson) retreat() bool {
+	if !a.extrapolated {
+		return false
+	}
+	a.extrapolated = false
+	a.forget()
+	a.run.restartAt(a.lastNext)
+	return true
 }
 
 func (a *anderson) forget() {

@@ -65,7 +65,11 @@ func (r *run) advance(ctx context.Context) error {
 			return r.finish(Failed, err)
 		}
 	}
-	if err := r.takeStepRetuning(); err != nil {
+	err := r.takeStepRetuning()
+	if err != nil {
+		err = r.stayInside(err)
+	}
+	if err != nil {
 		if _, broken := errors.AsType[*Violation](err); broken {
 			return r.finish(Violated, err)
 		}

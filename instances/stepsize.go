@@ -148,9 +148,12 @@ func (s *StepSearch[V]) Take(out *framework.Step[V], in *framework.State[V], att
 	if in.Mu*out.Lambda > strongestPull {
 		out.Lambda = max(strongestPull/in.Mu, s.setting.Lambda)
 	}
+	was, wasChanged := s.lambda, s.changedAt
 	for attempt(out, in); !in.Accepts(out); attempt(out, in) {
-		if hasNaN(s.setting.Geometry.Space, out) {
-			return nil // the engine reports it
+		// A shorter step may stay where the operator is defined. If none does, the engine reports the NaN.
+		if z := s.setting.Geometry.Space; hasNaN(z, out) && (out.Lambda <= s.setting.Lambda || math.IsNaN(z.Dot(out.Trial, out.Trial))) {
+			s.lambda, s.changedAt = was, wasChanged
+			return nil
 		}
 		if out.Lambda <= s.setting.Lambda {
 			return fmt.Errorf("instances: backtracking from λ = %g found no step down to %g: "+

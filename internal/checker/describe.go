@@ -113,3 +113,30 @@ func NotFinite(t *structure.Node, lambda float64, points ...[]float64) string {
 	}
 	return ""
 }
+
+// Outside describes a point that is outside the domain of one term of T, and at which another is
+// not finite although it is at the nearest point inside. It returns "" if none of the points is one.
+func Outside(t *structure.Node, lambda float64, points ...[]float64) string {
+	const instant = 0x1p-40 // a resolvent with so short a step is the projection on its domain
+	isFinite := func(x []float64) bool { return numeric.FirstNotFinite(x) < 0 }
+	parts := t.Parts()
+	for _, z := range points {
+		for _, evaluated := range parts {
+			if !isFinite(z) || !evaluated.SingleValued() || isFinite(fresh.Image(evaluated.Apply, evaluated.Of(z))) {
+				continue
+			}
+			for _, confining := range parts {
+				if confining.SingleValued() || confining.Resolve == nil {
+					continue
+				}
+				inside := slices.Clone(z)
+				confining.Resolve(confining.Of(inside), instant*lambda, confining.Of(z))
+				if isFinite(inside) && isFinite(fresh.Image(evaluated.Apply, evaluated.Of(inside))) {
+					return fmt.Sprintf("%s is not finite at %s, which is outside the domain of %s",
+						t.NameOf(evaluated.Node), visible.Vector(evaluated.Of(z), 6), t.NameOf(confining.Node))
+				}
+			}
+		}
+	}
+	return ""
+}
