@@ -71,7 +71,7 @@ type ProofCase struct {
 
 // A Lemma shows that Claim ≥ 0: it equals the sum of the Terms, as expanding them confirms.
 type Lemma struct {
-	// Name is "(16)", "(17)", or a condition on η or w. Steps are those of a cycle that it is about.
+	// Name is "(16)", "(17)", or a further condition, such as one on η or w. Steps are those of a cycle that it is about.
 	Name  string `json:"name"`
 	Steps string `json:"steps"`
 	Claim string `json:"claim"`

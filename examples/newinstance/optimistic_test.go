@@ -16,15 +16,24 @@ func TestOptimistic(t *testing.T) {
 	verify.TestMethod(t, method)
 }
 
+func TestPredictorCorrector(t *testing.T) {
+	report, err := verify.Method(t.Context(), predictorCorrector, verify.Settings{})
+	if err != nil || report.Proof.Verdict != verify.Proved || !(math.Abs(*report.Proof.LeastSigma-0.5) <= 1e-8) {
+		t.Errorf("%v\n%v", err, report.Proof)
+	}
+}
+
 // declaring returns the method with another σ.
 func declaring(sigma float64) instances.Method {
 	changed := method
 	changed.Inclusion = func(p operator.Inclusion[instances.Vector]) (framework.Instance[instances.Vector], error) {
 		instance, err := newOptimistic(p)
-		if err == nil {
-			instance.(*optimistic[instances.Vector]).setting.Sigma = sigma
+		if err != nil {
+			return nil, err
 		}
-		return instance, err
+		setting := instance.Setting()
+		setting.Sigma = sigma
+		return framework.NewInstance(setting, instance.Step), nil
 	}
 	return changed
 }

@@ -29,7 +29,7 @@ func (p Problem) Declared() Problem {
 	}
 	for slot := Map; slot < Slots; slot++ {
 		k := p.Maps[slot]
-		p.Maps[slot] = linear.Map[vector, vector]{Domain: k.Domain, Range: k.Range, Apply: k.Apply, Adjoint: k.Adjoint, Bound: p.Terms[slot].Lipschitz}
+		p.Maps[slot] = linear.Map[vector, vector]{Domain: k.Domain, Range: k.Range, Apply: k.Apply, Adjoint: k.Adjoint, GramSolve: k.GramSolve, Bound: p.Terms[slot].Lipschitz}
 	}
 	return p
 }

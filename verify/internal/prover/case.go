@@ -52,18 +52,18 @@ type failure struct {
 func (f failure) fromStart() bool { return f.window.Depth == f.window.K-1 }
 
 // settle decides a case with as few earlier steps as will do. It returns nil for one that the
-// method refuses, or that an earlier case covers.
-func (p *prover) settle(ctx context.Context, c tape.Case) *Case {
-	result := &Case{LeastSigma: math.Inf(1)}
+// method refuses, or that an earlier case covers. split says that the Vanishing case is left over.
+func (p *prover) settle(ctx context.Context, c tape.Case) (result *Case, split bool) {
+	result = &Case{LeastSigma: math.Inf(1)}
 	for depth := 0; depth <= tape.MostDepth; depth++ {
 		recording, err := tape.Record(p.method, c, depth)
-		switch {
+		switch split = recording.BranchesOnZero; {
 		case errors.Is(err, tape.ErrRefused):
 			p.noteRefusal(err)
-			return nil
+			return nil, false
 		case err == nil && slices.ContainsFunc(p.covering, func(r *tape.Recording) bool { return r.Covers(recording) }):
 			if err = recording.Check(false); err == nil {
-				return nil
+				return nil, split
 			}
 		case err == nil:
 			if result = p.prove(ctx, recording); len(result.failures) == 0 {
@@ -84,7 +84,7 @@ func (p *prover) settle(ctx context.Context, c tape.Case) *Case {
 	if result.Verdict == Proved || p.refuted && result.recording != nil {
 		p.covering = append(p.covering, result.recording)
 	}
-	return result
+	return result, split
 }
 
 // prove argues every claim about a recording.
@@ -113,7 +113,7 @@ func (p *prover) prove(ctx context.Context, r *tape.Recording) *Case {
 		from--
 	}
 	takeStep := func(w *tape.Window, steps Steps) {
-		for _, c := range stepClaims(w, r.Tau) {
+		for _, c := range stepClaims(w, r.Promise) {
 			take(c, steps)
 		}
 	}

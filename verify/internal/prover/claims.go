@@ -85,6 +85,35 @@ func inclusion(w *tape.Window) claim {
 	return c
 }
 
+// subgradient says that r̃ is an ε-subgradient at z̃ of f, the sum of the terms' functions. It is
+// enough to test the points z′ that have a subgradient, since the values there decide a closed f.
+func subgradient(w *tape.Window) claim {
+	w = w.Extended()
+	c := claim{
+		name: "r̃ is an ε-subgradient", statement: "f(z′) − f(z̃ₖ) − ⟨r̃ₖ, z′ − z̃ₖ⟩ + εₖ", window: w,
+		stated: []stated{{"εₖ", 1, w.Epsilon}}, reaches: []reach{everything},
+	}
+	point, _ := freePair(w)
+	c.form = gram.Inner(w.Residual[0], point[0].Minus(w.Trial[0])).Times(-1)
+	for slot := range pattern.Map {
+		at := func(z gram.Vector) int {
+			return slices.IndexFunc(w.Pairs, func(p tape.Pair) bool { return p.Slot == slot && p.Point.Near(z) })
+		}
+		term := w.Terms[slot]
+		if term.Kind == pattern.Gradient && at(w.Trial[0]) < 0 {
+			w.AddPair(slot, false, w.Trial[0])
+		}
+		switch {
+		case term.Kind == pattern.Absent:
+		case w.Form != draw.Euclidean || !term.HasFunction() || at(w.Trial[0]) < 0:
+			c.reaches = nil // T is no subdifferential, or z̃ may be outside the domain of f
+		case term.Kind != pattern.Cone:
+			c.form = c.form.Plus(1, gram.Number(w.Pairs[at(point[0])].Level)).Plus(-1, gram.Number(w.Pairs[at(w.Trial[0])].Level))
+		}
+	}
+	return c
+}
+
 // freePair adds any pair of the graph of T to a window.
 func freePair(w *tape.Window) (point, value []gram.Vector) {
 	for i, letter := range w.Parts() {
@@ -129,14 +158,17 @@ func freePair(w *tape.Window) (point, value []gram.Vector) {
 
 // stepClaims returns what the framework asks of a step. That ε ≥ 0 follows from (16), since T
 // is maximal.
-func stepClaims(w *tape.Window, tau float64) []claim {
-	claims := []claim{errorCondition(w, tau), inclusion(w)}
+func stepClaims(w *tape.Window, promise tape.Promise) []claim {
+	claims := []claim{errorCondition(w, promise.Tau), inclusion(w)}
+	if promise.Subgradient {
+		claims = append(claims, subgradient(w))
+	}
 	nonnegative := func(name string, f tape.Formula) {
 		claims = append(claims, claim{
 			name: "η ≥ 0", statement: name, window: w, stated: []stated{{name, 1, f}}, reaches: []reach{nothing, pairwise, everything}, routine: true,
 		})
 	}
-	if tau > 0 {
+	if promise.Tau > 0 {
 		if nonnegative("ηₖ", w.Eta); w.K == 1 {
 			nonnegative("ηₖ₋₁", w.PreviousEta)
 		}

@@ -117,13 +117,10 @@ func (p *prover) settleAll(ctx context.Context, m pattern.Moduli, mus []float64)
 	}
 	for _, terms := range pattern.List(form, m) {
 		for _, mu := range mus {
-			for c := (tape.Case{Pattern: terms, Mu: mu}); ctx.Err() == nil; c.Vanishing = true {
-				result := p.settle(ctx, c)
-				if result != nil {
+			for c, more := (tape.Case{Pattern: terms, Mu: mu}), true; more && ctx.Err() == nil; c.Vanishing = true {
+				var result *Case
+				if result, more = p.settle(ctx, c); result != nil {
 					cases = append(cases, result)
-				}
-				if result == nil || result.recording == nil || !result.recording.BranchesOnZero {
-					break
 				}
 			}
 		}

@@ -72,7 +72,7 @@ type recorder struct {
 	// repeats is the step that this one must repeat, if any. It has all the answers.
 	repeats *step
 	recent  []call
-	images  map[mapping]*image
+	images  map[linearKey]*image
 	asked   int
 	unfit   error
 }
@@ -194,59 +194,4 @@ func (r *recorder) level(slot pattern.Slot, z vector) float64 {
 		return c.level
 	}
 	return r.read(reading{kind: level, slot: slot, left: c.point})
-}
-
-// A mapping is a linear map, or its adjoint.
-type mapping struct {
-	slot    pattern.Slot
-	adjoint bool
-}
-
-// spaces returns those that the mapping is from and to.
-func (m mapping) spaces(p pattern.Pattern) (from, to int) {
-	if from = p.Domain(m.slot); m.slot < pattern.Map {
-		return from, from
-	}
-	if m.adjoint {
-		return 0, from
-	}
-	return from, 0
-}
-
-// An image has the values of a mapping on a basis of its arguments, which fix all the others.
-type image struct {
-	arguments gram.Span
-	values    []vector
-}
-
-// transform notes a product with a linear map. In a numeric run, dst has the real map's already.
-func (r *recorder) transform(m mapping, dst, x vector) {
-	r.Lock()
-	defer r.Unlock()
-	if r.exhausted() {
-		numeric.FillNaN(dst)
-		return
-	}
-	if r.repeats != nil {
-		copy(dst, r.repeated(call{slot: m.slot, adjoint: m.adjoint, given: x}).value)
-		return
-	}
-	x = slices.Clone(x)
-	switch {
-	case r.script == nil:
-	case numeric.FirstNotFinite(x) >= 0:
-		numeric.FillNaN(dst)
-	default:
-		if r.images[m] == nil {
-			r.images[m] = new(image)
-		}
-		known := r.images[m]
-		weights, joined := known.arguments.Include(x)
-		if joined {
-			_, to := m.spaces(r.pattern)
-			known.values = append(known.values, r.fresh(to))
-		}
-		clear(dst[copy(dst, gram.Combination(weights, known.values)):])
-	}
-	r.step.calls = append(r.step.calls, call{slot: m.slot, adjoint: m.adjoint, given: x, point: x, value: slices.Clone(dst)})
 }

@@ -28,13 +28,15 @@ type Case struct {
 // A Promise is what an instance declares.
 type Promise struct {
 	Sigma, Tau, Lambda float64
+	// Subgradient says that r̃ is an ε-subgradient.
+	Subgradient bool
 	// Retunes says that it can change its parameters. A recording is of the first.
 	Retunes bool
 }
 
 // PromiseOf reads a setting.
 func PromiseOf(s framework.Setting[boxed.Vector]) Promise {
-	return Promise{s.Sigma, s.Tau, s.Lambda, s.Retune != nil}
+	return Promise{s.Sigma, s.Tau, s.Lambda, s.Subgradient, s.Retune != nil}
 }
 
 // A Recording is the step of a method in one case.

@@ -146,7 +146,7 @@ func equal(a, b point) bool { return slices.EqualFunc(a, b, slices.Equal) }
 
 // restart begins a run, with a new anchor.
 func (s *session) restart() {
-	s.free, s.steps, s.recent, s.images, s.unfit = 1, 0, nil, map[mapping]*image{}, nil // the constant stays
+	s.free, s.steps, s.recent, s.images, s.unfit = 1, 0, nil, map[linearKey]*image{}, nil // the constant stays
 	s.anchor = s.point(s.fresh)
 }
 

@@ -1,6 +1,9 @@
 package tape
 
 import (
+	"slices"
+
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -73,26 +76,46 @@ func (r *recorder) linearMap(slot pattern.Slot) linear.Map[[]float64, []float64]
 	for i := range rows {
 		rows[i] = [2]float64{bound * (0.4 + r.random.Float64()/10), bound * (0.1 + r.random.Float64()/10)}
 	}
+	multiply := func(adjoint bool, dst, x []float64) {
+		clear(dst)
+		for i, row := range rows {
+			for offset, entry := range row {
+				if j := (i + offset) % columns; adjoint {
+					dst[j] += entry * x[i]
+				} else {
+					dst[i] += entry * x[j]
+				}
+			}
+		}
+	}
 	product := func(adjoint bool) func(dst, x []float64) {
 		return func(dst, x []float64) {
-			if r.step != nil && r.script != nil {
-				r.transform(mapping{slot, adjoint}, dst, x)
-				return
-			}
-			clear(dst)
-			for i, row := range rows {
-				for offset, entry := range row {
-					if j := (i + offset) % columns; adjoint {
-						dst[j] += entry * x[i]
-					} else {
-						dst[i] += entry * x[j]
-					}
-				}
+			if r.step == nil || r.script == nil {
+				multiply(adjoint, dst, x)
 			}
 			if r.step != nil {
 				r.transform(mapping{slot, adjoint}, dst, x)
 			}
 		}
 	}
-	return linear.Map[[]float64, []float64]{Domain: r.spaces[from], Range: r.spaces[to], Apply: product(false), Adjoint: product(true)}
+	k := linear.Map[[]float64, []float64]{Domain: r.spaces[from], Range: r.spaces[to], Apply: product(false), Adjoint: product(true)}
+	solver, image := linear.NewConjugateGradient(r.spaces[from].Space), k.Range.New()
+	k.GramSolve = func(dst []float64, shift float64, x []float64) {
+		if r.step != nil && r.script != nil {
+			r.solve(slot, dst, shift, x)
+			return
+		}
+		x = slices.Clone(x)
+		clear(dst)
+		if _, err := solver.Solve(dst, func(dst, v []float64) {
+			multiply(false, image, v)
+			multiply(true, dst, image)
+			kernel.Combine(dst, 1, dst, shift, v)
+		}, x); err != nil {
+			numeric.FillNaN(dst)
+		}
+		k.Apply(image, dst) // the two products that a symbolic run notes
+		k.Adjoint(x, image)
+	}
+	return k
 }

@@ -85,3 +85,10 @@ func belongs(term pattern.Term, m matrix) bool {
 	}
 	return !term.SingleValued() || m.norm() <= term.Lipschitz+rounding
 }
+
+// solveGram sets dst = (shift·I + mᵀm)⁻¹x, by Cramer's rule.
+func (m matrix) solveGram(dst []float64, shift float64, x []float64) {
+	g := m.transposed().times(m).shifted(shift)
+	determinant := g[0][0]*g[1][1] - g[0][1]*g[1][0]
+	dst[0], dst[1] = (g[1][1]*x[0]-g[0][1]*x[1])/determinant, (g[0][0]*x[1]-g[1][0]*x[0])/determinant
+}

@@ -64,6 +64,7 @@ func (p Problem) parts() (whole pattern.Problem, err error) {
 		default:
 			var k linear.Map[[]float64, []float64]
 			if k, err = linear.Dense[float64](mat.NewDense(2, 2, append(m[0][:], m[1][:]...))); slot >= pattern.Map {
+				k.GramSolve = m.solveGram
 				whole.Maps[slot] = k
 			} else if err == nil {
 				whole.Operators[slot], err = operator.Affine(k, offset[:])

@@ -50,3 +50,26 @@ func TestSolvesOnHoldings(t *testing.T) {
 		}
 	}
 }
+
+// These names were free in the first release.
+func TestAProgramKeepsANameThatItRegistered(t *testing.T) {
+	for _, name := range []string{
+		"inertial-tseng", "fista", "newton-extragradient", "projective-splitting", "spingarn", "inexact-douglas-rachford", "bregman-chambolle-pock",
+	} {
+		if must(instances.Lookup(name)).Needs == Tseng.Needs {
+			t.Skip("an earlier count of this test took the names")
+		}
+		own := Tseng
+		own.Name = name
+		if err := instances.Register(own); err != nil || must(instances.Lookup(name)).Needs != own.Needs {
+			t.Errorf("%s is not the program's own: %v", name, err)
+		}
+		if instances.Register(own) == nil {
+			t.Errorf("%s was registered twice", name)
+		}
+	}
+	own := Tseng
+	if own.Name = "tseng"; instances.Register(own) == nil {
+		t.Error("a released name was taken")
+	}
+}

@@ -19,7 +19,7 @@ var (
 // A method that is typed in from its paper must pass, in every condition.
 func TestTextbookMethods(t *testing.T) {
 	for _, method := range []instances.Method{
-		Extragradient, ProjectedExtragradient, Tseng, ForwardBackward, Method, Projective, InexactDouglasRachford,
+		Extragradient, ProjectedExtragradient, Tseng, SearchingTseng, ForwardBackward, Method, Projective, InexactDouglasRachford,
 	} {
 		t.Run(method.Name, func(t *testing.T) {
 			for i := range *seeds {
@@ -35,6 +35,14 @@ func TestTextbookMethods(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestTheLinearOnesAreProved(t *testing.T) {
+	for _, method := range []instances.Method{Extragradient, ProjectedExtragradient, Tseng, SearchingTseng, ForwardBackward, Method} {
+		if proof := must(verify.Prove(t.Context(), method, verify.ProofSettings{})); proof.Verdict != verify.Proved {
+			t.Error(proof)
+		}
 	}
 }
 
