@@ -53,6 +53,7 @@ func (t *task) pose() (_ job.Posed, err error) {
 		t.Prefer(framework.Plain)
 		return p.poseNewton()
 	}
+	t.Prefer(framework.Accelerated)
 	t.Prefer(framework.Anderson)
 	if p.z.Bound, err = job.Norm(t.Context, p.z); err != nil {
 		return nil, err
@@ -75,9 +76,28 @@ func (p *poser) inclusion(lipschitz float64) (job.Inclusion, error) {
 			p.Evaluate(v)
 			copy(dst, p.Gradient())
 		},
+		Hessian: p.hessian(lipschitz),
 	})
 	backward, errBackward := operator.Subdifferential(p.norm)
 	return job.Inclusion{Smooth: smooth, Backward: backward}, cmp.Or(errSmooth, errBackward)
+}
+
+// hessian returns v ↦ Zᵀ∇²ℓ(Zv)Z, with the given bound.
+func (p *poser) hessian(bound float64) func(v vector) job.Map {
+	var curvature, image vector
+	apply := func(dst, x vector) {
+		if p.multiply(image, x); len(curvature) > 0 {
+			kernel.Multiply(image, curvature, image)
+		}
+		p.correlate(dst, image)
+	}
+	return func(v vector) job.Map {
+		if p.Evaluate(v); image == nil {
+			image = p.z.Range.New()
+		}
+		curvature = append(curvature[:0], p.Curvature()...)
+		return job.Map{Domain: p.z.Domain, Range: p.z.Domain, Apply: apply, Adjoint: apply, Bound: bound}
+	}
 }
 
 func (p *poser) poseInclusion() (job.Posed, error) {
