@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/bregman"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
@@ -64,7 +65,8 @@ func (p Composite[V, W]) Completed() (Composite[V, W], error) {
 	}
 	err := cmp.Or(
 		about("Smooth", checkOn(&p.Smooth, s)), about("Backward", checkOn(&p.Backward, s)),
-		about("Outer", checkOn(&p.Outer, p.Map.Range)))
+		about("Outer", checkOn(&p.Outer, p.Map.Range)), checkModulus("Norm", p.Norm),
+		about("Geometry", checkGeometry(&p.Geometry, s)), about("DualGeometry", checkGeometry(&p.DualGeometry, p.Map.Range)))
 	if err != nil {
 		return Composite[V, W]{}, failure("composite", err)
 	}
@@ -100,7 +102,8 @@ func (p Composite[V, W]) Operator() (Operator[space.Pair[V, W]], error) {
 }
 
 // AsInclusion returns T with [Skew] of K as Forward, C × 0 as Smooth unless C is
-// absent, and A × B⁻¹ as Backward.
+// absent, and A × B⁻¹ as Backward. If both geometries are given, their product is its
+// Geometry, and without C, Norm is its Lipschitz.
 func (p Composite[V, W]) AsInclusion() (split Inclusion[space.Pair[V, W]], err error) {
 	whole, err := p.Completed()
 	if err != nil {
@@ -114,7 +117,25 @@ func (p Composite[V, W]) AsInclusion() (split Inclusion[space.Pair[V, W]], err e
 		split.Smooth = product(named("Smooth", p.Smooth), Zero(whole.Map.Range))
 	}
 	split.Backward = product(named("Backward", whole.Backward), named("Outer", invert(p.Outer)))
-	return split, nil
+	if p.Geometry.Space == nil || p.DualGeometry.Space == nil { // a free term is no normal cone
+		return split, nil
+	}
+	if absent(&p.Smooth) {
+		split.Lipschitz = p.Norm
+	}
+	split.Geometry, err = bregman.Product(p.Geometry, p.DualGeometry)
+	return split, err
+}
+
+// checkGeometry accepts a geometry on s, or an absent one.
+func checkGeometry[V any](g *bregman.Geometry[V], s space.Space[V]) error {
+	if g.Space == nil && g.Distance == nil && g.MirrorStep == nil {
+		return nil
+	}
+	if err := g.Check(); err != nil {
+		return err
+	}
+	return space.CheckSame(s, g.Space)
 }
 
 // knownNorm returns a bound on ‖K‖ that costs nothing, or +Inf.

@@ -44,12 +44,15 @@ type Composite[V, W any] struct {
 	Map      linear.Map[V, W] // K
 	Outer    Operator[W]      // B: used through its resolvent
 
-	// Geometry and DualGeometry are those of x and of b, for the Bregman methods. One that is
-	// absent is Euclidean.
+	// Geometry and DualGeometry are those of x and of b, for the Bregman methods; the others
+	// ignore them. One that is absent is Euclidean, and leaves its term free. One that is given
+	// needs a mirror step, and its term must be the normal cone of its set Z, plus a constant at
+	// most. That term is A for x, and B⁻¹ for b: so B is ∂max for the simplex, and the normal cone
+	// of {y ≤ d} for the orthant.
 	Geometry     bregman.Geometry[V]
 	DualGeometry bregman.Geometry[W]
 	// Norm bounds ⟨Kx, b⟩ for x and b of length 1 in the seminorms of the two geometries, or is 0
-	// if no bound is known.
+	// if no bound is known. Between two simplices it is the largest |Kᵢⱼ|.
 	Norm float64
 }
 
