@@ -69,8 +69,8 @@ type Setting[V any] struct {
 	Strong        operator.Operator[V]
 	StrongModulus float64
 
-	// Retune, if not nil, is called between cycles of the warm, Halpern and
-	// Anderson schedules, with the point that the last cycle started from and
+	// Retune, if not nil, is called between cycles of the warm, Halpern, Anderson
+	// and accelerated schedules, with the point that the last cycle started from and
 	// the one that the next will start from; after [ErrRetune] the two are equal.
 	// It reports whether it changed the setting, as the remark after (37) allows,
 	// and may then also change to. The engine reads the Setting again; the old

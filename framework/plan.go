@@ -31,6 +31,8 @@ func (r *run) newPlan() plan {
 		return newHalpern(r)
 	case Anderson:
 		return newAnderson(r)
+	case Accelerated:
+		return newAccelerated(r)
 	default:
 		return &plain{r}
 	}

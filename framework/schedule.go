@@ -10,8 +10,8 @@ import (
 // A Schedule decides μ and the point that each step starts from.
 type Schedule string
 
-// The schedules. The zero Schedule is Warm for an instance that takes μ > 0,
-// and otherwise Plain.
+// The schedules. The zero Schedule is Warm for an instance that takes μ > 0; else
+// Accelerated, if the instance takes it and the run is not ergodic; else Plain.
 const (
 	// Plain is Framework 1: μ = 0, and each step starts where the last ended.
 	Plain Schedule = "plain"
@@ -30,12 +30,18 @@ const (
 	// the plain step. The paper's rates do not cover it.
 	Anderson Schedule = "anderson"
 	// Accelerated is the acceleration of Monteiro and Svaiter (2013), with restarts, for an
-	// instance whose r̃ is an ε-subgradient.
+	// instance whose r̃ is an ε-subgradient. At the k-th step since a restart at z, it has
+	// f(z̃) − f* ≤ 2‖z − z*‖²/(λk²). If λₖ varies, a step that is shorter than the one before
+	// counts as that fraction of a step, and the bound is then for an average of the z̃.
 	Accelerated Schedule = "accelerated"
 )
 
-// Schedules returns every schedule.
+// Schedules returns those that ask nothing of T: all but [Accelerated]. A Euclidean method that
+// takes μ > 0 and has no η takes them all.
 func Schedules() []Schedule { return []Schedule{Plain, Static, Dynamic, Warm, Halpern, Anderson} }
+
+// AllSchedules returns every schedule, beginning with those of [Schedules].
+func AllSchedules() []Schedule { return append(Schedules(), Accelerated) }
 
 // Serves reports why an instance with this setting cannot run under a
 // schedule, or returns nil if it can.
@@ -47,9 +53,13 @@ func (s Setting[V]) Serves(schedule Schedule) error {
 		cause = whyNotRegularized(s)
 	case Halpern, Anderson:
 		cause = whyNotMoved(s)
+	case Accelerated:
+		if cause = whyNotMoved(s); !s.Subgradient {
+			cause = errors.New("needs T = ∂f and a step whose r̃ is an ε-subgradient, as that of FISTA is, and this instance does not promise one")
+		}
 	default:
 		var names []string
-		for _, known := range Schedules() {
+		for _, known := range AllSchedules() {
 			names = append(names, string(known))
 		}
 		return fmt.Errorf("framework: unknown schedule %q; the schedules are %s", string(schedule), strings.Join(names, ", "))

@@ -14,6 +14,9 @@ type Settings struct {
 	// Bound is 𝒟 of Framework 2, which sets μ = ρ/𝒟 under the [Static]
 	// schedule. The default is a guess: 100 times the size of z₀, at least 100.
 	Bound float64
+	// NoRestarts keeps the momentum of the [Accelerated] schedule when it leads
+	// uphill. That is the method as published, and is usually slower.
+	NoRestarts bool
 
 	// Ergodic stops on the (ℓ, k)-ergodic triple (24) of each cycle, in place of
 	// the last one. ErgodicSkip is ℓ.

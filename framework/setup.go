@@ -67,7 +67,7 @@ func (s Settings) check() error {
 			return fmt.Errorf("framework: %s is %v; it must be finite and not negative", field.name, field.value)
 		}
 	}
-	if s.Ergodic && (s.Schedule == Halpern || s.Schedule == Anderson) {
+	if s.Ergodic && (s.Schedule == Halpern || s.Schedule == Anderson || s.Schedule == Accelerated) {
 		return fmt.Errorf("framework: the %s schedule moves the point between steps, so it has no ergodic triple", s.Schedule)
 	}
 	return nil
@@ -75,9 +75,13 @@ func (s Settings) check() error {
 
 func (r *run) withDefaults(s Settings) Settings {
 	if s.Schedule == "" {
-		s.Schedule = Plain
-		if r.setting.Serves(Warm) == nil {
+		switch {
+		case r.setting.Serves(Warm) == nil:
 			s.Schedule = Warm
+		case r.setting.Serves(Accelerated) == nil && !s.Ergodic:
+			s.Schedule = Accelerated
+		default:
+			s.Schedule = Plain
 		}
 	}
 	if s.Tolerance == 0 {

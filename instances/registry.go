@@ -117,7 +117,7 @@ func (m Method) check() error {
 		return fmt.Errorf("instances: %s has %d constructors; it needs one of Inclusion, Composite and Constrained", m.Name, constructors)
 	}
 	for _, schedule := range m.Schedules {
-		if !slices.Contains(framework.Schedules(), schedule) {
+		if !slices.Contains(framework.AllSchedules(), schedule) {
 			return fmt.Errorf("instances: %s lists the unknown schedule %q", m.Name, string(schedule))
 		}
 	}

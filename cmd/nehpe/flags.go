@@ -35,7 +35,7 @@ func (f *solveFlags) add(cmd *cobra.Command, byDefault string) {
 	flags.SortFlags = false
 	flags.Var(parsed("NAME,...", &f.instances, func(text string) ([]string, error) { return parseInstances(f.instances, text) }),
 		"instance", "an instance from \"nehpe list\"; several, or \"all\", are compared (default: "+byDefault+")")
-	flags.Var(parsed("NAME", &s.Schedule, parseSchedule), "schedule", joined(framework.Schedules())+" (default: the instance's own)")
+	flags.Var(parsed("NAME", &s.Schedule, parseSchedule), "schedule", joined(framework.AllSchedules())+" (default: the instance's own)")
 	flags.Var(parsed("T", &s.Tolerance, parsePositive), "tol", "the relative tolerance (default 1e-6)")
 	flags.Var(parsed("TIME", &s.TimeLimit, parseDuration), "time-limit", "stop each instance after this long, as in 5s or 2m")
 	flags.Var(parsed("N", &s.MaxSteps, parseCount), "max-steps", "stop each instance after N steps (default: a million, or none with --time-limit)")
@@ -45,7 +45,7 @@ func (f *solveFlags) add(cmd *cobra.Command, byDefault string) {
 	flags.Var(parsed("FILE", &f.trace, parseOutput), "trace", "write every step as JSON Lines; gzipped if FILE ends in .gz")
 	flags.Var(parsed("FILE", &f.plot, parseOutput), "plot", "draw the convergence; FILE ends in .svg or .png")
 	complete(cmd, "instance", instanceNames())
-	complete(cmd, "schedule", strings.Split(joined(framework.Schedules()), ", "))
+	complete(cmd, "schedule", strings.Split(joined(framework.AllSchedules()), ", "))
 }
 
 // asked returns the instances to run, where the empty name is the default.
@@ -119,8 +119,8 @@ func parseDuration(text string) (time.Duration, error) {
 }
 
 func parseSchedule(text string) (framework.Schedule, error) {
-	if !slices.Contains(framework.Schedules(), framework.Schedule(text)) {
-		return "", fmt.Errorf("the schedules are %s", joined(framework.Schedules()))
+	if !slices.Contains(framework.AllSchedules(), framework.Schedule(text)) {
+		return "", fmt.Errorf("the schedules are %s", joined(framework.AllSchedules()))
 	}
 	return framework.Schedule(text), nil
 }
