@@ -16,7 +16,9 @@ func preset[P, S, I any](construct func(P, S) (I, error), settings S) func(P) (I
 func builtIn() map[string]Method {
 	methods := make(map[string]Method)
 	for _, method := range inclusionMethods() {
-		method.Schedules = framework.Schedules()
+		if method.Schedules == nil {
+			method.Schedules = framework.Schedules()
+		}
 		methods[method.Name] = method
 	}
 	for _, method := range compositeMethods() {
@@ -42,7 +44,7 @@ func builtIn() map[string]Method {
 func inclusionMethods() []Method {
 	return []Method{{
 		Name: "proximal-point", Summary: "proximal point method",
-		Needs: "a resolvent of the whole of T", Reference: "Rockafellar (1976)",
+		Needs: "a resolvent of the whole of T", Reference: "Rockafellar (1976)", Schedules: framework.AllSchedules(),
 		Inclusion: func(p operator.Inclusion[Vector]) (framework.Instance[Vector], error) {
 			return ProximalPoint(p, ProximalSettings{})
 		},

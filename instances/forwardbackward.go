@@ -31,8 +31,19 @@ func newForwardBackward[V any](p operator.Inclusion[V], settings StepSettings) (
 	if !present(c) {
 		return newProximalPoint(setting, ProximalSettings{StepSize: settings.StepSize})
 	}
-	// The sum may have a smaller constant, but the check of (16) goes term by term.
-	smooth := 1/operator.ModuliOf(p.Forward).Cocoercivity + 1/operator.ModuliOf(p.Smooth).Cocoercivity
+	return newGradientStep(setting, c, resolvent, smoothnessOf(p), settings)
+}
+
+// smoothnessOf returns the L of the evaluated terms. Their sum may have a smaller one, but the
+// check of (16) goes term by term.
+func smoothnessOf[V any](p operator.Inclusion[V]) float64 {
+	return 1/operator.ModuliOf(p.Forward).Cocoercivity + 1/operator.ModuliOf(p.Smooth).Cocoercivity
+}
+
+// newGradientStep returns the forward-backward step with ε = smooth·‖z̃ − z₋‖²/4, or a measured one.
+func newGradientStep[V any](
+	setting framework.Setting[V], c operator.Operator[V], resolvent Resolvent[V], smooth float64, settings StepSettings,
+) (_ framework.Instance[V], err error) {
 	bound := cocoerciveError(c, smooth)
 	if bound == nil && !isGradient(c) {
 		return nil, inapplicable("the evaluated terms are not all known to be cocoercive, or all gradients, " +

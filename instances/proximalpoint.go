@@ -25,13 +25,14 @@ type ProximalSettings struct {
 // It is a step of size αλ, so r = (z₋ − z̃)/λ, which by the definition of J is
 // in T(z̃) + μ(z̃ − z₀): that is (16) with ε = 0. As z̃ − z₊ = (1 − α)(z̃ − z₋),
 // (17) holds with equality for σ = (1 − α)², whatever J returns: all the content
-// is in (16).
+// is in (16). If T = ∂f then r̃ is a subgradient, so it takes the accelerated schedule.
 func ProximalPoint[V any](p operator.Problem[V], settings ProximalSettings) (_ framework.Instance[V], err error) {
 	defer named("proximal point", &err)
 	setting, err := euclideanSetting(p)
 	if err != nil {
 		return nil, err
 	}
+	setting.Subgradient = setting.Operator.Function != nil
 	return newProximalPoint(setting, settings)
 }
 

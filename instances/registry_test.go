@@ -36,7 +36,7 @@ func namesOf(methods []instances.Method) string {
 }
 
 func TestTheRegistryListsTheLibrarysMethods(t *testing.T) {
-	const want = "chambolle-pock condat-vu davis-yin douglas-rachford dradmm fbhf forward-backward " +
+	const want = "chambolle-pock condat-vu davis-yin douglas-rachford dradmm fbhf fista forward-backward " +
 		"inertial-tseng inexact-proximal-point korpelevich mirror-descent mirror-prox proximal-point tseng"
 	if got := namesOf(instances.Methods()); got != want {
 		t.Errorf("got %s", got)

@@ -132,7 +132,7 @@ func TestEveryMethodSolvesUnderEverySchedule(t *testing.T) {
 func TestMethodsListTheSchedulesThatTheyServe(t *testing.T) {
 	all := exercises(newPlanter[float64](1, 1, 1))
 	for _, method := range libraryMethods {
-		for _, schedule := range framework.Schedules() {
+		for _, schedule := range framework.AllSchedules() {
 			served := slices.ContainsFunc(all, func(e exercise) bool {
 				_, err := e.run(t, method, framework.Settings{Schedule: schedule, MaxSteps: 1})
 				return err == nil
