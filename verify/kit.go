@@ -165,7 +165,7 @@ func (k *kit) isADMM() bool { return k.method.Name == "dradmm" && k.method.Const
 func (k *kit) aside() *kit { return newKit(k.method) }
 
 func (k *kit) servedSchedules() []framework.Schedule {
-	return slices.DeleteFunc(framework.Schedules(), func(s framework.Schedule) bool { return !k.served[s] })
+	return slices.DeleteFunc(framework.AllSchedules(), func(s framework.Schedule) bool { return !k.served[s] })
 }
 
 // include returns shapes with shape among them.

@@ -36,6 +36,8 @@ func (k *kit) coverLongRuns(ctx context.Context, c condition) (problems int, err
 		schedule := framework.Plain
 		if problems == wanted-1 && k.served[framework.Warm] {
 			schedule = framework.Warm
+		} else if problems == wanted-2 && k.served[framework.Accelerated] {
+			schedule = framework.Accelerated
 		}
 		r, steps := k.findSlow(ctx, shapes[i%len(shapes)], schedule)
 		if steps > most {
@@ -95,8 +97,9 @@ func (t *trial) stepsAboveFloor(ctx context.Context) (steps int) {
 	return steps
 }
 
+// longSettings leave out restarts, so that the accelerated rate is checked for a large k.
 func (t *trial) longSettings() framework.Settings {
-	return framework.Settings{Schedule: t.recipe.only, Tolerance: unreachable, MaxSteps: longRun}
+	return framework.Settings{Schedule: t.recipe.only, Tolerance: unreachable, MaxSteps: longRun, NoRestarts: true}
 }
 
 // runLong is the trial of a slow problem.

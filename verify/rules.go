@@ -139,7 +139,7 @@ func ruleOf(condition framework.Condition) rule {
 const (
 	noModulus    = "μ = 0, so there is no linear rate"
 	notRegular   = "the geometry is not regular: M is infinite"
-	pointMoved   = "the Halpern and Anderson schedules move the point between steps"
+	pointMoved   = "the Halpern, Anderson and accelerated schedules move the point between steps"
 	noReference  = "the solution of the regularized problem (28) was not found"
 	notFramework = "the cycle is not one of Framework 2 with its pointwise stopping rule"
 	notDynamic   = "the schedule is not Framework 3"

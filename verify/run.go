@@ -33,8 +33,9 @@ type Case[Z any] struct {
 func (c Case[Z]) GoString() string { return c.Description }
 
 // Run runs an instance on a case in audit mode, against the case's own T, and
-// holds every step to the results of Sections 2 and 3. A [framework.Goal] of the
-// instance is ignored.
+// holds every step to the results of Sections 2 and 3. If the instance sets Subgradient,
+// it checks that too, and the potential and the rate of the accelerated schedule. A
+// [framework.Goal] of the instance is ignored.
 //
 // In a regularized cycle z* is the solution of (28). Run finds it by Newton's
 // method, independently of the instance, in up to 64 dimensions; without it, only
@@ -114,6 +115,8 @@ type monitor struct {
 	largestEta float64
 	cycle      cycle
 	meter      meter
+	minorant   *minorant
+	momentum   momentum
 	r, work    vector // rₖ, and scratch
 }
 
@@ -155,6 +158,9 @@ func (m *monitor) begin(setting framework.Setting[vector], settings framework.Se
 	if settings.Schedule == "" && setting.Serves(framework.Warm) == nil {
 		settings.Schedule = framework.Warm
 	}
+	if settings.Schedule == "" && setting.Serves(framework.Accelerated) == nil && !settings.Ergodic {
+		settings.Schedule = framework.Accelerated
+	}
 	settings.Schedule = cmp.Or(settings.Schedule, framework.Plain)
 	m.settings, m.schedule, m.record = settings, settings.Schedule, framework.Record{}
 	m.r, m.work, m.cycle = m.space.New(), m.space.New(), newCycle(m.space)
@@ -186,6 +192,7 @@ func (m *monitor) step(taken *iteration) {
 		m.startCycle(now)
 	}
 	m.theorems(now)
+	m.checkSubgradient(now)
 	m.checkLargeStep(now)
 	if m.more != nil {
 		m.more.step(m, now)

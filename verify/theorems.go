@@ -145,7 +145,7 @@ func (m *monitor) lemma25(now *iteration, d distances) {
 // whyUnbounded says why Propositions 2.6 to 2.8 do not bound the cycle, if so.
 func (m *monitor) whyUnbounded() string {
 	switch {
-	case m.schedule == framework.Halpern || m.schedule == framework.Anderson:
+	case m.schedule == framework.Halpern || m.schedule == framework.Anderson || m.schedule == framework.Accelerated:
 		return pointMoved
 	case !m.cycle.local.regular():
 		return notRegular

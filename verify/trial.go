@@ -91,7 +91,7 @@ func (t *trial) conduct(ctx context.Context) (accepted bool, err error) {
 func (t *trial) runSchedules(ctx context.Context, setting framework.Setting[vector]) error {
 	k, only := t.kit, t.recipe.only
 	t.checkGeometry(setting)
-	for _, schedule := range framework.Schedules() {
+	for _, schedule := range framework.AllSchedules() {
 		if k.failed() || setting.Serves(schedule) != nil || only != "" && schedule != only && schedule != framework.Plain {
 			continue
 		}
@@ -121,7 +121,7 @@ func (t *trial) checkGeometry(setting framework.Setting[vector]) {
 // exercise makes the runs of one schedule.
 func (t *trial) exercise(ctx context.Context, schedule framework.Schedule, setting framework.Setting[vector]) error {
 	settings, k := t.settings(schedule, setting), t.kit
-	index := slices.Index(framework.Schedules(), schedule)
+	index := slices.Index(framework.AllSchedules(), schedule)
 	instance, trace, err := t.audit(ctx, settings)
 	if err == nil && !k.failed() && (t.recipe.turn+index)%3 == 0 {
 		err = t.repeat(ctx, instance, settings, trace)
@@ -147,10 +147,20 @@ func (t *trial) settings(schedule framework.Schedule, setting framework.Setting[
 		s.Tolerance = max(t.first.Residual/4, force*force*t.first.Allowance/t.first.Lambda)
 		s.EpsilonTolerance = s.Tolerance * math.Sqrt(b.Distance+t.first.Before)
 		s.Bound, s.MaxSteps = max(3*b.Radius(), setting.Lambda*s.Tolerance), 3*shortRun
-	} else if all := framework.Schedules(); all[t.recipe.turn%len(all)] == schedule && !t.recipe.large() {
+	} else if t.favoured(setting) == schedule && !t.recipe.large() {
 		s.MaxSteps = mediumRun
 	}
+	s.NoRestarts = t.recipe.turn%2 == 1
 	return s
+}
+
+// favoured returns the schedule whose turn it is for a longer run.
+func (t *trial) favoured(setting framework.Setting[vector]) framework.Schedule {
+	all := framework.Schedules()
+	if setting.Serves(framework.Accelerated) == nil {
+		all = framework.AllSchedules()
+	}
+	return all[t.recipe.turn%len(all)]
 }
 
 // audit checks a run of a new instance, and returns the instance and its first steps.
