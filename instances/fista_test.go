@@ -15,6 +15,7 @@ import (
 	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
+	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
@@ -151,6 +152,38 @@ func TestProximalPointIsAcceleratedOnlyOnASubdifferential(t *testing.T) {
 		setting := built(instances.ProximalPoint(p.affine(skew).problem, instances.ProximalSettings{})).Setting()
 		if err := setting.Serves(framework.Accelerated); (err == nil) != want {
 			t.Errorf("with a skew part of %v: %v", skew, err)
+		}
+	}
+}
+
+// Σ cᵢ·xᵢ^2.5 + ⟨q, x⟩ is NaN for a negative xᵢ, where the momentum overshoots to.
+func TestFISTARetreatsFromOutsideTheDomain(t *testing.T) {
+	c, q, strays := reals{0.1, 1e-3, 1e-3}, reals{-0.25, 0.01, -0.0025}, 0
+	f := convex.Function[reals]{
+		Space: space.Real[float64](3),
+		Value: func(x reals) (sum float64) {
+			for i := range x {
+				sum += c[i]*math.Pow(x[i], 2.5) + q[i]*x[i]
+			}
+			return sum
+		},
+		Gradient: func(dst, x reals) {
+			if slices.Min(x) < 0 {
+				strays++
+			}
+			for i := range x {
+				dst[i] = 2.5*c[i]*math.Pow(x[i], 1.5) + q[i]
+			}
+		},
+	}
+	box := built(operator.NormalCone(built(convex.Box(reals{0, 0, 0}, reals{4, 4, 4}))))
+	p := operator.Inclusion[reals]{Smooth: built(operator.Subdifferential(f)), Backward: box}
+	for _, settings := range []instances.StepSettings{{}, {StepSize: 1}} {
+		strays = 0
+		result, err := framework.Solve(t.Context(), built(instances.FISTA(p, settings)), reals{3, 3, 3}, framework.Settings{Tolerance: 1e-9, MaxSteps: 1000})
+		t.Logf("%+v: %d steps, %d cycles, %d evaluations outside", settings, result.Steps, result.Cycles, strays)
+		if err != nil || result.Status != framework.Solved || strays == 0 || !near(result.Point, reals{1, 0, 1}, 1e-6) {
+			t.Errorf("%+v: %s at %v, after %d evaluations outside: %v", settings, result.Status, result.Point, strays, err)
 		}
 	}
 }
