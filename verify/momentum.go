@@ -42,16 +42,17 @@ func (m *monitor) checkMomentum(now *iteration) {
 		}
 	}
 	a := (p.guess + math.Sqrt(p.guess)*math.Sqrt(p.guess+4*p.weight)) / 2 // a² = λ(A + a)
-	m.checkExtrapolation(now, a)
-	before := p.excess.value + g.Distance(p.x, m.Solution)
-	slack := p.excess.noise + (p.weight+a)*(m.gapAllowance(now, p.y, level{})+m.gapAllowance(now, m.Solution, p.optimum))
+	// The proof takes the step to begin exactly where it should, and an error there counts ⟨r, ·⟩.
+	astray := m.checkExtrapolation(now, a) * space.Norm(s, m.minorant.slope)
+	before, size := p.excess.value+g.Distance(p.x, m.Solution), g.Size(p.x)
+	slack := p.excess.noise + (p.weight+a)*(astray+m.gapAllowance(now, p.y, level{})+m.gapAllowance(now, m.Solution, p.optimum))
 	p.advance(m, now, a)
 	if p.lost = p.lost || p.optimum.outside() || m.minorant.base.outside(); p.lost {
 		m.skip(offDomain, rulePotential, ruleAcceleratedRate)
 		return
 	}
 	distance := g.Distance(p.x, m.Solution)
-	blur := roundings * s.Roundoff() * (g.Size(p.x) + g.Size(m.Solution))
+	blur := roundings * s.Roundoff() * (size + g.Size(p.x) + g.Size(m.Solution))
 	slack += blur * (blur + math.Sqrt(2*distance))
 	p.drift += slack
 	m.atMost(rulePotential, p.excess.value+distance, before, slack)
@@ -59,9 +60,9 @@ func (m *monitor) checkMomentum(now *iteration) {
 	m.atMost(ruleAcceleratedRate, p.excess.value/p.weight, 4*p.first/(p.shortest*p.steps*p.steps), p.drift/p.weight)
 }
 
-// checkExtrapolation requires that the step began at (Ay + ax)/(A + a). The k roundings in x count
-// a/(A + a) times, which is about 2/k.
-func (m *monitor) checkExtrapolation(now *iteration, a float64) {
+// checkExtrapolation requires that the step began at (Ay + ax)/(A + a), and returns the allowance.
+// The k roundings in x count a/(A + a) times, which is about 2/k.
+func (m *monitor) checkExtrapolation(now *iteration, a float64) float64 {
 	s, p := m.space, &m.momentum
 	p.size = max(p.size, space.Norm(s, p.x), space.Norm(s, p.y))
 	share := a / (p.weight + a)
@@ -70,6 +71,7 @@ func (m *monitor) checkExtrapolation(now *iteration, a float64) {
 	if !(miss <= allowance) {
 		m.fail(rulePotential, "the step began %.3g from (Ay + ax)/(A + a), beyond the allowance %.3g%s", miss, allowance, m.terms())
 	}
+	return allowance
 }
 
 // advance takes in a step, or the fraction λₖ/λ of one that is shorter than its guess λ.
