@@ -175,6 +175,32 @@ func TestInertiaFollowsRetuneAndReset(t *testing.T) {
 	}
 }
 
+func TestInertiaRefusesTheSettingThatResetLeaves(t *testing.T) {
+	c := newPlanter[float64](1, 1, 1).affine(1)
+	instance := built(instances.Inertial(&switching{
+		first:  built(instances.ProximalPoint(c.problem, instances.ProximalSettings{Relaxation: 1.9})),
+		second: built(instances.ProximalPoint(c.problem, instances.ProximalSettings{})), switched: true,
+	}, 0.2))
+	if _, err := framework.Solve(t.Context(), instance, c.start, framework.Settings{}); err == nil || !strings.Contains(err.Error(), "after Reset") {
+		t.Error(err)
+	}
+}
+
+func TestInertiaPassesOnHintsAndScale(t *testing.T) {
+	c := newPlanter[float64](1, 1, 1).affine(1)
+	exact, s := built(instances.ProximalPoint(c.problem, instances.ProximalSettings{})), c.problem.Forward.Space
+	instance := built(instances.Inertial(framework.NewInstance(exact.Setting(), func(out *framework.Step[reals], in *framework.State[reals]) error {
+		out.Scale, out.Hint.Points, out.Hint.Parts = 8, []reals{c.solution}, []reals{c.start}
+		return exact.Step(out, in)
+	}), 0.2))
+	out := framework.Step[reals]{Trial: s.New(), Next: s.New()}
+	err := instance.Step(&out, &framework.State[reals]{Point: c.start, Anchor: c.start, K: 1, Step: 1})
+	if err != nil || !(out.Scale >= 10 && out.Scale <= 12) || // an error in z₊ is 1/(1 − α) times as large in u
+		!reflect.DeepEqual(out.Hint.Points, []reals{c.solution, c.start, out.Trial}) || !reflect.DeepEqual(out.Hint.Parts, []reals{c.start}) {
+		t.Errorf("%+v: %v", out, err)
+	}
+}
+
 // switching asks at its third step to become another instance.
 type switching struct {
 	first, second framework.Instance[reals]
