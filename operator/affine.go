@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"reflect"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -41,7 +42,7 @@ func newAffine[V any](m linear.Map[V, V], offset V) (t Operator[V], err error) {
 	if m.Bound, err = linear.Norm(m); err != nil {
 		return t, err
 	}
-	t = Operator[V]{Space: s, Linear: &m, Apply: func(dst, z V) {
+	t = Operator[V]{Space: s, Linear: &m, Jacobian: derivative.Constant(m), Apply: func(dst, z V) {
 		m.Apply(dst, z)
 		s.Combine(dst, 1, dst, 1, q)
 	}}
@@ -60,7 +61,7 @@ func newAffine[V any](m linear.Map[V, V], offset V) (t Operator[V], err error) {
 func potential[V any](t Operator[V], q V, convexity float64) *convex.Function[V] {
 	s, scratch := t.Space, t.Space.New()
 	return &convex.Function[V]{
-		Space: s, Prox: t.Resolve, Lipschitz: t.Linear.Bound, Convexity: convexity,
+		Space: s, Prox: t.Resolve, Hessian: t.Jacobian, Lipschitz: t.Linear.Bound, Convexity: convexity,
 		Value: func(x V) float64 {
 			t.Linear.Apply(scratch, x)
 			return s.Dot(x, scratch)/2 + s.Dot(q, x)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -41,6 +42,7 @@ func invert[V any](t Operator[V]) Operator[V] {
 			s.Combine(scratch, 1, z, -1, offset())
 			m.Apply(dst, scratch)
 		}
+		inverse.Jacobian = derivative.Constant(m)
 	}
 	if t.Function != nil && t.Function.Conjugate != nil {
 		inverse.Function = optional(convex.Conjugate(*t.Function))
@@ -64,6 +66,7 @@ func invert[V any](t Operator[V]) Operator[V] {
 
 // Yosida returns the Yosida approximation (I − (I + λT)⁻¹)/λ of a T that has a
 // resolvent, for λ > 0. It has the zeros of T, evaluates, and is λ-cocoercive.
+// It has a Jacobian if T has one.
 func Yosida[V any](t Operator[V], lambda float64) (Operator[V], error) {
 	if err := cmp.Or(checkPositive("index λ", lambda), checkResolves(t)); err != nil {
 		return Operator[V]{}, failure("Yosida approximation", err)
@@ -87,6 +90,7 @@ func Yosida[V any](t Operator[V], lambda float64) (Operator[V], error) {
 			smooth.Linear = optional(linear.Scale(1/lambda, m))
 		}
 	}
+	smooth.Jacobian = derivative.Yosida(s, jacobianOf(&t), t.Resolve, lambda)
 	if t.Function != nil && t.Function.Prox != nil {
 		smooth.Function = optional(convex.MoreauEnvelope(*t.Function, lambda))
 	}

@@ -2,8 +2,8 @@
 // forms of problem that are built from them.
 //
 // A plain function becomes an operator by a struct literal that declares its
-// moduli. The calculus carries evaluation, resolvents and moduli through each
-// rule, and remembers how an operator was built, so that package enlargement
+// moduli. The calculus carries evaluation, Jacobians, resolvents and moduli through
+// each rule, and remembers how an operator was built, so that package enlargement
 // can check claims about it term by term.
 package operator
 
@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -46,8 +47,9 @@ type Operator[V any] struct {
 	Function *convex.Function[V]
 	// Linear is the M with T(z) = Mz + T(0), or nil.
 	Linear *linear.Map[V, V]
-	// Jacobian returns the derivative of T at z, or is nil. The map is valid until the next call.
-	// An affine T needs none, since Linear is its derivative.
+	// Jacobian returns the derivative of Apply at z; at a kink, its limit from some side. Later
+	// calls, and changes to z, must leave the map as it is. An affine T needs none, since Linear
+	// is its derivative, though those that this package builds have both.
 	Jacobian func(z V) linear.Map[V, V]
 	// Rule bounds the least ε for which some vector within slack of v is in the
 	// ε-enlargement of T at z. The bounds 0 and +Inf say nothing. It is nil
@@ -136,6 +138,14 @@ func about(subject string, err error) error {
 
 func absent[V any](t *Operator[V]) bool {
 	return t.Space == nil && t.Apply == nil && t.Resolve == nil && t.Function == nil && t.Rule == nil
+}
+
+// jacobianOf returns the derivative of a T that evaluates, or nil.
+func jacobianOf[V any](t *Operator[V]) derivative.Func[V] {
+	if t.Apply == nil {
+		return nil
+	}
+	return derivative.Of(t.Jacobian, t.Linear)
 }
 
 // lipschitzOf returns the least Lipschitz constant that the moduli imply: 0 for a

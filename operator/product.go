@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -21,7 +22,7 @@ func Product[X, Y any](a Operator[X], b Operator[Y]) (Operator[space.Pair[X, Y]]
 func product[X, Y any](a Operator[X], b Operator[Y]) Operator[space.Pair[X, Y]] {
 	type pair = space.Pair[X, Y]
 	s := space.Product(a.Space, b.Space)
-	t := Operator[pair]{Space: s, Apply: sideBySide(a.Apply, b.Apply), shape: built(structure.Product, nodeOf(&a), nodeOf(&b))}
+	t := Operator[pair]{Space: s, Apply: derivative.SideBySide(a.Apply, b.Apply), shape: built(structure.Product, nodeOf(&a), nodeOf(&b))}
 	lipschitz, cocoercivity, monotonicity := productModuli(t.shape.Terms)
 	if a.Resolve != nil && b.Resolve != nil {
 		t.Resolve = func(dst pair, gamma float64, v pair) {
@@ -32,9 +33,10 @@ func product[X, Y any](a Operator[X], b Operator[Y]) Operator[space.Pair[X, Y]] 
 	if a.Linear != nil && b.Linear != nil {
 		t.Linear = &linear.Map[pair, pair]{
 			Domain: s, Range: s, Bound: finiteOrZero(lipschitz),
-			Apply: sideBySide(a.Linear.Apply, b.Linear.Apply), Adjoint: sideBySide(a.Linear.Adjoint, b.Linear.Adjoint),
+			Apply: derivative.SideBySide(a.Linear.Apply, b.Linear.Apply), Adjoint: derivative.SideBySide(a.Linear.Adjoint, b.Linear.Adjoint),
 		}
 	}
+	t.Jacobian = derivative.Pair(s, jacobianOf(&a), jacobianOf(&b))
 	if a.Function != nil && b.Function != nil {
 		t.Function = optional(convex.SeparableSum(*a.Function, *b.Function))
 	}
@@ -42,30 +44,12 @@ func product[X, Y any](a Operator[X], b Operator[Y]) Operator[space.Pair[X, Y]] 
 	return t
 }
 
-// sideBySide returns (x, y) ↦ (f(x), g(y)), or nil if f or g is.
-//
-//go:noinline
-func sideBySide[X, Y any](f func(dst, x X), g func(dst, y Y)) func(dst, z space.Pair[X, Y]) {
-	if f == nil || g == nil {
-		return nil
-	}
-	return func(dst, z space.Pair[X, Y]) {
-		f(dst.First, z.First)
-		g(dst.Second, z.Second)
-	}
-}
-
 // product3 returns the product of three subdifferentials.
 func product3[S, Y, X any](a Operator[S], b Operator[Y], c Operator[X]) Operator[space.Triple[S, Y, X]] {
 	type triple = space.Triple[S, Y, X]
 	t := Operator[triple]{Space: space.Product3(a.Space, b.Space, c.Space), shape: built(structure.Product, nodeOf(&a), nodeOf(&b), nodeOf(&c))}
-	if a.Apply != nil && b.Apply != nil && c.Apply != nil {
-		t.Apply = func(dst, z triple) {
-			a.Apply(dst.First, z.First)
-			b.Apply(dst.Second, z.Second)
-			c.Apply(dst.Third, z.Third)
-		}
-	}
+	t.Apply = derivative.ThreeAbreast(a.Apply, b.Apply, c.Apply)
+	t.Jacobian = derivative.Triple(t.Space, jacobianOf(&a), jacobianOf(&b), jacobianOf(&c))
 	if a.Resolve != nil && b.Resolve != nil && c.Resolve != nil {
 		t.Resolve = func(dst triple, gamma float64, v triple) {
 			a.Resolve(dst.First, gamma, v.First)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -16,6 +17,9 @@ type ConvexConcave[X, Y any] struct {
 	Second space.Space[Y]
 	// Gradient sets dx = ∇ₓφ(x, y) and dy = ∇ᵧφ(x, y). It must not read them.
 	Gradient func(dx X, dy Y, x X, y Y)
+	// Hessian returns the derivative of Gradient at (x, y), which is self-adjoint, or is nil.
+	// Later calls, and changes to x and y, must leave the map as it is.
+	Hessian func(x X, y Y) linear.Map[space.Pair[X, Y], space.Pair[X, Y]]
 	// Lipschitz is a Lipschitz constant of the gradient, or 0 if none is known.
 	Lipschitz float64
 	// Convexity and Concavity are moduli of strong convexity in x and of strong
@@ -38,12 +42,37 @@ func Saddle[X, Y any](phi ConvexConcave[X, Y]) (Operator[space.Pair[X, Y]], erro
 			negate(phi.Second, dst.Second)
 		},
 	}
+	if phi.Hessian != nil {
+		t.Jacobian = func(z pair) linear.Map[pair, pair] { return twisted(phi.Second, phi.Hessian(z.First, z.Second)) }
+	}
 	err := cmp.Or(checkModulus("Convexity", phi.Convexity), checkModulus("Concavity", phi.Concavity), check(t))
 	if err != nil {
 		return Operator[pair]{}, failure("saddle", err)
 	}
 	setModuli(&t, cmp.Or(t.Lipschitz, math.Inf(1)), 0, t.Monotonicity)
 	return t, nil
+}
+
+// twisted returns H with the sign of its second block row changed.
+//
+//go:noinline
+func twisted[X, Y any](second space.Space[Y], h linear.Map[space.Pair[X, Y], space.Pair[X, Y]]) linear.Map[space.Pair[X, Y], space.Pair[X, Y]] {
+	type pair = space.Pair[X, Y]
+	if h.Check() != nil {
+		return h
+	}
+	opposite := second.New()
+	return linear.Map[pair, pair]{
+		Domain: h.Domain, Range: h.Range, Bound: h.Bound,
+		Apply: func(dst, z pair) {
+			h.Apply(dst, z)
+			negate(second, dst.Second)
+		},
+		Adjoint: func(dst, z pair) {
+			second.Combine(opposite, -1, z.Second, 0, z.Second)
+			h.Adjoint(dst, pair{First: z.First, Second: opposite})
+		},
+	}
 }
 
 // Skew returns (x, y) ↦ (K*y, −Kx), the saddle operator of ⟨Kx, y⟩. Its
@@ -80,7 +109,7 @@ func skewOperator[V any](s space.Space[V], norm float64, apply func(dst, z V)) O
 			negate(s, dst)
 		},
 	}}
-	t.shape.Skew = true
+	t.Jacobian, t.shape.Skew = derivative.Constant(*t.Linear), true
 	setModuli(&t, norm, 0, 0)
 	return t
 }

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -21,14 +22,14 @@ func Zero[V any](s space.Space[V]) Operator[V] {
 	m, f := linear.Zero(s, s), convex.Zero(s)
 	t := Operator[V]{
 		Space: s, Apply: m.Apply, Resolve: func(dst V, _ float64, v V) { s.Copy(dst, v) },
-		Cocoercivity: math.Inf(1), Function: &f, Linear: &m,
+		Cocoercivity: math.Inf(1), Function: &f, Linear: &m, Jacobian: f.Hessian,
 	}
 	t.shape.Skew = true
 	return t
 }
 
-// Subdifferential returns ∂f. It evaluates if f has a gradient, and its
-// resolvent is the prox of f.
+// Subdifferential returns ∂f. It evaluates if f has a gradient, its Jacobian is the
+// Hessian, and its resolvent is the prox of f.
 func Subdifferential[V any](f convex.Function[V]) (Operator[V], error) {
 	t, err := subdifferential(f)
 	return t, failure("subdifferential", err)
@@ -48,6 +49,9 @@ func subdifferential[V any](f convex.Function[V]) (Operator[V], error) {
 	setModuli(&t, cmp.Or(f.Lipschitz, math.Inf(1)), 0, f.Convexity)
 	if f.Quadratic != nil && f.Gradient != nil {
 		t.Linear = hessian(f)
+	}
+	if f.Gradient != nil {
+		t.Jacobian = derivative.Of(f.Hessian, t.Linear)
 	}
 	return t, nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -14,8 +15,8 @@ import (
 // Sum returns the sum of the terms. The caller answers for its being maximal,
 // as it is if all the terms but one are defined everywhere.
 //
-// It evaluates if every term does. It has a resolvent if every term is affine,
-// or if one term has a resolvent and the others are of the form z ↦ μz + q.
+// It evaluates if every term does, and likewise has a Jacobian. It has a resolvent if every
+// term is affine, or if one term has a resolvent and the others are of the form z ↦ μz + q.
 func Sum[V any](terms ...Operator[V]) (Operator[V], error) {
 	if len(terms) == 0 {
 		return Operator[V]{}, errors.New("operator: sum: no term is given")
@@ -48,7 +49,7 @@ func sum[V any](terms ...Operator[V]) Operator[V] {
 // add returns a + b, without its shape.
 func add[V any](a, b *Operator[V]) *Operator[V] {
 	s := a.Space
-	t := &Operator[V]{Space: s, Apply: addMappings(s, a.Apply, b.Apply)}
+	t := &Operator[V]{Space: s, Apply: addMappings(s, a.Apply, b.Apply), Jacobian: derivative.Sum(jacobianOf(a), jacobianOf(b))}
 	if a.Linear != nil && b.Linear != nil {
 		t.Linear = optional(linear.Sum(*a.Linear, *b.Linear))
 	}
@@ -66,6 +67,9 @@ func add[V any](a, b *Operator[V]) *Operator[V] {
 			Value:     func(x V) float64 { return f.Value(x) + g.Value(x) },
 			Gradient:  addMappings(s, f.Gradient, g.Gradient),
 			Lipschitz: finiteOrZero(lipschitzOf(a) + lipschitzOf(b)), Convexity: a.Monotonicity + b.Monotonicity,
+		}
+		if t.Function.Gradient != nil {
+			t.Function.Hessian = t.Jacobian
 		}
 	}
 	setModuli(t, lipschitzOf(a)+lipschitzOf(b), 1/(1/cocoercivityOf(a)+1/cocoercivityOf(b)), a.Monotonicity+b.Monotonicity)

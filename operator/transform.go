@@ -3,6 +3,7 @@ package operator
 import (
 	"cmp"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator/convex"
@@ -15,7 +16,7 @@ func Scale[V any](a float64, t Operator[V]) (Operator[V], error) {
 		return Operator[V]{}, failure("scale", err)
 	}
 	s := t.Space
-	scaled := Operator[V]{Space: s, shape: built(structure.Scaled, nodeOf(&t))}
+	scaled := Operator[V]{Space: s, Jacobian: derivative.Scale(a, jacobianOf(&t)), shape: built(structure.Scaled, nodeOf(&t))}
 	scaled.shape.Factor = a
 	if t.Apply != nil {
 		scaled.Apply = func(dst, z V) {
@@ -50,6 +51,7 @@ func Shift[V any](t Operator[V], point, value V) (Operator[V], error) {
 	}
 	shifted := Operator[V]{Space: s, Linear: t.Linear, shape: built(structure.Shifted, nodeOf(&t))}
 	shifted.shape.PointShift, shifted.shape.ValueShift = coordinates.Of(s, point), coordinates.Of(s, value)
+	shifted.Jacobian = derivative.Translate(s, jacobianOf(&t), point)
 	if t.Apply != nil {
 		scratch := s.New()
 		shifted.Apply = func(dst, z V) {

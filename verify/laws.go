@@ -46,7 +46,8 @@ func Geometry[V any](g bregman.Geometry[V], seed uint64) error {
 
 // Operator tests that t is monotone and has the moduli that it declares, along
 // the worst direction that it can find for each; and that Apply, Resolve,
-// Function, Linear and Rule describe the same operator.
+// Function, Linear and Rule describe the same operator. A Jacobian must agree with
+// difference quotients of Apply, except at kinks, and obey the laws of a [Map].
 func Operator[V any](t operator.Operator[V], seed uint64) error {
 	return obeys("operator", seed, func() error { return laws.Operator(recast.BoxOperator(t), nil, seed) })
 }
@@ -60,7 +61,8 @@ func OperatorOn[V any](t operator.Operator[V], domain convex.Set[V], seed uint64
 // Function tests that f is convex, that its prox minimizes, is firmly
 // nonexpansive and meets the Fenchel–Young equality and Moreau's identity, and
 // that its gradient and its moduli are right. It finds the kinks of the prox and
-// the gradient, and tries each to the last bit.
+// the gradient, and tries each to the last bit. A Hessian is tested as the Jacobian
+// of an [Operator] is, and must be symmetric.
 func Function[V any](f convex.Function[V], seed uint64) error {
 	return obeys("function", seed, func() error { return laws.Function(boxed.Function(f), nil, seed) })
 }

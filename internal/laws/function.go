@@ -37,7 +37,22 @@ func Function(f convex.Function[vector], domain *convex.Set[vector], seed uint64
 	if f.Gradient != nil {
 		t.eachKink(n, func(_ float64, x []float64) []float64 { return t.image(f.Gradient, t.within.nearest(x)) }, atKink)
 	}
+	for _, scale := range probeScales {
+		t.hessian(scale).atRandom(scale)
+	}
 	return t.err()
+}
+
+// hessian returns the trial of the Hessian at points of the given size.
+func (t *functionTrial) hessian(scale float64) *probeDerivative {
+	t.setRange(scale, t.f.Lipschitz == 0)
+	if t.f.Hessian != nil {
+		t.measure(scale)
+	}
+	return &probeDerivative{
+		probeLog: t.probeLog, s: t.probeSpace, within: t.within, name: "Hessian", apply: t.f.Gradient, at: t.f.Hessian,
+		symmetric: true, slope: t.curvature, pointOffset: t.f.PointOffset, valueOffset: t.f.SlopeOffset,
+	}
 }
 
 // FunctionAt tests the laws of [Function] at x and around it, with the step γ.
@@ -50,6 +65,7 @@ func FunctionAt(f convex.Function[vector], x vector, gamma float64) error {
 		return err
 	}
 	t.try(t.read(x), scaleOf(t.read(x)), gamma)
+	t.hessian(scaleOf(t.read(x))).around(t.read(x))
 	return t.err()
 }
 

@@ -31,6 +31,10 @@ func Operator(t operator.Operator[vector], domain *convex.Set[vector], seed uint
 	p.atRandom()
 	p.atCorners()
 	p.atKinks()
+	for _, scale := range probeScales {
+		p.measure(scale)
+		p.jacobian().atRandom(scale)
+	}
 	switch {
 	case p.broken != nil:
 		return p.broken
@@ -64,7 +68,17 @@ func OperatorAt(t operator.Operator[vector], x, y vector, gamma float64) error {
 		p.agree(a)
 		p.agree(b)
 	}
+	p.jacobian().around(first)
+	p.jacobian().around(second)
 	return p.err()
+}
+
+func (p *probeOperator) jacobian() *probeDerivative {
+	d := &probeDerivative{probeLog: p.probeLog, s: p.s, within: p.within, name: "Jacobian", apply: p.t.Apply, at: p.t.Jacobian, slope: p.slope}
+	if f := p.t.Function; f != nil {
+		d.pointOffset, d.valueOffset = f.PointOffset, f.SlopeOffset
+	}
+	return d
 }
 
 type probeOperator struct {

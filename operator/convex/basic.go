@@ -16,6 +16,7 @@ func Zero[V any](s space.Space[V]) Function[V] {
 		Prox:       func(dst V, _ float64, x V) { s.Copy(dst, x) },
 		Conjugate:  func(v V) float64 { return zeroIf(r.norm(v) == 0) },
 		Gradient:   func(dst, x V) { r.scale(dst, 0, x) },
+		Hessian:    multipleOfIdentity(s, 0),
 		TightGap:   true,
 		Concurrent: true,
 	}, scalarHessian(s.Dim(), 0))
@@ -44,6 +45,7 @@ func SquaredNorm[V any](s space.Space[V], weight float64) (Function[V], error) {
 		Prox:       func(dst V, gamma float64, x V) { r.scale(dst, 1/(1+gamma*weight), x) },
 		Conjugate:  func(v V) float64 { return halfSquare(1/weight, r.norm(v)) },
 		Gradient:   func(dst, x V) { r.scale(dst, weight, x) },
+		Hessian:    multipleOfIdentity(s, weight),
 		Lipschitz:  weight,
 		Convexity:  weight,
 		Concurrent: true,

@@ -1,6 +1,7 @@
 package convex
 
 import (
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/space"
 )
@@ -30,6 +31,7 @@ func Scale[V any](a float64, f Function[V]) (Function[V], error) {
 			r.scale(dst, a, dst)
 		}
 	}
+	g.Hessian = derivative.Scale(a, hessianOf(&f))
 	return withHessianFrom(g, f, func(h matrix.Map) matrix.Map { return h.ScaleAndShift(a, 0) }), nil
 }
 
@@ -66,6 +68,7 @@ func Translate[V any](f Function[V], c V) (Function[V], error) {
 			f.Gradient(dst, dst)
 		}
 	}
+	g.Hessian = derivative.Translate(s, hessianOf(&f), c)
 	return withHessianFrom(g, f, sameHessian), nil
 }
 
@@ -107,6 +110,7 @@ func Tilt[V any](f Function[V], c V) (Function[V], error) {
 			s.Combine(dst, 1, dst, 1, c)
 		}
 	}
+	g.Hessian = hessianOf(&f)
 	return withHessianFrom(g, f, sameHessian), nil
 }
 
@@ -145,6 +149,7 @@ func AddSquaredNorm[V any](f Function[V], weight float64) (Function[V], error) {
 			s.Combine(dst, 1, slope.value, weight, x)
 		}
 	}
+	g.Hessian = derivative.Sum(hessianOf(&f), multipleOfIdentity(s, weight))
 	if l, known := knownLipschitz(f); known {
 		g.Lipschitz = l + weight
 	}

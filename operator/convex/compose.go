@@ -4,14 +4,15 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
-// Compose returns x ↦ f(Kx), with a gradient if f has one. It keeps the prox
-// and the conjugate of f only if K is a tight frame: KK* = αI, with α in k.CoGram.
+// Compose returns x ↦ f(Kx), with a gradient and a Hessian if f has them. It keeps the
+// prox and the conjugate of f only if K is a tight frame: KK* = αI, with α in k.CoGram.
 func Compose[V, W any](f Function[W], k linear.Map[V, W]) (Function[V], error) {
 	if err := refuse("compose", checkFunction(f), k.Check()); err != nil {
 		return Function[V]{}, err
@@ -36,6 +37,7 @@ func Compose[V, W any](f Function[W], k linear.Map[V, W]) (Function[V], error) {
 			k.Adjoint(dst, image)
 		}
 	}
+	g.Hessian = derivative.Compose(hessianOf(&f), k)
 	if k.CoGram > 0 {
 		g.Prox, g.Conjugate, g.TightGap = frameProx(f, k), frameConjugate(f, k), f.TightGap
 		g.PointOffset, g.SlopeOffset = f.PointOffset/norm, f.SlopeOffset*norm

@@ -4,9 +4,13 @@ import (
 	"math"
 
 	"golang.org/x/exp/constraints"
+	"gonum.org/v1/gonum/floats"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/space/linear"
 )
 
 // LogBarrier returns f(x) = −Σ log xᵢ on Rⁿ, which is +Inf unless every xᵢ > 0.
@@ -141,6 +145,11 @@ func LogSumExp[F constraints.Float](n int) (Function[[]F], error) {
 				dst[i] = F(wi / sum)
 			}
 		},
+		Hessian: func(x []F) linear.Map[[]F, []F] {
+			w := make([]float64, n)
+			_, sum := exponentials(w, x)
+			return derivative.SelfAdjoint(domain.Space, coordinates.Lift(domain.Space, covariance(w, sum)))
+		},
 		Lipschitz:  0.5,
 		Concurrent: true,
 	}, nil
@@ -154,6 +163,19 @@ func exponentials[F constraints.Float](w []float64, x []F) (top, sum float64) {
 	}
 	kernel.Exp(w, w)
 	return top, kernel.Sum(w)
+}
+
+// covariance returns a function that replaces v by (diag p − ppᵀ)v, for p = w/sum. It measures v
+// from the coordinate of the largest p, so that nothing cancels as that one nears 1.
+func covariance(w []float64, sum float64) func(v []float64) {
+	top := floats.MaxIdx(w)
+	return func(v []float64) {
+		floats.AddConst(-v[top], v)
+		mean := kernel.Dot(w, v) / sum
+		for i, wi := range w {
+			v[i] = wi / sum * (v[i] - mean)
+		}
+	}
 }
 
 // logSumExpStep sets w = x − prox(x). It has wᵢ + log wᵢ = xᵢ − max x + t, for

@@ -1,11 +1,12 @@
 package convex
 
 import (
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 )
 
 // MoreauEnvelope returns x ↦ min f(z) + ‖z − x‖²/(2λ), for λ > 0. It is smooth,
-// and has the minimizers of f.
+// and has the minimizers of f. It has a Hessian if f has one.
 func MoreauEnvelope[V any](f Function[V], lambda float64) (Function[V], error) {
 	if err := refuse("Moreau envelope", checkFunction(f), hasProx(f), positive("lambda", lambda), finite("1/lambda", 1/lambda)); err != nil {
 		return Function[V]{}, err
@@ -34,6 +35,7 @@ func MoreauEnvelope[V any](f Function[V], lambda float64) (Function[V], error) {
 			mix(dst, 1, -1, lambda, x) // scaled afterwards, to be exactly 0 at a minimizer
 			r.scale(dst, 1/lambda, dst)
 		},
+		Hessian:    derivative.Yosida(s, hessianOf(&f), f.Prox, lambda),
 		Lipschitz:  1 / lambda,
 		Convexity:  f.Convexity / (1 + lambda*f.Convexity),
 		Concurrent: f.Concurrent,

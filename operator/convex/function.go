@@ -36,7 +36,8 @@ type Function[V any] struct {
 	Conjugate func(v V) float64
 	// Gradient sets dst = ∇f(x), for an f that is differentiable everywhere.
 	Gradient func(dst, x V)
-	// Hessian returns the derivative of Gradient at x, or is nil. The map is valid until the next call.
+	// Hessian returns the derivative of Gradient at x; at a kink, its limit from some side.
+	// Later calls, and changes to x, must leave the map as it is.
 	Hessian func(x V) linear.Map[V, V]
 	// Lipschitz is a Lipschitz constant of the gradient, or 0 if none is known.
 	Lipschitz float64

@@ -4,14 +4,17 @@ import (
 	"math"
 	"sync"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/numeric/shifted"
+	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
 )
 
-// withHessian marks f as quadratic. The coefficients are found on first use,
-// the linear ones as ∇f(0); an f with no gradient is left as it is.
+// withHessian marks f as quadratic, and gives it a Hessian if it has none. The coefficients
+// are found on first use, the linear ones as ∇f(0); an f with no gradient is left as it is.
 //
 //go:noinline
 func withHessian[V any](f Function[V], hessian func() matrix.Map) Function[V] {
@@ -21,8 +24,30 @@ func withHessian[V any](f Function[V], hessian func() matrix.Map) Function[V] {
 			gradient(slope, slope)
 			return coordinates.Of(s, slope)
 		})
+		f.Hessian = hessianOf(&f)
 	}
 	return f
+}
+
+// hessianOf returns the Hessian of f, which for a quadratic follows from its coefficients, or nil.
+func hessianOf[V any](f *Function[V]) derivative.Func[V] {
+	switch {
+	case f.Gradient == nil:
+		return nil
+	case f.Hessian != nil || f.Quadratic == nil:
+		return f.Hessian
+	}
+	return derivative.Constant(derivative.SelfAdjoint(f.Space, coordinates.Lift(f.Space, quadraticOf(f).product())))
+}
+
+// multipleOfIdentity returns the Hessian of ½·weight·‖x‖².
+//
+//go:noinline
+func multipleOfIdentity[V any](s space.Space[V], weight float64) derivative.Func[V] {
+	return func(V) linear.Map[V, V] {
+		h, _ := linear.Scale(weight, linear.Identity(s)) // the weight is finite
+		return h
+	}
 }
 
 //go:noinline
@@ -52,6 +77,21 @@ func (q quadratic) hessian() matrix.Map {
 		return h
 	}
 	return matrix.Scalar(q.dim, math.NaN())
+}
+
+// product returns a function that replaces x by Hx.
+//
+//go:noinline
+func (q quadratic) product() func(x []float64) {
+	var h matrix.Map
+	var image []float64
+	return func(x []float64) {
+		if image == nil {
+			h, image = q.hessian(), make([]float64, q.dim)
+		}
+		h.Mul(image, x)
+		copy(x, image)
+	}
 }
 
 //go:noinline

@@ -27,6 +27,7 @@ func Huber[F constraints.Float](n int, width float64) (Function[[]F], error) {
 			return t - math.Copysign(gamma*width, t)
 		},
 		derivative: slope,
+		curvature:  func(t, width float64) float64 { return oneIf(math.Abs(t) <= width) },
 		lipschitz:  1,
 	}, filled[float64](n, width)), nil
 }
@@ -63,6 +64,7 @@ func SquaredHinge[F constraints.Float](labels []F) (Function[[]F], error) {
 			return y * max(y*x, (y*x+2*gamma)/(1+2*gamma))
 		},
 		derivative: func(x, y float64) float64 { return -2 * y * max(0, 1-y*x) },
+		curvature:  func(x, y float64) float64 { return 2 * oneIf(y*x <= 1) },
 		lipschitz:  2,
 	})
 }
@@ -75,7 +77,11 @@ func Logistic[F constraints.Float](labels []F) (Function[[]F], error) {
 		conjugate:  term{func(v, y float64) float64 { return binaryEntropy(-y * v) }, againstLabel(1)},
 		prox:       func(gamma, x, y float64) float64 { return y * logisticProx(gamma, y*x) },
 		derivative: func(x, y float64) float64 { return -y / (1 + math.Exp(y*x)) },
-		lipschitz:  0.25,
+		curvature: func(x, _ float64) float64 {
+			e := math.Exp(-math.Abs(x))
+			return e / ((1 + e) * (1 + e))
+		},
+		lipschitz: 0.25,
 	})
 }
 
@@ -95,6 +101,13 @@ func marginLoss[F constraints.Float](name string, labels []F, phi scalar) (Funct
 // againstLabel is the interval of slopes from 0 to −steepest·y.
 func againstLabel(steepest float64) func(y float64) (lower, upper float64) {
 	return func(y float64) (lower, upper float64) { return min(0, -y*steepest), max(0, -y*steepest) }
+}
+
+func oneIf(holds bool) float64 {
+	if holds {
+		return 1
+	}
+	return 0
 }
 
 // softplus returns log(1 + exp t), without overflow.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/numeric/semidefinite"
@@ -35,6 +36,7 @@ func Quadratic[V any](p linear.Map[V, V], q V) (Function[V], error) {
 		p.Apply(image, x)
 		s.Combine(dst, 1, image, 1, q)
 	}
+	f.Hessian = derivative.Constant(p)
 	f.Convexity = min(max(least-slack(s)*size, 0), size)
 	f.Quadratic = func() Coefficients { return Coefficients{Hessian: h.Entries(), Linear: form.linear} }
 	return f, nil
@@ -104,6 +106,7 @@ func LeastSquares[V, W any](a linear.Map[V, W], b W) (Function[V], error) {
 		a.Range.Combine(residual, 1, residual, -1, b)
 		a.Adjoint(dst, residual)
 	}
+	f.Hessian = derivative.Compose(multipleOfIdentity(a.Range, 1), a)
 	f.Convexity = min(a.Gram, f.Lipschitz)
 	return f, nil
 }

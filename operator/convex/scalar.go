@@ -8,6 +8,7 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
 )
 
 // A scalar is a convex function of one variable t, with a parameter a.
@@ -15,6 +16,7 @@ type scalar struct {
 	value, conjugate term
 	prox             func(gamma, t, a float64) float64
 	derivative       func(t, a float64) float64 // nil unless smooth
+	curvature        func(t, a float64) float64 // the derivative of that
 	lipschitz        float64
 }
 
@@ -48,6 +50,14 @@ func coordinatewise[F constraints.Float](phi scalar, a []float64) Function[[]F] 
 			for i, ai := range a {
 				dst[i] = F(phi.derivative(float64(x[i]), ai))
 			}
+		}
+		f.Hessian = func(x []F) linear.Map[[]F, []F] {
+			diagonal := make([]F, len(a))
+			for i, ai := range a {
+				diagonal[i] = F(phi.curvature(float64(x[i]), ai))
+			}
+			h, _ := linear.Diagonal(diagonal) // it is finite unless x is NaN
+			return h
 		}
 	}
 	return f

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nehpe/nehpe/internal/derivative"
 	"github.com/nehpe/nehpe/internal/numeric/parallel"
 	"github.com/nehpe/nehpe/space"
 )
@@ -40,6 +41,7 @@ func SeparableSum[A, B any](f Function[A], g Function[B]) (Function[space.Pair[A
 			g.Gradient(dst.Second, x.Second)
 		}
 	}
+	sum.Hessian = derivative.Pair(sum.Space, hessianOf(&f), hessianOf(&g))
 	lf, knownF := knownLipschitz(f)
 	if lg, knownG := knownLipschitz(g); knownF && knownG {
 		sum.Lipschitz = max(lf, lg)
@@ -83,7 +85,11 @@ func BlockSum[V any](parts ...Function[V]) (Function[[]V], error) {
 		sum.Conjugate = b.sum(func(f *Function[V]) func(V) float64 { return f.Conjugate })
 	}
 	if b.all(func(f Function[V]) bool { return f.Gradient != nil }) {
-		sum.Gradient = b.gradient
+		hessians := make([]derivative.Func[V], len(b))
+		for i := range b {
+			hessians[i] = hessianOf(&b[i])
+		}
+		sum.Gradient, sum.Hessian = b.gradient, derivative.Blocks(sum.Space, hessians)
 	}
 	if b.all(func(f Function[V]) bool { return f.Quadratic != nil }) {
 		quadratics := make([]quadratic, len(b))

@@ -1,19 +1,28 @@
 package draw
 
 import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space/bregman"
+	"github.com/nehpe/nehpe/space/linear"
 )
 
 // These are the entries of the catalogue that choose their own space, put on the
 // drawer's. With Single they are the float32 entries, whose domains are widened by
 // the rounding of float32.
 
-func (d Drawer) huberLoss(n int, width float64) convex.Function[vector] {
+func (d Drawer) huberLoss(n int, width float64) (f convex.Function[vector]) {
 	if d.Single {
-		return d.widened(must(convex.Huber[float32](n, width)))
+		f = d.widened(must(convex.Huber[float32](n, width)))
+	} else {
+		f = d.placed(must(convex.Huber[float64](n, width)))
 	}
-	return d.placed(must(convex.Huber[float64](n, width)))
+	f.Hessian = d.clampSlopes(nil, slices.Repeat(vector{1}, n), nil, width)
+	return f
 }
 
 func (d Drawer) sumOfMagnitudes(n int, weight float64) convex.Function[vector] {
@@ -56,6 +65,26 @@ func (d Drawer) entropy(n int, delta float64) (g bregman.Geometry[vector]) {
 func (d Drawer) placed(f convex.Function[vector]) convex.Function[vector] {
 	f.Space = d.space(f.Space.Dim())
 	return f
+}
+
+// clampSlopes returns the derivative of z ↦ c·clamp(z − center, ±width), coordinate by
+// coordinate, added to m. A nil m or center is 0.
+func (d Drawer) clampSlopes(m *mat.Dense, c, center vector, width float64) func(z vector) linear.Map[vector, vector] {
+	return func(z vector) linear.Map[vector, vector] {
+		slopes := mat.NewDense(len(z), len(z), nil)
+		if m != nil {
+			slopes.Copy(m)
+		}
+		for i, x := range z {
+			if center != nil {
+				x -= center[i]
+			}
+			if math.Abs(x) <= width {
+				slopes.Set(i, i, slopes.At(i, i)+c[i])
+			}
+		}
+		return d.asMap(slopes)
+	}
 }
 
 // singles is scratch space for an argument or a result in float32.

@@ -24,7 +24,7 @@ const (
 	Cone           // the indicator of a box or a ball
 	Nonsmooth      // a 1-norm, a 2-norm, or as Cone
 	Affine         // monotone, and not symmetric
-	Nonlinear      // monotone and Lipschitz; it only evaluates
+	Nonlinear      // monotone and Lipschitz; it has no resolvent
 )
 
 // A request asks for a term whose graph holds a pair (at, value).
@@ -108,12 +108,13 @@ func (d Drawer) monotoneTerm(r request) term {
 				}
 				d.store(dst)
 			},
+			Jacobian: d.clampSlopes(m, slices.Repeat(vector{slope}, n), center, width),
 		}
 		t.entry += slope
 		t.text += fmt.Sprintf(" + %v·clamp(z − %v, ±%v)", slope, d.show(center), width)
 	}
 	if r.undeclared {
-		t.operator = operator.Operator[vector]{Space: t.operator.Space, Apply: t.operator.Apply}
+		t.operator = operator.Operator[vector]{Space: t.operator.Space, Apply: t.operator.Apply, Jacobian: t.operator.Jacobian}
 		t.text += ", with no declared moduli"
 	}
 	return t
@@ -184,7 +185,7 @@ func (d Drawer) weightedHuber(c vector, width float64) convex.Function[vector] {
 		return total
 	}
 	return convex.Function[vector]{
-		Space: d.space(len(c)), Lipschitz: slices.Max(c),
+		Space: d.space(len(c)), Lipschitz: slices.Max(c), Hessian: d.clampSlopes(nil, c, nil, width),
 		Value: func(x vector) float64 { return sum(func(i int) float64 { return h.Value(x[i : i+1]) }) },
 		Conjugate: func(v vector) float64 {
 			return sum(func(i int) float64 { return h.Conjugate(vector{v[i] / c[i]}) })
