@@ -60,8 +60,9 @@ type Setting[V any] struct {
 	// Subgradient says that T is ∂f, and that r̃ is an ε-subgradient of f at z̃, which is more
 	// than (16). It brings the [Accelerated] schedule.
 	Subgradient bool
-	// LargeStep is the θ > 0 of a method whose steps have λₖ‖z̃ₖ − zₖ₋₁‖ ≥ θ, or 0. The
-	// conformance kit checks it.
+	// LargeStep is the θ > 0 of a method whose steps have λₖ‖z̃ₖ − zₖ₋₁‖ ≥ θ, or 0. A step is
+	// exempt if rounding would blur a longer one. +Inf stands for θ = √σ/(8L), with L whatever
+	// Lipschitz constant the Jacobian of T has where the step searches. The conformance kit checks it.
 	LargeStep float64
 
 	// Strong is the S of (14), for a method that solves 0 ∈ S(z) + T(z), and

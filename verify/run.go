@@ -118,11 +118,13 @@ type monitor struct {
 	minorant   *minorant
 	momentum   momentum
 	r, work    vector // rₖ, and scratch
+	// refused are the z̃ that the engine refused in this step, for an instance with a LargeStep of +Inf.
+	refused []vector
 }
 
 // run returns an error only for refused arguments or a done context.
 func (m *monitor) run(ctx context.Context, instance framework.Instance[vector], settings framework.Settings) error {
-	h := &held{Instance: instance, operator: m.operator}
+	h := &held{Instance: &searcher{Instance: instance, m: m}, operator: m.operator}
 	m.begin(h.Setting(), settings)
 	for now, err := range framework.Steps(ctx, h, m.Start, m.settings) {
 		if now == nil {
