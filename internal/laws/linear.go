@@ -2,6 +2,7 @@ package laws
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -128,5 +129,32 @@ func (m *probeMap) declarations(x, y, kx, ky []float64) {
 		k.Both(forward, m.from.vector(x), backward, m.to.vector(y))
 		m.same(kx, m.to.read(forward), sizeX, both, site)
 		m.same(ky, m.from.read(backward), sizeY, both, site)
+	}
+	if k.GramSolve != nil {
+		m.gramSolve(x)
+	}
+}
+
+// inRange reports whether the spaces can work with numbers of this size.
+func (m *probeMap) inRange(size float64) bool {
+	return math.Abs(math.Log10(size)) <= float64(LargestExponent(m.roundoff))
+}
+
+// gramSolve tries shifts on both sides of ‖K‖². The residual may have the rounding of
+// x times the condition of the system, as it does by Woodbury's identity.
+func (m *probeMap) gramSolve(x []float64) {
+	square, site := cmp.Or(m.norm*m.norm, 1), probeSite{x}
+	for _, ratio := range [...]float64{1.0 / 16, 1, 16} {
+		shift := ratio * square
+		if !m.inRange(math.Sqrt(shift)) || !m.inRange(kernel.Norm(x)/shift) {
+			continue
+		}
+		solution := probeCall(m.probeLog, m.from, m.from, func(dst, x vector) { m.k.GramSolve(dst, shift, x) }, x)
+		size := (1 + 1/ratio) * kernel.Norm(x)
+		m.same(x, fresh.AddScaled(m.adjoint(m.apply(solution)), shift, solution), size,
+			probeLaw{"gram-solve", "(shift·I + K*K)·GramSolve(shift, x) = x"}, site)
+		inPlace := m.from.vector(x)
+		m.k.GramSolve(inPlace, shift, inPlace)
+		m.same(solution, m.from.read(inPlace), size/shift, probeLaw{"gram-solve", "the dst of GramSolve may be x"}, site)
 	}
 }

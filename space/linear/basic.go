@@ -70,6 +70,11 @@ func Diagonal[F constraints.Float](d []F) (Map[[]F, []F], error) {
 	k := Map[[]F, []F]{
 		Domain: s, Range: s, Apply: apply, Adjoint: apply, Bound: greatest, IsZero: greatest == 0,
 		Matrix: diagonalMatrix(len(d), func(i int) float64 { return float64(d[i]) }),
+		GramSolve: func(dst []F, shift float64, x []F) {
+			for i, di := range d {
+				dst[i] = F(float64(x[i]) / (shift + float64(di)*float64(di)))
+			}
+		},
 	}
 	if least == greatest {
 		k.Gram = orUnknown(greatest * greatest)

@@ -14,7 +14,7 @@ func Adjoint[V, W any](k Map[V, W]) Map[W, V] {
 	adjoint := Map[W, V]{
 		Domain: k.Range, Range: k.Domain, Apply: k.Adjoint, Adjoint: k.Apply,
 		Bound: k.Bound, Gram: k.CoGram, CoGram: k.Gram, IsZero: k.IsZero,
-		Matrix: transposeOf(k.Matrix),
+		Matrix: transposeOf(k.Matrix), GramSolve: gramSolveAdjoint(k),
 	}
 	if k.Both != nil {
 		adjoint.Both = func(ky V, y W, kx W, x V) { k.Both(kx, x, ky, y) }
@@ -46,7 +46,7 @@ func Scale[V, W any](a float64, k Map[V, W]) (Map[V, W], error) {
 			k.Domain.Combine(dst, a, dst, 0, dst)
 		},
 		Bound: orUnknown(math.Abs(a) * k.Bound), Gram: orUnknown(a * k.Gram * a), CoGram: orUnknown(a * k.CoGram * a),
-		Matrix: multipleOf(a, k.Matrix),
+		Matrix: multipleOf(a, k.Matrix), GramSolve: gramSolveAffine(k.Domain, k.GramSolve, orUnknown(a*a), 0),
 	}
 	if k.Both != nil {
 		scaled.Both = func(kx W, x V, ky V, y W) {
@@ -133,7 +133,7 @@ func Compose[U, V, W any](outer Map[V, W], inner Map[U, V]) (Map[U, W], error) {
 		},
 		Bound: orUnknown(knownNorm(&outer) * knownNorm(&inner)),
 		Gram:  orUnknown(outer.Gram * inner.Gram), CoGram: orUnknown(outer.CoGram * inner.CoGram),
-		Matrix: productOf(outer.Matrix, inner.Matrix),
+		Matrix: productOf(outer.Matrix, inner.Matrix), GramSolve: gramSolveComposed(outer, inner),
 	}, nil
 }
 
@@ -161,9 +161,10 @@ func Stack[V, W, X any](a Map[V, W], b Map[V, X]) (Map[V, space.Pair[W, X]], err
 		Bound: orUnknown(math.Hypot(knownNorm(&a), knownNorm(&b))), IsZero: a.IsZero && b.IsZero,
 		Matrix: stackOf(a.Matrix, b.Matrix),
 	}
-	if (a.Gram > 0 || a.IsZero) && (b.Gram > 0 || b.IsZero) {
-		stack.Gram = orUnknown(a.Gram + b.Gram)
-	}
+	var gram gramSum[V]
+	addGram(&gram, &a)
+	addGram(&gram, &b)
+	setGram(&stack, gram)
 	if a.Both != nil || b.Both != nil {
 		stack.Both = func(kx space.Pair[W, X], x, ky V, y space.Pair[W, X]) {
 			applyBoth(&a, kx.First, x, ky, y.First)

@@ -30,6 +30,7 @@ type Map[V, W any] struct {
 	// Both does Apply(kx, x) and Adjoint(ky, y) in one pass over the data, or is nil.
 	Both func(kx W, x V, ky V, y W)
 	// GramSolve sets dst = (shift·I + K*K)⁻¹x, for shift > 0, or is nil. dst is not read, and may be x.
+	// It spares a factorization where K has a structure, as a convolution has.
 	GramSolve func(dst V, shift float64, x V)
 	// Bound is an upper bound on ‖K‖, or 0 if none is known.
 	Bound float64

@@ -125,6 +125,19 @@ func checkClaims[V, W any](t *testing.T, k linear.Map[V, W], want mat.Matrix) {
 	if k.Gram > 0 && !mat.EqualApprox(times(want.T(), want), eye(k.Domain.Dim(), k.Gram), tolerance) {
 		t.Errorf("Gram %v is false", k.Gram)
 	}
+	if k.GramSolve != nil {
+		const shift = 0.7
+		system, x := times(want.T(), want), normals(3, k.Domain.Dim())
+		system.Add(system, eye(len(x), shift))
+		if err := system.Inverse(system); err != nil {
+			t.Fatal(err)
+		}
+		apart, inPlace := poisoned(k.Domain), vector(k.Domain, x)
+		k.GramSolve(apart, shift, inPlace)
+		if k.GramSolve(inPlace, shift, inPlace); !isProduct(k.Domain, apart, system, x) || !isProduct(k.Domain, inPlace, system, x) {
+			t.Errorf("GramSolve gives %v, and in place %v", apart, inPlace)
+		}
+	}
 }
 
 func testMaps[F constraints.Float](t *testing.T) {
@@ -161,6 +174,7 @@ func testMaps[F constraints.Float](t *testing.T) {
 			stack.Stack(matrices[i], matrices[j])
 			checkMap(t, "sum", must(linear.Sum(first, second)), &sum)
 			checkMap(t, "stack", must(linear.Stack(first, second)), &stack)
+			checkMap(t, "block stack", must(linear.BlockStack(first, diagonal, second)), stacked(matrices[i], d, matrices[j]))
 			checkMap(t, "gram", must(linear.Compose(linear.Adjoint(first), second)), times(matrices[i].T(), matrices[j]))
 		}
 	}
