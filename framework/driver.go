@@ -135,7 +135,11 @@ func (d *typed[V]) readSetting() (setting Setting[vector], terms operators, err 
 	}
 	own.Geometry = own.Geometry.Completed()
 	d.space, d.lengths, setting.Geometry = own.Geometry.Space, own.Geometry.Measure, boxed.Geometry(own.Geometry)
-	return setting, operatorsOf(structure.Of(own.Operator), hasStrong), nil
+	whole := structure.Of(own.Operator)
+	if own.MatrixFree {
+		whole = whole.MatrixFree()
+	}
+	return setting, operatorsOf(whole, hasStrong), nil
 }
 
 func checkSpaces[V any](s *Setting[V]) error {

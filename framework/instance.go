@@ -64,6 +64,9 @@ type Setting[V any] struct {
 	// exempt if rounding would blur a longer one. +Inf stands for θ = √σ/(8L), with L whatever
 	// Lipschitz constant the Jacobian of T has where the step searches. The conformance kit checks it.
 	LargeStep float64
+	// MatrixFree says that Step evaluates the affine terms of T, and does not resolve them. The
+	// engine's own checks then form and factor no matrix either.
+	MatrixFree bool
 
 	// Strong is the S of (14), for a method that solves 0 ∈ S(z) + T(z), and
 	// StrongModulus is its μ of (15). Both are zero for 0 ∈ T(z).

@@ -21,6 +21,9 @@ const Factor = 32
 // fewestRoundoffs is the least relative move that a measurement makes.
 const fewestRoundoffs = 256
 
+// noiseMargin is how many times its measured noise a function may err by.
+const noiseMargin = 16
+
 // A Step is one step of a run, in coordinates.
 type Step struct {
 	Anchor, Point, Trial, Next []float64 // z₀, z₋, z̃ and z₊
@@ -124,6 +127,9 @@ func (g *Gauge) measureTerms(s *Scales, step *Step) {
 		spread(sizes, hidden)
 	}
 	for _, part := range parts {
+		if part.Kind == structure.Inverse && part.Resolve == nil && part.Terms[0].SingleValued() {
+			g.measureInverted(s, step, part, fresh.Minus(part.Of(step.Value), part.Of(total)))
+		}
 		if part.SingleValued() || part.Resolve == nil {
 			continue
 		}
@@ -140,6 +146,16 @@ func (g *Gauge) measureTerms(s *Scales, step *Step) {
 			spread(part.Of(s.Points), g.noiseScale(resolve, x, step, part.Span, near))
 		}
 	}
+}
+
+// measureInverted serves a part B⁻¹ with no resolvent. The step found its point as B(y), so the
+// point has the rounding of that evaluation. y is the part's share of r̃.
+func (g *Gauge) measureInverted(s *Scales, step *Step, part structure.Part, y []float64) {
+	apply, sizes, magnitudes := part.Terms[0].Apply, part.Of(s.Points), slices.Clone(part.Of(s.Values))
+	// y may be 0, so the run's reach, in the units of a value, also says how far to look.
+	near := math.Sqrt(g.Roundoff) * max(kernel.Norm(magnitudes), step.Reach*math.Sqrt(slices.Max(part.Of(s.Stiffness))))
+	addProducts(sizes, apply, y, fresh.Image(apply, y), magnitudes, near)
+	spread(sizes, orZero(noiseMargin*Noise(apply, y, near)/(Factor*g.Roundoff)))
 }
 
 // nearby returns how far from z₋ curvature does not show yet, in a span whose coordinates
@@ -177,8 +193,8 @@ func addProducts(sizes []float64, f func(dst, x []float64), z, value, magnitudes
 // noiseScale returns the scale that allows for several times the noise of f at x. It
 // looks beyond the length of the step, since the constants may absorb anything shorter.
 func (g *Gauge) noiseScale(f func(dst, x []float64), x []float64, step *Step, in structure.Span, near float64) float64 {
-	const margin, beyondStep = 16, 256
+	const beyondStep = 256
 	length := floats.Distance(in.Of(step.Point), in.Of(step.Trial), 2) + floats.Distance(in.Of(step.Next), in.Of(step.Trial), 2)
 	spacing := max(min(beyondStep*length, near), fewestRoundoffs*g.Roundoff*kernel.Norm(x))
-	return margin * Noise(f, x, spacing) / (Factor * g.Roundoff)
+	return noiseMargin * Noise(f, x, spacing) / (Factor * g.Roundoff)
 }
