@@ -42,17 +42,25 @@ func splitComposite[V, W any](p operator.Composite[V, W], s space.Space[V]) (ter
 // constantUnknown reports whether nothing says how long the primal step may be.
 func (t compositeTerms[V]) constantUnknown() bool { return t.smooth != nil && t.smooth.measured }
 
+// primalTerm returns C + A, which is absent if both are.
+func primalTerm[V, W any](p operator.Composite[V, W]) (operator.Operator[V], error) {
+	switch {
+	case !present(p.Smooth):
+		return p.Backward, nil
+	case !present(p.Backward):
+		return p.Smooth, nil
+	}
+	return operator.Sum(p.Smooth, p.Backward)
+}
+
 // withoutSmooth returns p with C moved into A, for a method that only resolves.
 func withoutSmooth[V, W any](p operator.Composite[V, W], alternative string) (operator.Composite[V, W], error) {
 	if !present(p.Smooth) {
 		return p, nil
 	}
-	sum := p.Smooth
-	if present(p.Backward) {
-		var err error
-		if sum, err = operator.Sum(p.Smooth, p.Backward); err != nil {
-			return p, err
-		}
+	sum, err := primalTerm(p)
+	if err != nil {
+		return p, err
 	}
 	if sum.Resolve == nil {
 		return p, inapplicable("the Smooth and Backward terms have no joint resolvent; the %s method takes them apart", alternative)

@@ -61,8 +61,8 @@ func newDavisYin[V any](t operator.Operator[space.Pair[V, V]], p operator.Compos
 	if err := checkSetting("StepSize", settings.StepSize); err != nil {
 		return nil, err
 	}
-	if p.Map.Apply != nil && !isIdentity(p.Map) {
-		return nil, inapplicable("the Map is not the identity; the Chambolle–Pock and Condat–Vũ methods take any")
+	if err := requireIdentity(p.Map); err != nil {
+		return nil, err
 	}
 	s := p.Outer.Space
 	terms, err := splitComposite(p, s)
@@ -115,18 +115,32 @@ func adaptSplitting[V any](
 	}
 }
 
-// splittingStep is the default γ. For a term that is L-Lipschitz and m-strongly
-// monotone, 1/√(Lm) gives the best known rate; m is taken as at least L/100.
+// splittingStep is the default γ.
 func splittingStep[V any](smooth float64, terms ...operator.Operator[V]) float64 {
 	if smooth > 0 {
 		return 2 * defaultSigma / smooth
 	}
 	for _, t := range terms {
-		if l := operator.ModuliOf(t).Lipschitz; l > 0 && numeric.Finite(l) {
-			return 1 / (l * math.Sqrt(max(t.Monotonicity/l, 0.01)))
+		if gamma, known := resolventStep(t); known {
+			return gamma
 		}
 	}
 	return 1
+}
+
+// resolventStep is the γ that suits a term. If that is L-Lipschitz and m-strongly
+// monotone, 1/√(Lm) gives the best known rate; m is taken as at least L/100.
+func resolventStep[V any](t operator.Operator[V]) (gamma float64, known bool) {
+	l := operator.ModuliOf(t).Lipschitz
+	return 1 / (l * math.Sqrt(max(t.Monotonicity/l, 0.01))), l > 0 && numeric.Finite(l)
+}
+
+// requireIdentity refuses a K that is neither absent nor the identity.
+func requireIdentity[V any](k linear.Map[V, V]) error {
+	if k.Apply != nil && !isIdentity(k) {
+		return inapplicable("the Map is not the identity; the Chambolle–Pock and Condat–Vũ methods take any")
+	}
+	return nil
 }
 
 // isIdentity reports whether k leaves a patternless vector exactly as it is.

@@ -8,6 +8,7 @@ import (
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
 )
 
 // InexactSettings are the parameters of [InexactProximalPoint].
@@ -78,7 +79,7 @@ func InexactProximalPoint[V any](p operator.Problem[V], settings InexactSettings
 		setting.Tau = cmp.Or(settings.Tau, 0.1)
 	}
 	if solver == nil {
-		if t.Linear == nil || t.Apply == nil {
+		if !isAffine(t) {
 			return nil, inapplicable("T is not affine, so the settings need a Solver")
 		}
 		solver = newKrylov(t).solve
@@ -86,12 +87,8 @@ func InexactProximalPoint[V any](p operator.Problem[V], settings InexactSettings
 	if setting.Lambda == 0 {
 		setting.Lambda = implicitStep(operator.ModuliOf(t).Lipschitz)
 	}
-	m := &inexact[V]{promise: promise[V]{setting}, solver: solver, budget: settings.Eta}
-	m.trial, m.value = t.Space.New(), t.Space.New()
-	m.subproblem.Accepts = func(candidate *Approximation[V]) bool {
-		m.complete(candidate)
-		return m.in.Accepts(m.out)
-	}
+	m := &inexact[V]{promise: promise[V]{setting}, budget: settings.Eta}
+	m.inner = newInnerSolver(t.Space, solver, m.complete, func() bool { return m.in.Accepts(m.out) })
 	return m, nil
 }
 
@@ -107,15 +104,47 @@ func (s InexactSettings[V]) check() error {
 	return cmp.Or(checkSetting("StepSize", s.StepSize), checkSetting("Eta", s.Eta))
 }
 
-type inexact[V any] struct {
-	promise[V]
+// An innerSolver runs a Solver for an instance.
+type innerSolver[V any] struct {
 	solver        func(*Approximation[V], *Subproblem[V]) error
-	budget        float64
+	complete      func(*Approximation[V])
 	trial, value  V
 	approximation Approximation[V]
 	subproblem    Subproblem[V]
-	out           *framework.Step[V]
-	in            *framework.State[V]
+}
+
+// newInnerSolver takes the instance's two functions: complete makes its step of an
+// approximation, and accepted puts that step to the engine.
+//
+//go:noinline
+func newInnerSolver[V any](
+	s space.Space[V], solver func(*Approximation[V], *Subproblem[V]) error, complete func(*Approximation[V]), accepted func() bool,
+) *innerSolver[V] {
+	inner := &innerSolver[V]{solver: solver, complete: complete, trial: s.New(), value: s.New()}
+	inner.subproblem.Accepts = func(candidate *Approximation[V]) bool {
+		complete(candidate)
+		return accepted()
+	}
+	return inner
+}
+
+// run solves a subproblem, and completes the step. The solver finds its two vectors as it left them.
+func (s *innerSolver[V]) run(subproblem Subproblem[V], lambda float64) error {
+	subproblem.Accepts = s.subproblem.Accepts
+	s.subproblem, s.approximation = subproblem, Approximation[V]{Trial: s.trial, Value: s.value, Lambda: lambda}
+	if err := s.solver(&s.approximation, &s.subproblem); err != nil {
+		return fmt.Errorf("instances: the inner solver: %w", err)
+	}
+	s.complete(&s.approximation)
+	return nil
+}
+
+type inexact[V any] struct {
+	promise[V]
+	inner  *innerSolver[V]
+	budget float64
+	out    *framework.Step[V]
+	in     *framework.State[V]
 }
 
 func (m *inexact[V]) Step(out *framework.Step[V], in *framework.State[V]) error {
@@ -126,14 +155,7 @@ func (m *inexact[V]) Step(out *framework.Step[V], in *framework.State[V]) error 
 	out.Eta = (1 - m.setting.Tau) * (1 - m.setting.Tau) * eta
 
 	m.out, m.in = out, in
-	sub := &m.subproblem
-	sub.Point, sub.Anchor, sub.Mu, sub.K, sub.Step = in.Point, in.Anchor, in.Mu, in.K, in.Step
-	m.approximation = Approximation[V]{Trial: m.trial, Value: m.value, Lambda: m.setting.Lambda}
-	if err := m.solver(&m.approximation, sub); err != nil {
-		return fmt.Errorf("instances: the inner solver: %w", err)
-	}
-	m.complete(&m.approximation)
-	return nil
+	return m.inner.run(Subproblem[V]{Point: in.Point, Anchor: in.Anchor, Mu: in.Mu, K: in.K, Step: in.Step}, m.setting.Lambda)
 }
 
 // complete makes a step of a, whose vectors may be the solver's own.

@@ -21,6 +21,8 @@ type krylov[V any] struct {
 	product           V // Ap
 }
 
+func isAffine[V any](t operator.Operator[V]) bool { return t.Linear != nil && t.Apply != nil }
+
 func newKrylov[V any](t operator.Operator[V]) *krylov[V] {
 	s := t.Space
 	return &krylov[V]{
@@ -29,11 +31,33 @@ func newKrylov[V any](t operator.Operator[V]) *krylov[V] {
 	}
 }
 
+// formNoMatrix takes M from the Jacobian where it can, since the Linear of a quadratic forms its Hessian.
+func (k *krylov[V]) formNoMatrix() {
+	if k.t.Jacobian == nil || k.t.Linear.Matrix != nil {
+		return
+	}
+	if m := k.t.Jacobian(k.t.Space.New()); m.Check() == nil {
+		k.t.Linear = &m
+	}
+}
+
 func (k *krylov[V]) solve(out *Approximation[V], in *Subproblem[V]) error {
+	k.t.Space.Copy(out.Trial, in.Point)
+	k.t.Apply(out.Value, out.Trial)
+	return k.improve(out, in)
+}
+
+// resume is solve from the answer to the run's last subproblem, which out must still hold.
+func (k *krylov[V]) resume(out *Approximation[V], in *Subproblem[V]) error {
+	if in.Step <= 1 {
+		return k.solve(out, in)
+	}
+	return k.improve(out, in)
+}
+
+func (k *krylov[V]) improve(out *Approximation[V], in *Subproblem[V]) error {
 	const restarts = 8
 	s := k.t.Space
-	s.Copy(out.Trial, in.Point)
-	k.t.Apply(out.Value, out.Trial)
 	for range restarts {
 		k.iterate(out, in)
 		// The recurrence for T(z̃) drifts, and (16) needs the true value.

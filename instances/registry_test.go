@@ -36,8 +36,9 @@ func namesOf(methods []instances.Method) string {
 }
 
 func TestTheRegistryListsTheLibrarysMethods(t *testing.T) {
-	const want = "chambolle-pock condat-vu davis-yin douglas-rachford dradmm fbhf fista forward-backward " +
-		"inertial-tseng inexact-proximal-point korpelevich mirror-descent mirror-prox proximal-point tseng"
+	const want = "chambolle-pock condat-vu davis-yin douglas-rachford dradmm fbhf fista forward-backward inertial-tseng " +
+		"inexact-douglas-rachford inexact-proximal-point korpelevich mirror-descent mirror-prox newton-extragradient " +
+		"projective-splitting proximal-point spingarn tseng"
 	if got := namesOf(instances.Methods()); got != want {
 		t.Errorf("got %s", got)
 	}
