@@ -64,17 +64,22 @@ func newEntropy[F constraints.Float](n int, delta float64) (*entropy[F], error) 
 	s := space.Real[F](n)
 	u, shift := s.Roundoff(), delta/float64(n)
 	e := &entropy[F]{
-		space: s, delta: delta, shift: shift, floor: 0x1p-500,
+		space: s, delta: delta, shift: shift, floor: entropyFloor(u),
 		// A step rounds aᵢ = xᵢ + δ/n, and relative errors u in those make twice
 		// the distance u²·Σaᵢ = u²(1 + δ), wherever x is in Z.
 		size:      math.Sqrt(1 + delta),
 		belowZero: min(8*u, shift/2), offSum: 64*u + float64(n)*0x1p-52,
 		first: s.New(), second: s.New(),
 	}
-	if u > 0x1p-53 {
-		e.floor = 0x1p-60
-	}
 	return e, nil
+}
+
+// entropyFloor returns a tiny number whose square is normal in the precision with that roundoff.
+func entropyFloor(roundoff float64) float64 {
+	if roundoff > 0x1p-53 {
+		return 0x1p-60
+	}
+	return 0x1p-500
 }
 
 func (e *entropy[F]) geometry(step func(dst, from, v []F), smoothness float64) Geometry[[]F] {

@@ -122,7 +122,7 @@ func (g sampler[V]) checkInequalities(t *testing.T) {
 	gradient, length := g.gradient(x, y), g.Norm(g.minus(x, y))
 	atMost("(6) antisymmetry", g.DualNorm(g.minus(g.minus(s.New(), gradient), g.gradient(y, x))), 0)
 	atMost("(6) difference", g.DualNorm(g.minus(g.minus(g.gradient(z, y), g.gradient(z, x)), gradient)), 0)
-	atMost("(7)", math.Abs(d(x, z)-d(x, y)-s.Dot(gradient, g.minus(z, y))-d(y, z)), 0)
+	atMost("(7)", math.Abs(d(x, z)-d(x, y)-s.Dot(gradient, g.minus(z, y))-d(y, z))/(1+d(x, y)+d(y, z)), 0) // an unbounded Z has large distances
 	atMost("(8)", m/2*length*length, d(x, y))
 	atMost("duality", s.Dot(v, g.minus(x, y)), g.DualNorm(v)*length)
 	if !math.IsInf(bigM, 1) {
@@ -196,6 +196,8 @@ func testLaws[F constraints.Float](t *testing.T) {
 	checkLaws(t, "barely shifted", built(bregman.ShiftedEntropy[F](2, 1e-9)))
 	checkLaws(t, "one point", built(bregman.ShiftedEntropy[F](1, 1)))
 	checkLaws(t, "entropy", plain)
+	checkLaws(t, "orthant", built(bregman.OrthantEntropy[F](37, 2, 0)))
+	checkLaws(t, "shifted orthant", built(bregman.OrthantEntropy[F](5, 0.3, 0.1)))
 	checkLaws(t, "two simplices", built(bregman.Product(shifted, plain)))
 	checkLaws(t, "mixed", built(bregman.Product(bregman.Euclidean(space.Matrices(2, 2)), shifted)))
 	checkLaws(t, "quadratic", built(bregman.Product(euclidean, aboveOne[F](2))))
@@ -235,6 +237,11 @@ func TestConstructorsRefuse(t *testing.T) {
 		"δ = 1.5":        refusal(bregman.ShiftedEntropy[float64](2, 1.5)),
 		"δ = NaN":        refusal(bregman.ShiftedEntropy[float64](2, math.NaN())),
 		"use Entropy":    refusal(bregman.ShiftedEntropy[float32](2, 1e-30)),
+		"the knee 0 ":    refusal(bregman.OrthantEntropy[float64](2, 0, 0)),
+		"the knee NaN":   refusal(bregman.OrthantEntropy[float64](2, math.NaN(), 0)),
+		"the shift -1":   refusal(bregman.OrthantEntropy[float64](2, 1, -1)),
+		"the shift 2":    refusal(bregman.OrthantEntropy[float64](2, 1, 2)),
+		"dimension -2":   refusal(bregman.OrthantEntropy[float64](-2, 1, 0)),
 		"first part":     refusal(bregman.Product(bregman.Geometry[int]{}, plain)),
 		"second part":    refusal(bregman.Product(plain, bregman.Geometry[int]{})),
 		"part 1":         refusal(bregman.Blocks(plain, bregman.Geometry[[]float64]{})),
