@@ -36,7 +36,7 @@ func namesOf(methods []instances.Method) string {
 }
 
 func TestTheRegistryListsTheLibrarysMethods(t *testing.T) {
-	const want = "chambolle-pock condat-vu davis-yin douglas-rachford dradmm fbhf fista forward-backward inertial-tseng " +
+	const want = "bregman-chambolle-pock chambolle-pock condat-vu davis-yin douglas-rachford dradmm fbhf fista forward-backward inertial-tseng " +
 		"inexact-douglas-rachford inexact-proximal-point korpelevich mirror-descent mirror-prox newton-extragradient " +
 		"projective-splitting proximal-point spingarn tseng"
 	if got := namesOf(instances.Methods()); got != want {
@@ -84,8 +84,8 @@ func TestRegister(t *testing.T) {
 func TestApplicable(t *testing.T) {
 	p := newPlanter[float64](1, 1, 1)
 	for want, got := range map[string][]instances.Method{
-		"fbhf inertial-tseng korpelevich mirror-prox tseng": built(instances.Applicable(opaque(p.inclusion(p.box(p.n), 1)).problem)),
-		"condat-vu davis-yin fbhf inertial-tseng tseng":     built(instances.Applicable(p.composite(false, true).problem)),
+		"fbhf inertial-tseng korpelevich mirror-prox tseng":                    built(instances.Applicable(opaque(p.inclusion(p.box(p.n), 1)).problem)),
+		"bregman-chambolle-pock condat-vu davis-yin fbhf inertial-tseng tseng": built(instances.Applicable(p.composite(false, true).problem)),
 	} {
 		if namesOf(got) != want {
 			t.Errorf("got %s, want %s", namesOf(got), want)
