@@ -95,6 +95,13 @@ func Composite(dimension int) *rapid.Generator[verify.Case[space.Pair[[]float64,
 	return cases(draw.Composite, dimension, draw.Drawer.Composite)
 }
 
+// EntropicComposite draws an [operator.Composite] with a shifted or plain entropy, on a simplex or
+// an orthant, for its Geometry, its DualGeometry or both. Its point and its multiplier have at least
+// two dimensions, whatever the limit.
+func EntropicComposite(dimension int) *rapid.Generator[verify.Case[space.Pair[[]float64, []float64]]] {
+	return casesOf(draw.Shape.Mirrored, dimension, draw.Drawer.Composite)
+}
+
 // Constrained draws an [operator.Constrained] with at most the given number of
 // constraints. Each map is ±I, or has up to one column more than it has rows.
 func Constrained(dimension int) *rapid.Generator[verify.Case[space.Triple[[]float64, []float64, []float64]]] {
@@ -102,9 +109,13 @@ func Constrained(dimension int) *rapid.Generator[verify.Case[space.Triple[[]floa
 }
 
 func cases[Z any](form draw.Form, dimension int, plant func(draw.Drawer, draw.Shape, int) draw.Planted[Z]) *rapid.Generator[verify.Case[Z]] {
+	return casesOf(func(s draw.Shape) bool { return s.Form == form && !s.Mirrored() }, dimension, plant)
+}
+
+func casesOf[Z any](wanted func(draw.Shape) bool, dimension int, plant func(draw.Drawer, draw.Shape, int) draw.Planted[Z]) *rapid.Generator[verify.Case[Z]] {
 	var shapes []draw.Shape
 	for _, shape := range draw.Shapes() {
-		if shape.Form == form {
+		if wanted(shape) {
 			shapes = append(shapes, shape)
 		}
 	}

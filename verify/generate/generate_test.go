@@ -157,6 +157,7 @@ func planted[Z any](g *rapid.Generator[verify.Case[Z]]) func(*testing.T) {
 func TestSolutionsSolve(t *testing.T) {
 	t.Run("inclusion", planted(generate.Inclusion(5)))
 	t.Run("entropic", planted(generate.Entropic(5)))
+	t.Run("entropic composite", planted(generate.EntropicComposite(5)))
 	t.Run("composite", planted(generate.Composite(5)))
 	t.Run("constrained", planted(generate.Constrained(5)))
 }

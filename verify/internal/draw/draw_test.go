@@ -63,7 +63,9 @@ func TestSingleAndCenteredProblems(t *testing.T) {
 			switch shape.Form {
 			case draw.Composite:
 				checkSingle(t, single.Composite(shape, n))
-				checkCentered(t, centered.Composite(shape, n), 0)
+				if !shape.Mirrored() { // whose sides have centers of their own
+					checkCentered(t, centered.Composite(shape, n), 0)
+				}
 			case draw.Constrained:
 				checkSingle(t, single.Constrained(shape, n))
 				checkCentered(t, centered.Constrained(shape, n), 0)

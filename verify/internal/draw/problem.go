@@ -201,6 +201,9 @@ func (d Drawer) coupling(general bool, rows, n int, sign float64) coupling {
 
 // Composite returns a problem of a composite shape, whose point is in Rⁿ.
 func (d Drawer) Composite(shape Shape, n int) Planted[Pair] {
+	if shape.Mirrored() {
+		return d.mirrored(shape, max(n, 2))
+	}
 	u, rows := d.units(), n
 	if shape.Maps > 0 {
 		rows = d.beside(n)

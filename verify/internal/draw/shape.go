@@ -27,7 +27,26 @@ type Shape struct {
 	Maps int
 	// Irregular takes plain entropy in place of shifted.
 	Irregular bool
+	// Primal and Dual are the sets of a composite problem's Geometry and DualGeometry. The term on
+	// such a side follows from its set, and has no Kind. Undeclared withholds the Norm too.
+	Primal, Dual Set
 }
+
+// A Set is where an entropy confines one side of a composite problem.
+type Set int
+
+// The sets. A side on the Whole space has no geometry.
+const (
+	Whole Set = iota
+	Simplex
+	Orthant
+)
+
+// Mirrored reports whether the shape is that of a composite problem with a geometry.
+func (s Shape) Mirrored() bool { return s.Primal != Whole || s.Dual != Whole }
+
+// Game returns the shape of a matrix game, with a shifted entropy for each player.
+func Game() Shape { return Shape{Form: Composite, Maps: 1, Primal: Simplex, Dual: Simplex} }
 
 // Shapes returns every shape. The forms alternate, so that a few from the start
 // of the list are already a fair sample.
@@ -62,5 +81,11 @@ func Shapes() []Shape {
 		{Form: Constrained, Backward: Nonsmooth, Outer: Nonsmooth, Maps: 2},
 		{Forward: Nonlinear, Smooth: Huber, Undeclared: true},
 		{Form: Entropic, Forward: Affine, Irregular: true},
+		Game(),
+		{Form: Composite, Maps: 1, Primal: Orthant, Outer: Quadratic, Irregular: true},
+		{Form: Composite, Maps: 1, Primal: Simplex, Dual: Simplex, Irregular: true, Undeclared: true},
+		{Form: Composite, Maps: 1, Backward: Nonsmooth, Dual: Orthant, Undeclared: true},
+		{Form: Composite, Maps: 1, Smooth: Quadratic, Primal: Simplex, Outer: Nonsmooth},
+		{Form: Composite, Maps: 1, Smooth: Quadratic, Primal: Orthant, Dual: Simplex},
 	}
 }
