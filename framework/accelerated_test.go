@@ -2,7 +2,6 @@ package framework_test
 
 import (
 	"bytes"
-	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -102,7 +101,7 @@ func TestAccelerationSurvivesStepsOfChangingSize(t *testing.T) {
 	for _, sizes := range [][]float64{{1, 64, 64, 64}, {64, 1}, {1, 2, 4, 8, 16, 32, 64}} {
 		const steps = 2000
 		// Half of the steps at least count in full, and ‖z₀‖² = 3.
-		if got, bound := last(steps, sizes...), 2*3/math.Pow(steps/2, 2); !(got <= bound) {
+		if got, bound := last(steps, sizes...), 2*3.0/(steps*steps/4); !(got <= bound) {
 			t.Errorf("sizes %v: f = %g, above the bound %g", sizes, got, bound)
 		}
 	}

@@ -48,11 +48,19 @@ func TestFalseClaimsOfASubgradientAreRejected(t *testing.T) {
 }
 
 func TestTheAcceleratedRulesAreExercised(t *testing.T) {
-	for _, method := range []instances.Method{fistaWith(1), must(instances.Lookup("proximal-point"))} {
+	for name, method := range map[string]instances.Method{
+		"a fixed step": fistaWith(1),
+		"backtracking": onInclusion(func(p inclusion) (framework.Instance[box], error) {
+			return instances.FISTA(p, instances.StepSettings{Backtrack: true})
+		}),
+		"z₊ apart from z̃": onInclusion(func(p inclusion) (framework.Instance[box], error) {
+			return instances.ProximalPoint(p, instances.ProximalSettings{Relaxation: 1.5})
+		}),
+	} {
 		report := must(verify.Method(t.Context(), method, verify.Settings{Seed: *firstSeed, Problems: 12, NoProof: true}))
 		for _, rule := range []string{"subgradient", "potential", "accelerated-rate"} {
 			if o := outcome(report, rule); !o.Passed() {
-				t.Errorf("%s: %+v", method.Name, o)
+				t.Errorf("%s: %+v", name, o)
 			}
 		}
 	}
