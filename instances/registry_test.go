@@ -127,7 +127,7 @@ func TestMethodsRunOnMixedVectorTypes(t *testing.T) {
 		Outer: built(operator.Subdifferential(built(convex.Norm1[float64](2, 1)))),
 	}
 	type pair = space.Pair[*mat.Dense, reals]
-	if got := namesOf(built(instances.Applicable(p))); !strings.HasPrefix(got, "chambolle-pock condat-vu fbhf") {
+	if got := namesOf(built(instances.Applicable(p))); !strings.HasPrefix(got, "bregman-chambolle-pock chambolle-pock condat-vu fbhf") {
 		t.Errorf("got %s", got)
 	}
 	eachApplicable(t, p, func(t *testing.T, _ instances.Method, instance framework.Instance[pair]) {

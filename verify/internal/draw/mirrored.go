@@ -95,13 +95,19 @@ func (d Drawer) normal(s side, level, scale float64) vector {
 // is a bare normal cone, so where no other term can take up the difference, K does.
 func (d Drawer) mirrored(shape Shape, n int) Planted[Pair] {
 	u, rows, scale := d.units(), max(d.beside(n), 2), 1.0
+	// A point of a simplex has the size 1, so K*b has the size of K. That stays in the range of the
+	// other composite problems.
+	switch {
+	case d.Corner == Scaled && shape.Dual == Simplex:
+		scale = d.power(10)
+		u = units{d.power(16), scale}
+	case d.Corner == Scaled:
+		scale = d.power(10)
+	case shape.Dual == Simplex:
+		scale = u.value
+	}
 	if shape.Primal == Simplex {
 		u.point = 1
-	}
-	if shape.Dual == Simplex {
-		scale = u.value
-	} else if d.Corner == Scaled {
-		scale = d.power(10)
 	}
 	outerUnits, most := units{u.point * scale, u.value / scale}, min(n, rows, d.grains()-1)
 	if shape.Dual == Whole { // its pivot's row is kept out of the block below
