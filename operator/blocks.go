@@ -26,8 +26,8 @@ func BlockProduct[V any](factors ...Operator[V]) (Operator[[]V], error) {
 		}
 		inverses[i] = invert(factor)
 	}
-	// The inverse is a product too, so that each block of a Composite's multiplier
-	// is checked with a rounding of its own.
+	// The inverse is a product too, so that the engine measures the rounding of each
+	// term of a Composite's Outer apart, and names the one at fault.
 	t := blockProduct(slices.Clone(factors))
 	t.inverse = new(blockProduct(inverses))
 	return t, nil

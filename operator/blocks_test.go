@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/nehpe/nehpe/enlargement"
+	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -40,6 +41,10 @@ func TestASumIsCheckedTermByTerm(t *testing.T) {
 	sum := must(must(operator.CompositeSum(
 		term{Outer: gradientOf(convex.Norm1[float64](1, 1e20))}, term{Outer: gradientOf(convex.Norm1[float64](1, 1))},
 	)).Operator())
+	node := structure.Of(sum)
+	if parts := node.Parts(); node.NameOf(parts[len(parts)-1].Node) != "block 2 of Outer" {
+		t.Errorf("the last part of T is %s", node.NameOf(parts[len(parts)-1].Node))
+	}
 	for b, want := range map[float64]enlargement.Verdict{1: enlargement.Proved, 1.5: enlargement.Refuted} {
 		answer, err := enlargement.Check(sum, enlargement.Claim[pair]{
 			Point: pair{First: vector{1}, Second: []vector{{1e20}, {b}}}, Value: pair{First: vector{1e20}, Second: []vector{{0}, {0}}},
