@@ -129,11 +129,11 @@ func (m *newton[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 		return err
 	}
 	longest := max(min(m.first*newtonRange, 1/(clearOfRounding*s.Roundoff()*model.norm)), m.least)
-	accepted, refused := 0.0, math.Inf(1)
+	accepted, refused, scale := 0.0, math.Inf(1), 0.0
 	for out.Lambda = min(m.lambda, longest); ; {
 		used, length := m.attempt(out, in)
 		lambda := out.Lambda
-		if in.Accepts(out) {
+		if passes(out, in) {
 			m.lambda, accepted = lambda, lambda
 			longest = min(longest, length/(clearOfRounding*model.noise(length)))
 			if !(used < newtonEnough && 2*lambda < min(longest, refused)) || model.iterates() && (model.tired() || refused < math.Inf(1)) {
@@ -141,8 +141,9 @@ func (m *newton[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 			}
 			s.Copy(m.trial, out.Trial)
 			s.Copy(m.next, out.Next)
+			scale = out.Scale
 		} else if refused = lambda; refused <= 2*accepted || accepted > 0 && model.iterates() {
-			out.Lambda = accepted
+			out.Lambda, out.Scale = accepted, scale
 			s.Copy(out.Trial, m.trial)
 			s.Copy(out.Next, m.next)
 			return nil
@@ -155,6 +156,18 @@ func (m *newton[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 		}
 		out.Lambda = min(max(nextLambda(accepted, refused, used, model.iterates()), m.least), max(longest, accepted))
 	}
+}
+
+// passes is the engine's test. That measures the rounding of G only for a candidate that states
+// no Scale, so one that fails with its Scale is tried without.
+func passes[V any](out *framework.Step[V], in *framework.State[V]) bool {
+	scale, passed := out.Scale, in.Accepts(out)
+	if !passed && scale > 0 {
+		out.Scale = 0
+		passed = in.Accepts(out)
+		out.Scale = scale
+	}
+	return passed
 }
 
 // attempt fills in the step for out.Lambda. It returns the share of (17) that the error of the

@@ -21,7 +21,7 @@ const (
 	factoredDimension = 400
 	// These are the most iterations for one λ. Those of Tseng's method grow as λ does, so more
 	// of them would gain nothing; those of FISTA and conjugate gradients grow as √λ.
-	tsengIterations, innerIterations = 200, 1000
+	tsengIterations, innerIterations = 100, 1000
 )
 
 // A linearization is G(z₋) + J(· − z₋) + B. It solves the proximal equation of
@@ -190,13 +190,15 @@ func (l *linearization[V]) split(out *framework.Step[V], in *framework.State[V])
 		s.Combine(y, 1, y, -1, x)
 		s.Combine(l.normal, 1/gamma, y, -1, l.atAhead)
 		s.Combine(l.normal, 1, l.normal, -from.Mu, l.move)
-		if l.accepts(out, in, l.value) {
+		// b has the rounding of z̃ over γ, which may be far more than over λ.
+		distance := space.Norm(s, l.move)
+		if out.Scale = out.Lambda * ((l.size+distance)/gamma + l.height); l.accepts(out, in, l.value) {
 			return
 		}
 		s.Combine(l.atAhead, 1, l.atAhead, -1, l.value)
 		length, rise := space.Norm(s, y), space.Norm(s, l.atAhead)
 		switch {
-		case gamma*rise > 0.95*length && rise > clearOfRounding*l.noise(space.Norm(s, l.move)): // the norm fell short
+		case gamma*rise > 0.95*length && rise > clearOfRounding*l.noise(distance): // the norm fell short
 			gamma, age = 0.7*min(gamma, length/rise), 0
 			s.Copy(y, x)
 			s.Copy(l.atAhead, l.value)

@@ -47,7 +47,7 @@ func TestEveryRuleIsExercised(t *testing.T) {
 			if o.Rule == "retune" || o.Rule == "scale" || o.Rule == "proof" { // they have tests of their own
 				continue
 			}
-			if o.Rule == "subgradient" || o.Rule == "potential" || o.Rule == "accelerated-rate" { // and so do these
+			if o.Rule == "subgradient" || o.Rule == "potential" || o.Rule == "accelerated-rate" || o.Rule == "large-step" { // and so do these
 				continue
 			}
 			if o.Passed() == (o.Rule == exempt) {
