@@ -128,14 +128,14 @@ func (m *newton[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 		s.Copy(out.Next, out.Trial)
 		return err
 	}
-	longest := max(min(m.first*newtonRange, 1/(clearOfRounding*s.Roundoff()*model.norm)), m.least)
-	accepted, refused, scale := 0.0, math.Inf(1), 0.0
-	for out.Lambda = min(m.lambda, longest); ; {
+	ceiling := max(min(m.first*newtonRange, 1/(clearOfRounding*s.Roundoff()*model.norm)), m.least)
+	accepted, refused, longest, scale := 0.0, math.Inf(1), ceiling, 0.0
+	for out.Lambda = min(m.lambda, ceiling); ; {
 		used, length := m.attempt(out, in)
 		lambda := out.Lambda
 		if passes(out, in) {
 			m.lambda, accepted = lambda, lambda
-			longest = min(longest, length/(clearOfRounding*model.noise(length)))
+			longest = min(ceiling, length/(clearOfRounding*model.noise(length))) // that rounding does not blur
 			if !(used < newtonEnough && 2*lambda < min(longest, refused)) || model.iterates() && (model.tired() || refused < math.Inf(1)) {
 				return nil
 			}
