@@ -7,7 +7,6 @@ import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/operator"
-	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/verify"
 )
 
@@ -57,15 +56,9 @@ func TestInertialMethodsPassTheKit(t *testing.T) {
 
 func TestInertialMethodsAreProved(t *testing.T) {
 	requireVerdict(t, must(verify.Prove(t.Context(), must(instances.Lookup("inertial-tseng")), verify.ProofSettings{})), verify.Proved, "")
-	bothTerms := func(p operator.Composite[box, box], settings instances.SplittingSettings) (framework.Instance[space.Pair[box, box]], error) {
-		if p.Backward.Space == nil { // the prover is undecided on such a step
-			return nil, instances.ErrNotApplicable
-		}
-		return instances.DouglasRachford(p, settings)
-	}
 	for _, method := range []instances.Method{
 		{Name: "forward-backward", Inclusion: withInertia(instances.ForwardBackward[box], instances.StepSettings{}, 0.99)},
-		{Name: "douglas-rachford", Composite: withInertia(bothTerms, instances.SplittingSettings{}, 0.99)},
+		{Name: "douglas-rachford", Composite: withInertia(instances.DouglasRachford[box], instances.SplittingSettings{}, 0.99)},
 	} {
 		t.Run(method.Name, func(t *testing.T) {
 			requireVerdict(t, must(verify.Prove(t.Context(), method, unitModuli)), verify.Proved, "")

@@ -35,8 +35,8 @@ const (
 type Proof struct {
 	Method string `json:"name"`
 	// Verdict is the worst of those of the cases, and Reason says why it is not Proved. A method
-	// may turn to an inner solver for an affine F, or for a general FirstMap: such a case is then
-	// left out of the Scope, and does not count.
+	// may turn to an inner solver for an affine F or a general FirstMap, and its constructor may
+	// refuse some moduli: the Scope then leaves out such a case, and it does not count.
 	Verdict Verdict `json:"verdict"`
 	Reason  string  `json:"reason,omitempty"`
 	// LeastSigma is the least σ with which the declared facts give (17), for the ε, η and τ of the
@@ -187,8 +187,8 @@ func scope(cases []*prover.Case) []string {
 		fmt.Sprintf("(16) and (17) hold at every step of a cycle, in every dimension, for all terms with the moduli of the %d proved cases, and for μ = %s.",
 			proved, strings.Join(mus, " and ")),
 		fmt.Sprintf("The step is taken to be exact. Each identity was checked by expanding it, and holds to %.0e of its largest coefficient.", max(rounding, 0x1p-52)),
-		fmt.Sprintf("It rests on a sampled check that the step is linear and stays the same, in up to %d dimensions and %d steps.",
-			tape.LargestDimension, tape.LongestRun),
+		fmt.Sprintf("It rests on a sampled check that the step is linear and stays the same: for %d steps in each case, "+
+			"and for %d steps and in %d dimensions with each set of terms.", tape.ShortRun, tape.LongestRun, tape.LargestDimension),
 	}
 	if retunes {
 		lines = append(lines, "It is for the parameters that the constructor chose, and not for those that Retune may choose.")

@@ -18,17 +18,18 @@ import (
 
 // ProofSettings say what a method is proved for.
 type ProofSettings struct {
-	// Moduli are the sets of moduli to prove it for. The default is the zero Moduli, and then
-	// L = 2.5, β = 0.6 and ‖K‖ = 1.5, which shows a modulus that is used the wrong way up.
+	// Moduli are the sets of moduli to prove it for. The default is the zero Moduli, and then one
+	// set above 1 and one below, which show a modulus that is used with the wrong power.
 	Moduli []Moduli
 	// Mu are the values of μ. One above 0 is left out for an instance that does not regularize.
 	// The default is 0 and 0.7.
 	Mu []float64
 }
 
-// Moduli are what the terms of a problem declare.
+// Moduli are what the terms of a problem declare. Each is between 1e-9 and 1e9.
 type Moduli struct {
-	// Lipschitz is L, of a term that is monotone and Lipschitz. The default is 1.
+	// Lipschitz is L, of a term that is monotone and Lipschitz, and of a cocoercive one if it is
+	// below 1/β. The default is 1.
 	Lipschitz float64
 	// Cocoercivity is β, of a cocoercive term or the gradient of a (1/β)-smooth function. The default is 1.
 	Cocoercivity float64
@@ -41,8 +42,8 @@ type Moduli struct {
 func (m Moduli) withDefaults() (pattern.Moduli, error) {
 	m.Lipschitz, m.Cocoercivity, m.Norm = cmp.Or(m.Lipschitz, 1), cmp.Or(m.Cocoercivity, 1), cmp.Or(m.Norm, 1)
 	limit := min(m.Lipschitz, 1/m.Cocoercivity)
-	if !(min(m.Lipschitz, m.Cocoercivity, m.Norm) > 0) || !numeric.Finite(m.Lipschitz+m.Cocoercivity+1/m.Cocoercivity+m.Norm) {
-		return pattern.Moduli{}, fmt.Errorf("verify: the moduli %+v are not all positive and finite", m)
+	if !(min(m.Lipschitz, m.Cocoercivity, m.Norm) >= 1e-9 && max(m.Lipschitz, m.Cocoercivity, m.Norm) <= 1e9) {
+		return pattern.Moduli{}, fmt.Errorf("verify: the moduli %+v are not all between 1e-9 and 1e9", m)
 	}
 	if m.Monotonicity = cmp.Or(m.Monotonicity, limit/4); !(m.Monotonicity > 0 && m.Monotonicity < limit) {
 		return pattern.Moduli{}, fmt.Errorf("verify: the Monotonicity %v is not between 0 and %v, the smaller of L and 1/β", m.Monotonicity, limit)
@@ -65,7 +66,7 @@ func Prove(ctx context.Context, method instances.Method, settings ProofSettings)
 		return Proof{}, err
 	}
 	if len(settings.Moduli) == 0 {
-		settings.Moduli = []Moduli{{}, {Lipschitz: 2.5, Cocoercivity: 0.6, Monotonicity: 0.4, Norm: 1.5}}
+		settings.Moduli = []Moduli{{}, {Lipschitz: 2.5, Cocoercivity: 0.6, Monotonicity: 0.4, Norm: 1.5}, {Lipschitz: 0.4, Cocoercivity: 1.6, Norm: 0.6}}
 	}
 	if len(settings.Mu) == 0 {
 		settings.Mu = []float64{0, 0.7}

@@ -1,6 +1,7 @@
 package verify_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/verify"
 )
@@ -73,7 +75,7 @@ func TestAStepThatIsNotLinearIsNotApplicable(t *testing.T) {
 
 func TestAStepThatChangesLaterIsUndecided(t *testing.T) {
 	for reason, when := range map[string]func(space.Space[box], *state) bool{
-		"step 5 of a cycle":       func(_ space.Space[box], in *state) bool { return in.K == 5 },
+		"step 9 of a cycle":       func(_ space.Space[box], in *state) bool { return in.K == 9 },
 		"step 2001 of a cycle":    func(_ space.Space[box], in *state) bool { return in.K > 2000 },
 		"step 1 of a later cycle": func(_ space.Space[box], in *state) bool { return in.K == 1 && in.Step > 1 },
 	} {
@@ -81,6 +83,17 @@ func TestAStepThatChangesLaterIsUndecided(t *testing.T) {
 			requireVerdict(t, must(verify.Prove(t.Context(), uncorrected(when), unitModuli)), verify.Undecided, reason)
 		})
 	}
+}
+
+func TestEachSetOfTermsGetsTheLongRun(t *testing.T) {
+	late := uncorrected(func(_ space.Space[box], in *state) bool { return in.K > 2000 })
+	wrong := onInclusion(func(p inclusion) (framework.Instance[box], error) {
+		if p.Backward.Space != nil {
+			return newTseng(p)
+		}
+		return late.Inclusion(p)
+	})
+	requireVerdict(t, must(verify.Prove(t.Context(), wrong, unitModuli)), verify.Undecided, "step 2001")
 }
 
 func TestAFaultAtTheThirdStepIsRefuted(t *testing.T) {
@@ -91,18 +104,78 @@ func TestAFaultAtTheThirdStepIsRefuted(t *testing.T) {
 	}
 }
 
-func TestAModulusUsedTheWrongWayUpIsRefuted(t *testing.T) {
-	wrong := misreading(func(p *inclusion) {
-		p.Forward = plainly(p.Forward, p.Forward.Apply)
-		p.Forward.Lipschitz = 1 / p.Forward.Lipschitz
-	})
-	requireVerdict(t, must(verify.Prove(t.Context(), wrong, unitModuli)), verify.Proved, "")
-	requireReplay(t, must(verify.Prove(t.Context(), wrong, verify.ProofSettings{})), wrong, tseng(mutation[box]{}), framework.RelativeError)
+// Each is right where the moduli are 1.
+func TestAModulusThatIsMisreadIsRefuted(t *testing.T) {
+	power := func(exponent float64) instances.Method {
+		return misreading(func(p *inclusion) {
+			p.Forward = plainly(p.Forward, p.Forward.Apply)
+			p.Forward.Lipschitz = math.Pow(p.Forward.Lipschitz, exponent)
+		})
+	}
+	descent := forwardBackward(func(*step) {})
+	for name, c := range map[string]struct {
+		wrong, right instances.Method
+		condition    framework.Condition
+	}{
+		"1/L": {power(-1), tseng(mutation[box]{}), framework.RelativeError},
+		"L²":  {power(2), tseng(mutation[box]{}), framework.RelativeError},
+		"L for 1/β": {onInclusion(func(p inclusion) (framework.Instance[box], error) {
+			if p.Smooth.Lipschitz > 0 {
+				p.Smooth.Cocoercivity = 1 / p.Smooth.Lipschitz
+			}
+			return descent.Inclusion(p)
+		}), descent, framework.Inclusion},
+	} {
+		t.Run(name, func(t *testing.T) {
+			requireVerdict(t, must(verify.Prove(t.Context(), c.wrong, unitModuli)), verify.Proved, "")
+			requireReplay(t, must(verify.Prove(t.Context(), c.wrong, verify.ProofSettings{})), c.wrong, c.right, c.condition)
+		})
+	}
 }
 
-func TestAnEpsilonJustBelowTheLeastIsRefuted(t *testing.T) {
-	wrong := forwardBackward(func(out *step) { out.Epsilon *= 1 - 1e-4 })
-	requireReplay(t, must(verify.Prove(t.Context(), wrong, unitModuli)), wrong, forwardBackward(func(*step) {}), framework.Inclusion)
+func TestAVerdictDoesNotDependOnTheUnits(t *testing.T) {
+	descent, short := forwardBackward(func(*step) {}), forwardBackward(func(out *step) { out.Epsilon *= 1 - 1e-4 })
+	forward := tseng(mutation[box]{})
+	for _, l := range []float64{1e-8, 1e-3, 1, 1e5, 1e8} {
+		t.Run(fmt.Sprint(l), func(t *testing.T) {
+			at := verify.ProofSettings{Moduli: []verify.Moduli{{Lipschitz: l, Cocoercivity: 1 / l}}, Mu: []float64{0, 1e-4 * l, l}}
+			for _, right := range []instances.Method{descent, forward} {
+				proof := must(verify.Prove(t.Context(), right, at))
+				requireVerdict(t, proof, verify.Proved, "")
+				requireLeast(t, proof, 0.81, 1e-8)
+			}
+			requireReplay(t, must(verify.Prove(t.Context(), short, at)), short, descent, framework.Inclusion)
+			requireReplay(t, must(verify.Prove(t.Context(), capped(forward, 0.81-1e-4), at)), capped(forward, 0.81-1e-4), forward, framework.RelativeError)
+		})
+	}
+}
+
+// With st‖K‖² > 1 the step is still a resolvent, but w is not convex.
+func TestAMetricThatIsNotConvexIsRefuted(t *testing.T) {
+	wrong := instances.Method{Name: "mutant", Composite: func(p operator.Composite[box, box]) (framework.Instance[space.Pair[box, box]], error) {
+		p.Map.Bound /= 1.2
+		return instances.ChambollePock(p, instances.PrimalDualSettings{})
+	}}
+	proof := must(verify.Prove(t.Context(), wrong, unitModuli))
+	if requireVerdict(t, proof, verify.Refuted, "the convexity of w"); proof.LeastSigma != nil {
+		t.Error(proof)
+	}
+}
+
+func TestAMethodIsNotProvedByWhatItsConstructorHasLeft(t *testing.T) {
+	withStep := func(size float64) verify.Proof {
+		return must(verify.ProveConstructor(t.Context(), instances.Tseng[box], instances.StepSettings{StepSize: size}, unitModuli))
+	}
+	requireVerdict(t, withStep(2), verify.Undecided, "the StepSize 2")
+	some := withStep(0.6) // too long for F + C
+	if requireVerdict(t, some, verify.Proved, ""); !strings.Contains(strings.Join(some.Scope, " "), "the StepSize 0.6") {
+		t.Error(some)
+	}
+}
+
+func TestAPanicInResetIsReported(t *testing.T) {
+	wrong := declaring(func(s *setting) { s.Reset = func() { panic("in Reset") } })
+	requireVerdict(t, must(verify.Prove(t.Context(), wrong, unitModuli)), verify.Undecided, "in Reset")
 }
 
 // A negative η would pay for the step that states it.
@@ -148,7 +221,7 @@ func TestTheKitFailsOnARefutationAlone(t *testing.T) {
 		t.Errorf("%v\n%v", report, err)
 	}
 
-	undecided := uncorrected(func(_ space.Space[box], in *state) bool { return in.K == 5 && in.Mu == 0.7 })
+	undecided := uncorrected(func(_ space.Space[box], in *state) bool { return in.K == 9 && in.Mu == 0.7 })
 	for verdict, method := range map[verify.Verdict]instances.Method{
 		verify.Proved: tseng(mutation[box]{}), verify.Undecided: undecided, verify.NotApplicable: must(instances.Lookup("inexact-proximal-point")),
 	} {

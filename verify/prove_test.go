@@ -17,7 +17,7 @@ import (
 	"github.com/nehpe/nehpe/verify"
 )
 
-// unitModuli takes half the time of the default.
+// unitModuli takes a third of the time of the default.
 var unitModuli = verify.ProofSettings{Moduli: []verify.Moduli{{}}}
 
 func requireVerdict(t *testing.T, proof verify.Proof, verdict verify.Verdict, reason string) {

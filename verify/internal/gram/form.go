@@ -48,8 +48,7 @@ func (v Vector) Size() float64 { return kernel.MaxAbs(v) }
 
 // Near reports whether v and w differ by rounding alone.
 func (v Vector) Near(w Vector) bool {
-	const rounding = 1e-13
-	allowed := rounding * v.Size()
+	allowed := 100 * rounding * v.Size()
 	for i := range max(len(v), len(w)) {
 		if !(math.Abs(v.At(i)-w.At(i)) <= allowed) {
 			return false

@@ -9,6 +9,7 @@ import (
 func TestDefect(t *testing.T) {
 	a, b := Unit(0), Unit(1)
 	young := Square(a).Plus(1, Square(b)).Plus(-2, Inner(a, b)).Plus(3, Number(1))
+	units := Units{Vector{1, 1}, Vector{1, 1}}
 	for name, c := range map[string]struct {
 		terms  []Term
 		defect float64
@@ -19,11 +20,11 @@ func TestDefect(t *testing.T) {
 		"a negative multiplier": {[]Term{{1, Square(b.Minus(a)), false}, {-3, Number(1).Times(-1), false}}, math.Inf(1)},
 		"one of an equation":    {[]Term{{1, Square(b.Minus(a)), false}, {-3, Number(1).Times(-1), true}}, 0},
 	} {
-		if got := (Identity{young, c.terms}).Defect(); got != c.defect {
+		if got := (Identity{young, c.terms, units}).Defect(); got != c.defect {
 			t.Errorf("%s: the defect is %v, want %v", name, got, c.defect)
 		}
 	}
-	if got := (Identity{young, []Term{{math.NaN(), young, true}}}).Defect(); got <= 1 {
+	if got := (Identity{young, []Term{{math.NaN(), young, true}}, units}).Defect(); got <= 1 {
 		t.Errorf("a NaN has the defect %v", got)
 	}
 }
@@ -51,5 +52,21 @@ func TestASpanGivesBackItsCombinations(t *testing.T) {
 		if weights, joined := span.Include(Combination(want, basis)); joined || !weights.Near(want) {
 			t.Errorf("the weights are %v, want %v", weights, want)
 		}
+	}
+}
+
+func TestUnitsFollowAChangeOfUnits(t *testing.T) {
+	at := func(lambda float64) Units {
+		step := Vector{1, -1, -lambda}
+		return Balance(4, []Vector{step}, []Form{Inner(Vector{0, 0, 1, -1}, Vector{1, -1}).Plus(1, Number(0))})
+	}
+	plain, changed := at(1), at(0x1p-20)
+	for i, factor := range []float64{1, 1, 0x1p20, 0x1p20} {
+		if got := changed.Vectors[i] / changed.Vectors[0]; got != factor*plain.Vectors[i]/plain.Vectors[0] {
+			t.Errorf("vector %d has the unit %v, want %v", i, got, factor)
+		}
+	}
+	if got, want := changed.Numbers[0], changed.Vectors[0]*changed.Vectors[2]; got != want {
+		t.Errorf("the number has the unit %v, want %v", got, want)
 	}
 }

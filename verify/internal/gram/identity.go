@@ -7,6 +7,8 @@ import "math"
 type Identity struct {
 	Claim Form
 	Terms []Term
+	// Units are those in which its defect is measured.
+	Units Units
 }
 
 // A Term is a multiple of a form that is known to be at least 0, or to be 0 if Vanishes.
@@ -27,13 +29,14 @@ func (id Identity) Defect() float64 {
 	difference, size := map[[2]int]float64{}, 0.0
 	add := func(factor float64, f Form) {
 		for i, c := range f.Numbers {
+			c *= id.Units.Numbers[i]
 			difference[[2]int{-1, i}] += factor * c
 			size = math.Max(size, math.Abs(c))
 		}
 		for _, p := range f.Products {
 			for i, left := range p.Left {
 				for j, right := range p.Right {
-					if c := p.Weight * left * right; c != 0 {
+					if c := p.Weight * left * right * id.Units.Vectors[i] * id.Units.Vectors[j]; c != 0 {
 						difference[[2]int{min(i, j), max(i, j)}] += factor * c
 						size = math.Max(size, math.Abs(c))
 					}

@@ -9,8 +9,8 @@ import (
 const (
 	// inSpan is the share of its length by which a vector may miss a span, and be in it.
 	inSpan = 1e-12
-	// negligible is the share of a combination below which a term is rounding.
-	negligible = 1e-15
+	// rounding is the relative error of a vector. It reaches a weight magnified by the basis.
+	rounding = 1e-15
 )
 
 // A Span is that of a growing list of independent vectors, its basis. The zero Span is empty.
@@ -53,9 +53,13 @@ func (s *Span) split(v Vector) (weights, rest Vector) {
 			addTo(weights, kernel.Dot(q, rest[:len(q)]), s.recipes[i])
 		}
 	}
-	whole := norm(v)
-	for i, b := range s.basis {
-		if math.Abs(weights[i])*norm(b) <= negligible*whole {
+	noise := rounding * norm(v)
+	for i := range weights {
+		var magnified float64
+		for _, recipe := range s.recipes[i:] {
+			magnified += math.Abs(recipe[i])
+		}
+		if math.Abs(weights[i]) <= magnified*noise {
 			weights[i] = 0
 		}
 	}

@@ -25,8 +25,9 @@ func List(form draw.Form, m Moduli) []Pattern {
 	t := terms{
 		monotone: Term{Kind: Monotone}, subdifferential: Term{Kind: Subdifferential}, cone: Term{Kind: Cone},
 		lipschitz: Term{Kind: Lipschitz, Lipschitz: m.Lipschitz}, affine: Term{Kind: Affine, Lipschitz: m.Lipschitz},
-		cocoercive: Term{Kind: Cocoercive, Lipschitz: 1 / m.Cocoercivity}, gradient: Term{Kind: Gradient, Lipschitz: 1 / m.Cocoercivity},
-		linear: Term{Kind: Linear, Lipschitz: m.Norm}, modulus: m.Monotonicity,
+		cocoercive: Term{Kind: Cocoercive, Lipschitz: min(m.Lipschitz, 1/m.Cocoercivity), Cocoercivity: m.Cocoercivity},
+		gradient:   Term{Kind: Gradient, Lipschitz: 1 / m.Cocoercivity, Cocoercivity: m.Cocoercivity},
+		linear:     Term{Kind: Linear, Lipschitz: m.Norm}, modulus: m.Monotonicity,
 	}
 	list := t.inclusions
 	switch form {

@@ -43,14 +43,17 @@ const (
 // A Term is the class of one operator or map.
 type Term struct {
 	Kind Kind
-	// Lipschitz is L, which is 1/β for a cocoercive term and bounds the norm of a map.
-	Lipschitz float64
+	// Lipschitz is L, which bounds the norm of a map. Cocoercivity is β, or 0.
+	Lipschitz, Cocoercivity float64
 	// Monotonicity is the modulus of strong monotonicity, or 0.
 	Monotonicity float64
 }
 
 // SingleValued reports whether the term can be evaluated.
 func (t Term) SingleValued() bool { return t.Kind >= Lipschitz }
+
+// IsAlsoLipschitz reports a cocoercive term whose L says more than its β does.
+func (t Term) IsAlsoLipschitz() bool { return t.Kind == Cocoercive && t.Lipschitz < 1/t.Cocoercivity }
 
 // HasFunction reports whether the term is the subdifferential of a function.
 func (t Term) HasFunction() bool {
@@ -63,7 +66,7 @@ func (t Term) IsLinear() bool { return t.Kind == Affine || t.Kind == Linear }
 // includes reports whether every member of the class u is one of t.
 func (t Term) includes(u Term) bool {
 	switch {
-	case u.Monotonicity < t.Monotonicity || t.SingleValued() && !(u.SingleValued() && u.Lipschitz <= t.Lipschitz):
+	case u.Monotonicity < t.Monotonicity || u.Cocoercivity < t.Cocoercivity || t.SingleValued() && !(u.SingleValued() && u.Lipschitz <= t.Lipschitz):
 		return false
 	case t.Kind == u.Kind:
 		return true
@@ -91,7 +94,10 @@ func (t Term) describe() string {
 	case Lipschitz:
 		return fmt.Sprintf("%smonotone and %.6g-Lipschitz", strongly, t.Lipschitz)
 	case Cocoercive:
-		return fmt.Sprintf("%.6g-cocoercive", 1/t.Lipschitz)
+		if t.IsAlsoLipschitz() {
+			return fmt.Sprintf("%.6g-cocoercive and %.6g-Lipschitz", t.Cocoercivity, t.Lipschitz)
+		}
+		return fmt.Sprintf("%.6g-cocoercive", t.Cocoercivity)
 	case Gradient:
 		return fmt.Sprintf("%sconvex and %.6g-smooth", strongly, t.Lipschitz)
 	case Affine:
@@ -108,6 +114,16 @@ type Pattern struct {
 
 // Has reports whether the problems have a term in the slot.
 func (p Pattern) Has(slot Slot) bool { return p.Terms[slot].Kind != Absent }
+
+// Slots returns a bit for each slot that has a term.
+func (p Pattern) Slots() (bits uint) {
+	for slot := range Slots {
+		if p.Has(slot) {
+			bits |= 1 << slot
+		}
+	}
+	return bits
+}
 
 // Includes reports whether every problem of q is one of p.
 func (p Pattern) Includes(q Pattern) bool {

@@ -38,15 +38,12 @@ func (t Term) declare(whole operator.Operator[vector], resolved bool) (declared 
 	if t.Kind == Absent {
 		return declared
 	}
-	declared.Space, declared.Lipschitz, declared.Monotonicity = whole.Space, t.Lipschitz, t.Monotonicity
+	declared.Space, declared.Lipschitz, declared.Cocoercivity, declared.Monotonicity = whole.Space, t.Lipschitz, t.Cocoercivity, t.Monotonicity
 	if t.SingleValued() {
 		declared.Apply = whole.Apply
 	}
 	if resolved {
 		declared.Resolve = whole.Resolve
-	}
-	if t.Kind == Cocoercive || t.Kind == Gradient {
-		declared.Cocoercivity = 1 / t.Lipschitz
 	}
 	if m := whole.Linear; t.Kind == Affine {
 		declared.Linear = &linear.Map[vector, vector]{Domain: m.Domain, Range: m.Range, Apply: m.Apply, Adjoint: m.Adjoint, Bound: t.Lipschitz}

@@ -3,6 +3,8 @@ package prover
 import (
 	"math"
 	"slices"
+
+	"github.com/nehpe/nehpe/verify/internal/gram"
 )
 
 // An argument is how a claim fared.
@@ -10,8 +12,9 @@ type argument struct {
 	// sigma is the least σ with which it was proved. It is 0 if it has no σ, and +Inf if it was not proved.
 	sigma, defect float64
 	lemmas        []Lemma
-	// worst is the inequality that needed that σ.
+	// worst is the inequality that needed that σ, in its units.
 	worst inequality
+	units gram.Units
 }
 
 // argue proves a claim. A stated number may be a max of mins of several forms, and then some of
@@ -43,7 +46,7 @@ func all(count int, argue func(int) argument) (whole argument) {
 	for i := range count {
 		a := argue(i)
 		if i == 0 || a.sigma > whole.sigma {
-			whole.sigma, whole.worst = a.sigma, a.worst
+			whole.sigma, whole.worst, whole.units = a.sigma, a.worst, a.units
 		}
 		whole.defect, whole.lemmas = max(whole.defect, a.defect), append(whole.lemmas, a.lemmas...)
 	}
@@ -66,15 +69,18 @@ func anyOf(count int, enough float64, argue func(int) argument) (best argument) 
 // σ is the least.
 func (c claim) attempt(q inequality, declared float64, where []string) argument {
 	best := derivation{sigma: math.Inf(1)}
+	units := c.window.Units(know(c.window, c.firstFree, everything).forms(q))
 	for _, r := range c.reaches {
-		if d, found := derive(q, know(c.window, c.firstFree, r), declared, len(c.window.Free)); found && d.sigma < best.sigma-indistinct {
+		k := know(c.window, c.firstFree, r)
+		k.units = units
+		if d, found := derive(q, k, declared); found && d.sigma < best.sigma-indistinct {
 			best = d
 		}
 		if best.sigma == 0 {
 			break
 		}
 	}
-	a := argument{sigma: best.sigma, defect: best.defect, worst: q}
+	a := argument{sigma: best.sigma, defect: best.defect, worst: q, units: units}
 	if shown := !c.routine || slices.ContainsFunc(best.uses, func(u use) bool { return len(u.at) > 0 }); shown && !math.IsInf(a.sigma, 1) {
 		a.lemmas = []Lemma{c.lemma(best, where)}
 	}

@@ -6,7 +6,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
+	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/verify/internal/tape"
 	"github.com/nehpe/nehpe/verify/internal/witness"
 )
@@ -36,6 +38,9 @@ type Case struct {
 	Lemmas             []Lemma
 	Counterexample     *witness.Counterexample
 
+	// slots has a bit for each term. refused says that the constructor failed, and not for a lack in the problem.
+	slots   uint
+	refused bool
 	// recording is nil if there is none.
 	recording *tape.Recording
 	// failures are the claims that were not proved.
@@ -55,12 +60,16 @@ func (f failure) fromStart() bool { return f.window.Depth == f.window.K-1 }
 // method refuses, or that an earlier case covers. split says that the Vanishing case is left over.
 func (p *prover) settle(ctx context.Context, c tape.Case) (result *Case, split bool) {
 	result = &Case{LeastSigma: math.Inf(1)}
-	for depth := 0; depth <= tape.MostDepth; depth++ {
-		recording, err := tape.Record(p.method, c, depth)
+	for _, extent := range tape.Extents {
+		recording, err := tape.Record(p.method, c, extent)
 		switch split = recording.BranchesOnZero; {
-		case errors.Is(err, tape.ErrRefused):
+		case errors.Is(err, instances.ErrNotApplicable) && errors.Is(err, tape.ErrRefused):
 			p.noteRefusal(err)
 			return nil, false
+		case errors.Is(err, tape.ErrRefused):
+			result.Verdict, result.Reason, result.Aside, result.refused = NotApplicable, err.Error(), true, true
+			result.Terms, result.Mu, result.slots = c.String(), c.Mu, c.Slots()
+			return result, false
 		case err == nil && slices.ContainsFunc(p.covering, func(r *tape.Recording) bool { return r.Covers(recording) }):
 			if err = recording.Check(false); err == nil {
 				return nil, split
@@ -75,11 +84,8 @@ func (p *prover) settle(ctx context.Context, c tape.Case) (result *Case, split b
 			break
 		}
 	}
-	if result.Terms, result.Mu, result.Aside = c.String(), c.Mu, c.InvitesSolver(); c.Vanishing {
+	if result.Terms, result.Mu, result.slots, result.Aside = c.String(), c.Mu, c.Slots(), c.InvitesSolver(); c.Vanishing {
 		result.Terms += "; at a step that finds the function's values to be 0"
-	}
-	if result.Verdict == Proved {
-		p.thorough[c.Mu] = true
 	}
 	if result.Verdict == Proved || p.refuted && result.recording != nil {
 		p.covering = append(p.covering, result.recording)
@@ -90,48 +96,56 @@ func (p *prover) settle(ctx context.Context, c tape.Case) (result *Case, split b
 // prove argues every claim about a recording.
 func (p *prover) prove(ctx context.Context, r *tape.Recording) *Case {
 	result := &Case{Promise: r.Promise, recording: r}
-	take := func(c claim, steps Steps) {
-		a := argument{sigma: math.Inf(1)}
-		if ctx.Err() == nil {
-			a = c.argue(r.Sigma)
+	// The claims are independent, and the method's code has no part in them.
+	take := func(claims []claim, steps Steps) {
+		arguments := make([]argument, len(claims))
+		var group sync.WaitGroup
+		for i, c := range claims {
+			if arguments[i].sigma = math.Inf(1); ctx.Err() == nil {
+				group.Go(func() { arguments[i] = c.argue(r.Sigma) })
+			}
 		}
-		if c.name == errorConditionName {
-			result.LeastSigma = max(result.LeastSigma, a.sigma)
+		group.Wait()
+		for i, a := range arguments {
+			result.note(claims[i], steps, a)
 		}
-		if a.sigma > max(r.Sigma, 0) {
-			result.failures = append(result.failures, failure{c, steps, a})
-		}
-		for _, lemma := range a.lemmas {
-			lemma.Steps = steps
-			result.Lemmas = append(result.Lemmas, lemma)
-		}
-		result.Defect = max(result.Defect, a.defect)
 	}
 	// A window that the last one includes needs no proof of its own, and is tried only to be refuted.
 	last, from := r.Windows[len(r.Windows)-1], len(r.Windows)
 	if r.Settles {
 		from--
 	}
-	takeStep := func(w *tape.Window, steps Steps) {
-		for _, c := range stepClaims(w, r.Promise) {
-			take(c, steps)
-		}
-	}
+	takeStep := func(w *tape.Window, steps Steps) { take(stepClaims(w, r.Promise), steps) }
 	for _, w := range r.Windows[:from-1] {
 		takeStep(w, Steps{first: w.K})
 	}
 	if takeStep(last, Steps{from, true}); r.Settles && len(result.failures) > 0 {
 		takeStep(r.Windows[from-1], Steps{first: from})
 	}
-	for _, c := range geometryClaims(r.Geometry) {
-		take(c, Steps{})
+	failed := len(result.failures)
+	if take(geometryClaims(r.Geometry), Steps{}); len(result.failures) > failed { // (17) then compares no distances
+		result.LeastSigma, result.failures = math.Inf(1), slices.Concat(result.failures[failed:], result.failures[:failed])
 	}
 	result.Lemmas = gather(result.Lemmas)
 	return result
 }
 
+func (result *Case) note(c claim, steps Steps, a argument) {
+	if c.name == errorConditionName {
+		result.LeastSigma = max(result.LeastSigma, a.sigma)
+	}
+	if a.sigma > max(result.Sigma, 0) {
+		result.failures = append(result.failures, failure{c, steps, a})
+	}
+	for _, lemma := range a.lemmas {
+		lemma.Steps = steps
+		result.Lemmas = append(result.Lemmas, lemma)
+	}
+	result.Defect = max(result.Defect, a.defect)
+}
+
 // confirm tests what a proof rests on: that the recording is the step, and that the engine takes
-// the instance. One case for each μ gets the long runs.
+// the instance. One case of each kind gets the long runs.
 func (p *prover) confirm(ctx context.Context, r *tape.Recording) error {
 	if err := r.Check(false); err != nil {
 		return err
@@ -139,10 +153,13 @@ func (p *prover) confirm(ctx context.Context, r *tape.Recording) error {
 	if err := witness.Ordinary(r.Case).Vet(ctx, p.method); err != nil {
 		return tape.Fault(fmt.Sprintf("it fails on an ordinary problem: %v", err))
 	}
-	if p.thorough[r.Mu] {
+	kind := kindOfRun{r.Slots(), r.Mu > 0}
+	if p.thorough[kind] {
 		return nil
 	}
-	return r.Check(true)
+	err := r.Check(true)
+	p.thorough[kind] = err == nil
+	return err
 }
 
 // judge gives a result its verdict, and reports whether more of the earlier steps may better it.
@@ -163,7 +180,9 @@ func (p *prover) judge(ctx context.Context, c tape.Case, result *Case, err error
 		replayable := slices.DeleteFunc(slices.Clone(result.failures), func(f failure) bool { return !f.fromStart() })
 		for _, f := range replayable {
 			p.refute(result, func() *witness.Counterexample {
-				return witness.Seek(ctx, p.method, f.window, f.worst.at(result.Sigma), f.worst.perSigma)
+				return witness.Seek(ctx, p.method, witness.Suspicion{
+					Window: f.window, Claim: f.worst.at(result.Sigma), Scale: f.worst.perSigma, Units: f.units, OfGeometry: f.steps == Steps{},
+				})
 			})
 			if result.Verdict == Refuted {
 				result.Reason = f.reason(result.Sigma)
@@ -190,7 +209,7 @@ func (p *prover) refute(result *Case, search func() *witness.Counterexample) {
 
 func (f failure) reason(declared float64) string {
 	if math.IsInf(f.sigma, 1) {
-		return fmt.Sprintf("no combination of the declared facts shows %s, for %s", f.name, f.steps)
+		return fmt.Sprintf("no combination of the declared facts gives %s, for %s", f.name, f.steps)
 	}
 	return fmt.Sprintf("the declared facts show %s only with σ ≥ %.9g, for %s, and it declares %.9g", f.name, f.sigma, f.steps, declared)
 }

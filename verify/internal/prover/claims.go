@@ -90,7 +90,7 @@ func inclusion(w *tape.Window) claim {
 func subgradient(w *tape.Window) claim {
 	w = w.Extended()
 	c := claim{
-		name: "r̃ is an ε-subgradient", statement: "f(z′) − f(z̃ₖ) − ⟨r̃ₖ, z′ − z̃ₖ⟩ + εₖ", window: w,
+		name: "the ε-subgradient inequality", statement: "f(z′) − f(z̃ₖ) − ⟨r̃ₖ, z′ − z̃ₖ⟩ + εₖ", window: w,
 		stated: []stated{{"εₖ", 1, w.Epsilon}}, reaches: []reach{everything},
 	}
 	point, _ := freePair(w)
@@ -181,9 +181,9 @@ func stepClaims(w *tape.Window, promise tape.Promise) []claim {
 func geometryClaims(w *tape.Window) []claim {
 	reaches := []reach{nothing, pairwise}
 	return []claim{{
-		name: "∇w is self-adjoint", statement: "⟨∇w(z̃ₖ − zₖ₋₁), z̃ₖ − zₖ⟩ − ⟨z̃ₖ − zₖ₋₁, ∇w(z̃ₖ − zₖ)⟩",
+		name: "the symmetry of ∇w", statement: "⟨∇w(z̃ₖ − zₖ₋₁), z̃ₖ − zₖ⟩ − ⟨z̃ₖ − zₖ₋₁, ∇w(z̃ₖ − zₖ)⟩",
 		window: w, inequality: inequality{form: w.Asymmetry}, reaches: reaches, routine: true,
 	}, {
-		name: "w is convex", statement: "d(zₖ₋₁→z̃ₖ)", window: w, inequality: inequality{form: w.Before}, reaches: reaches, routine: true,
+		name: "the convexity of w", statement: "d(zₖ₋₁→z̃ₖ)", window: w, inequality: inequality{form: w.Before}, reaches: reaches, routine: true,
 	}}
 }

@@ -49,6 +49,7 @@ func (f family) member(left, right gram.Vector) fact {
 type knowledge struct {
 	facts    []fact
 	families []family
+	units    gram.Units
 }
 
 // A reach says how much is taken to be known. Less makes for a shorter search, and a plainer proof.
@@ -113,15 +114,15 @@ func pairFacts(w *tape.Window, a, b tape.Pair, r reach) (facts []fact) {
 	switch excess := value.Plus(-m, point); {
 	case term.HasFunction() && r == everything:
 		return []fact{convexity(w, a, b), convexity(w, b, a)}
-	case term.Kind == pattern.Cocoercive || term.Kind == pattern.Gradient && m == 0:
-		add(name+" is cocoercive", gram.Inner(value, point).Plus(-1/l, gram.Square(value)))
+	case term.Cocoercivity > 0 && m == 0:
+		add(name+" is cocoercive", gram.Inner(value, point).Plus(-term.Cocoercivity, gram.Square(value)))
 	case term.Kind == pattern.Gradient:
 		add(a.Slot.FunctionName()+" is smooth and strongly convex", gram.Inner(excess, point).Plus(-1/(l-m), gram.Square(excess)))
 	default:
 		add(name+" is "+strongly+"monotone", gram.Inner(value, point).Plus(-m, gram.Square(point)))
-		if term.Kind == pattern.Lipschitz {
-			add(name+" is Lipschitz", gram.Square(point).Times(l*l).Plus(-1, gram.Square(value)))
-		}
+	}
+	if term.Kind == pattern.Lipschitz || term.IsAlsoLipschitz() {
+		add(name+" is Lipschitz", gram.Square(point).Times(l*l).Plus(-1, gram.Square(value)))
 	}
 	return facts
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/nehpe/nehpe/verify/internal/gram"
 )
 
@@ -32,9 +34,9 @@ type use struct {
 }
 
 // derive returns a proof of q with the least σ, if there is one from what is known.
-func derive(q inequality, k knowledge, declared float64, order int) (best derivation, found bool) {
+func derive(q inequality, k knowledge, declared float64) (best derivation, found bool) {
 	if len(k.facts)+len(k.families) == 0 {
-		best = assemble(q, k, solution{}, order)
+		best = assemble(q, k, solution{})
 		if found = best.defect <= 1e-13; found || len(q.perSigma.Products) == 0 {
 			return best, found
 		}
@@ -48,39 +50,35 @@ func derive(q inequality, k knowledge, declared float64, order int) (best deriva
 		if !ok || !(s.slack <= mostSlack) {
 			continue
 		}
-		fewer, kept := k.usedBy(s, q.at(s.sigma), order)
-		if best, found = tidy(q, fewer, kept, declared, order); found && best.defect <= Tolerance/100 {
+		fewer, kept := k.usedBy(s, q.at(s.sigma))
+		if best, found = tidy(q, fewer, kept, declared); found && best.defect <= Tolerance/100 {
 			return best, true
 		}
 		if len(fewer.facts)+len(fewer.families) < len(k.facts)+len(k.families) {
 			if t, ok := solve(q, fewer, penalty); ok && t.slack <= mostSlack && t.sigma <= s.sigma+indistinct/10 {
-				if best, found = tidy(q, fewer, t, declared, order); found {
+				if best, found = tidy(q, fewer, t, declared); found {
 					return best, true
 				}
 			}
 		}
-		if best, found = tidy(q, k, s, declared, order); found {
+		if best, found = tidy(q, k, s, declared); found {
 			return best, true
 		}
 	}
 	return derivation{}, false
 }
 
-func size(f gram.Form, order int) float64 {
-	return max(gram.Vector(f.Matrix(order)).Size(), f.Numbers.Size())
-}
-
 // usedBy returns the knowledge that has a real share in a solution, and its multipliers.
-func (k knowledge) usedBy(s solution, claim gram.Form, order int) (used knowledge, kept solution) {
-	kept.sigma = s.sigma
-	least := trace * size(claim, order)
+func (k knowledge) usedBy(s solution, claim gram.Form) (used knowledge, kept solution) {
+	used.units, kept.sigma = k.units, s.sigma
+	least := trace * k.units.Size(claim)
 	for i, f := range k.facts {
-		if math.Abs(s.facts[i])*size(f.form, order) > least {
+		if math.Abs(s.facts[i])*k.units.Size(f.form) > least {
 			used.facts, kept.facts = append(used.facts, f), append(kept.facts, s.facts[i])
 		}
 	}
 	for i, f := range k.families {
-		if slices.ContainsFunc(f.uses(s.families[i]), func(u use) bool { return math.Abs(u.multiplier)*size(u.form, order) > least }) {
+		if slices.ContainsFunc(f.uses(s.families[i]), func(u use) bool { return math.Abs(u.multiplier)*k.units.Size(u.form) > least }) {
 			used.families, kept.families = append(used.families, f), append(kept.families, s.families[i])
 		}
 	}
@@ -88,7 +86,7 @@ func (k knowledge) usedBy(s solution, claim gram.Form, order int) (used knowledg
 }
 
 // tidy takes the shortest numbers that serve as well as the solver's.
-func tidy(q inequality, k knowledge, s solution, declared float64, order int) (best derivation, found bool) {
+func tidy(q inequality, k knowledge, s solution, declared float64) (best derivation, found bool) {
 	sigmas := []float64{s.sigma}
 	if len(q.perSigma.Products) == 0 {
 		sigmas = []float64{0}
@@ -97,13 +95,13 @@ func tidy(q inequality, k knowledge, s solution, declared float64, order int) (b
 	}
 	for i, sigma := range sigmas {
 		s.sigma = sigma
-		best = assemble(q, k, s, order)
+		best = assemble(q, k, s)
 		for _, digits := range []int{4, 8} {
 			short := s.rounded(digits)
 			if i < len(sigmas)-1 {
 				short.sigma = sigma
 			}
-			if d := assemble(q, k, short, order); d.defect <= max(best.defect, 1e-13) && d.sigma <= sigma+indistinct/10 {
+			if d := assemble(q, k, short); d.defect <= max(best.defect, 1e-13) && d.sigma <= sigma+indistinct/10 {
 				best = d
 				break
 			}
@@ -133,7 +131,7 @@ func (s solution) rounded(digits int) solution {
 }
 
 // assemble writes what a solution leaves of the inequality as squares, and has the whole checked.
-func assemble(q inequality, k knowledge, s solution, order int) derivation {
+func assemble(q inequality, k knowledge, s solution) derivation {
 	d, claim := derivation{sigma: s.sigma}, q.at(s.sigma)
 	for i, multiplier := range s.facts {
 		d.uses = append(d.uses, use{multiplier, k.facts[i]})
@@ -141,16 +139,23 @@ func assemble(q inequality, k knowledge, s solution, order int) derivation {
 	for i, matrix := range s.families {
 		d.uses = append(d.uses, k.families[i].uses(matrix)...)
 	}
-	negligible := Tolerance / 100 * size(claim, order)
-	d.uses = slices.DeleteFunc(d.uses, func(u use) bool { return math.Abs(u.multiplier)*size(u.form, order) <= negligible })
+	negligible := Tolerance / 100 * k.units.Size(claim)
+	d.uses = slices.DeleteFunc(d.uses, func(u use) bool { return math.Abs(u.multiplier)*k.units.Size(u.form) <= negligible })
 	rest := claim
 	for _, u := range d.uses {
 		rest = rest.Plus(-u.multiplier, u.form)
 	}
-	for _, p := range eliminate(rest.Matrix(order), order, true, 10*negligible) {
-		d.uses = append(d.uses, use{p.Weight, fact{form: gram.Square(p.Left), why: "a square"}})
+	order := len(k.units.Vectors)
+	for _, p := range eliminate(k.units.Form(rest).Matrix(order), order, true, 10*negligible) {
+		pivot := k.units.Vectors[floats.MaxIdx(p.Left)] // whose coefficient is 1
+		for i, unit := range k.units.Vectors {
+			if p.Left[i] *= pivot / unit; math.Abs(p.Left[i])*unit < 1e-11*pivot {
+				p.Left[i] = 0
+			}
+		}
+		d.uses = append(d.uses, use{p.Weight / (pivot * pivot), fact{form: gram.Square(p.Left), why: "a square"}})
 	}
-	identity := gram.Identity{Claim: claim}
+	identity := gram.Identity{Claim: claim, Units: k.units}
 	for _, u := range d.uses {
 		identity.Terms = append(identity.Terms, gram.Term{Multiplier: u.multiplier, Form: u.form, Vanishes: u.vanishes})
 	}

@@ -47,7 +47,8 @@ const (
 // proof can do without.
 const sparsity = 1e-8
 
-func solve(q inequality, k knowledge, penalty float64) (solution, bool) {
+// forms returns the two of an inequality, and then what each multiplier takes from it.
+func (k knowledge) forms(q inequality) []gram.Form {
 	forms := []gram.Form{q.form, q.perSigma}
 	for _, f := range k.facts {
 		forms = append(forms, f.form.Times(-1))
@@ -60,6 +61,14 @@ func solve(q inequality, k knowledge, penalty float64) (solution, bool) {
 			}
 			forms = append(forms, entry.Times(-1))
 		})
+	}
+	return forms
+}
+
+func solve(q inequality, k knowledge, penalty float64) (solution, bool) {
+	forms := k.forms(q)
+	for i, f := range forms {
+		forms[i] = k.units.Form(f)
 	}
 	p := newProgram(forms)
 	p.Cost[slackVariable], p.Cost[sigmaVariable] = penalty, 1
@@ -193,54 +202,4 @@ func (p *program) minimize() ([]float64, bool) {
 		}
 	}
 	return y, ok
-}
-
-// whiten writes forms in new free vectors, for which the sum of the squares of all the vectors in
-// them is the identity. That drops the directions that no form sees, such as a shift of all the
-// points, and frees the program from the units of the steps.
-func whiten(forms []gram.Form) (_ []gram.Form, order int) {
-	var distinct, columns []gram.Vector
-	rowOf := func(v gram.Vector) int {
-		row := slices.IndexFunc(distinct, func(known gram.Vector) bool { return slices.Equal(known, v) })
-		if row < 0 {
-			row, distinct = len(distinct), append(distinct, v)
-		}
-		return row
-	}
-	var rows [][2]int
-	for _, f := range forms {
-		for _, p := range f.Products {
-			rows = append(rows, [2]int{rowOf(p.Left), rowOf(p.Right)})
-		}
-	}
-	for row, v := range distinct {
-		for i, c := range v {
-			if i == len(columns) {
-				columns = append(columns, make(gram.Vector, len(distinct)))
-			}
-			if math.Abs(c) > 1e-14*v.Size() {
-				columns[i][row] = c
-			}
-		}
-	}
-	var span gram.Span
-	for _, column := range columns {
-		span.Include(column)
-	}
-	order = len(span.Orthonormal)
-	for row := range distinct {
-		distinct[row] = make(gram.Vector, order)
-		for i, q := range span.Orthonormal {
-			distinct[row][i] = q[row]
-		}
-	}
-	whitened := make([]gram.Form, len(forms))
-	for i, f := range forms {
-		whitened[i].Numbers = f.Numbers
-		for _, p := range f.Products {
-			whitened[i].Products = append(whitened[i].Products, gram.Product{Weight: p.Weight, Left: distinct[rows[0][0]], Right: distinct[rows[0][1]]})
-			rows = rows[1:]
-		}
-	}
-	return whitened, order
 }

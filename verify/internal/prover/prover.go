@@ -39,11 +39,17 @@ type prover struct {
 	// covering are the cases that speak for the narrower ones with the same step: those that are
 	// proved, and all once the method is refuted.
 	covering []*tape.Recording
-	// thorough has the μ for which a case has passed the long runs.
-	thorough map[float64]bool
+	// thorough has the kinds that have had the long runs.
+	thorough map[kindOfRun]bool
 	refusal  error
 	refuted  bool
 	searches int
+}
+
+// A kindOfRun is a set of terms, with or without μ.
+type kindOfRun struct {
+	slots       uint
+	regularized bool
 }
 
 func (p *prover) noteRefusal(err error) {
@@ -54,11 +60,12 @@ func (p *prover) noteRefusal(err error) {
 
 // Prove decides every case that the method takes. The error is that of a done context.
 func Prove(ctx context.Context, method instances.Method, moduli []pattern.Moduli, mus []float64) (Result, error) {
-	p := &prover{method: method, thorough: map[float64]bool{}}
+	p := &prover{method: method, thorough: map[kindOfRun]bool{}}
 	var result Result
 	for i, m := range moduli {
 		cases := p.settleAll(ctx, m, mus)
-		if i == 0 && method.Inclusion != nil {
+		if i == 0 {
+			countRefusals(cases)
 			cases = append(cases, p.entropic()...)
 		}
 		if ctx.Err() != nil {
@@ -84,6 +91,24 @@ func Prove(ctx context.Context, method instances.Method, moduli []pattern.Moduli
 		result.Verdict, result.Reason = Undecided, "it lists a schedule that regularizes, and none of its instances takes μ > 0"
 	}
 	return result, nil
+}
+
+// countRefusals keeps a method from being proved by what is left when its constructor fails on
+// every problem with some term, as for a step size that is too long.
+func countRefusals(cases []*Case) {
+	var taken uint
+	for _, c := range cases {
+		if !c.refused {
+			taken |= c.slots
+		}
+	}
+	for _, c := range cases {
+		if c.refused && taken != 0 && c.slots&^taken != 0 {
+			c.Verdict, c.Aside, c.LeastSigma = Undecided, false, math.Inf(1)
+			c.Reason += ", with an error that does not wrap instances.ErrNotApplicable"
+			return
+		}
+	}
 }
 
 // add takes the cases of one set of moduli.

@@ -10,8 +10,12 @@ import (
 	"github.com/nehpe/nehpe/verify/internal/gram"
 )
 
-// agreed is the share of the size of its terms by which a numeric run may miss a recording.
-const agreed = 1e-11
+const (
+	// agreed is the share of the size of its terms by which a numeric run may miss a recording.
+	agreed = 1e-11
+	// A small difference has the rounding of the points, so this share of them counts to its size.
+	rounded = 1e-3
+)
 
 // A Drift says that a later step is not the one that was recorded.
 type Drift string
@@ -24,14 +28,15 @@ type trial struct {
 	steps int
 }
 
-// LongestRun and LargestDimension say how far a thorough check goes.
+// Any check runs ShortRun steps. LongestRun and LargestDimension say how far a thorough one goes.
 const (
+	ShortRun         = 32
 	LongestRun       = 3000
 	LargestDimension = 300
 )
 
 var (
-	quickTrials    = []trial{{medium{1, 1e-30, 0}, 6}, {medium{4, 1e30, 0x1p-24}, 6}}
+	quickTrials    = []trial{{medium{1, 1e-30, 0}, ShortRun}, {medium{4, 1e30, 0x1p-24}, 6}}
 	thoroughTrials = []trial{{medium{2, 1, 0}, LongestRun}, {medium{LargestDimension, 1, 0}, 6}}
 )
 
@@ -66,7 +71,7 @@ func (r *Recording) try(t trial) error {
 	case PromiseOf(s.setting) != r.Promise:
 		return differs
 	}
-	recorded := r.Windows[len(r.Windows)-1].Depth + 2
+	recorded := r.extent.Steps
 	s.restart()
 	switch k, err := r.cycle(s, t.steps, r.Mu); {
 	case err != nil:
@@ -132,7 +137,7 @@ func (w *Window) relate(steps []*step) (free []vector, related bool) {
 		free[i], sizes[i] = entries[at], entries[at].Size()
 	}
 	var miss vector
-	floor := slices.Max(sizes) * 1e-3 // a vector that is 0 on the tape has the rounding of the others
+	floor := rounded * slices.Max(sizes)
 	for i, weights := range w.entries {
 		miss = append(miss[:0], entries[i]...)
 		size := floor
@@ -151,7 +156,8 @@ func (w *Window) relate(steps []*step) (free []vector, related bool) {
 
 // gives reports whether a formula has the stated value.
 func (w *Window) gives(f Formula, stated float64, steps []*step, free []vector, margin float64) bool {
-	bound := func(v gram.Vector) (sum float64) {
+	bound := func(v gram.Vector) float64 {
+		sum := rounded * kernel.Norm(free[0])
 		for i, weight := range v {
 			sum += math.Abs(weight) * kernel.Norm(free[i])
 		}

@@ -1,6 +1,7 @@
 package tape
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -73,6 +74,7 @@ type lifter struct {
 	*Window
 	steps  []*step
 	span   gram.Span
+	raw    []vector // the entries, as the tape has them
 	lifted map[entry]gram.Vector
 	// numbered has the free number of a reading, or of the product of the roots of two.
 	numbered map[[2]int]int
@@ -99,13 +101,18 @@ func lift(steps []*step, c Case) *lifter {
 	role := func(role int) []gram.Vector { return parts(entry{kind: ofRole, role: role}) }
 	w.Anchor, w.Start, w.Constant = parts(entry{kind: ofAnchor}), parts(entry{ofRole, w.Depth, atPoint, 0}), l.lifted[entry{kind: ofConstant}]
 	w.Point, w.Trial, w.Next = role(atPoint), role(atTrial), role(atNext)
-	before, after, moved, pull := role(gradientBefore), role(gradientAfter), role(gradientMoved), role(gradientPull)
+	before, after := role(gradientBefore), role(gradientAfter)
 	for i, trial := range w.Trial {
 		// A geometry's Distance may clamp, or rest on its K being a real map. This form does neither.
 		fromPoint, fromNext := trial.Minus(w.Point[i]), trial.Minus(w.Next[i])
 		w.Before, w.After = w.Before.Plus(0.5, gram.Inner(before[i], fromPoint)), w.After.Plus(0.5, gram.Inner(after[i], fromNext))
 		w.Asymmetry = w.Asymmetry.Plus(1, gram.Inner(before[i], fromNext)).Plus(-1, gram.Inner(after[i], fromPoint))
-		w.Residual = append(w.Residual, moved[i].Times(1/w.Lambda).Plus(-c.Mu, pull[i]))
+		residual := vector(last.points[gradientMoved][i]).Times(1 / w.Lambda)
+		if c.Mu > 0 {
+			residual = residual.Plus(-c.Mu, last.points[gradientPull][i])
+		}
+		lifted, _ := l.express(residual)
+		w.Residual = append(w.Residual, lifted)
 	}
 	return l
 }
@@ -120,8 +127,22 @@ func (s *step) mappings() []mapping {
 
 func (e entry) call(steps []*step) call { return steps[len(steps)-1-e.age].calls[e.index] }
 
+// express returns a vector of the tape in the free ones. One that the window has already gets the
+// same weights, since a basis that is nearly dependent would magnify their difference.
+func (l *lifter) express(v vector) (lifted gram.Vector, inSpan bool) {
+	if i := slices.IndexFunc(l.raw, v.Near); i >= 0 {
+		return l.entries[i], true
+	}
+	return l.span.Express(v)
+}
+
 func (l *lifter) add(e entry, v vector) {
-	lifted, joined := l.span.Include(v)
+	lifted, inSpan := l.express(v)
+	joined := !inSpan
+	if joined {
+		lifted, _ = l.span.Include(v)
+	}
+	l.raw = append(l.raw, v)
 	if _, hasName := l.nameOf(lifted); joined || !hasName && lifted.Size() != 0 && l.deservesName(e) {
 		name, space := l.name(e)
 		if joined {
@@ -230,14 +251,14 @@ func (l *lifter) formula(f *fitter, m *model) (Formula, bool) {
 			if !ok {
 				return formula, false
 			}
-			form = form.Plus(c, term)
+			form = form.Plus(c/f.script.readings[i].unit, term)
 		}
 		if p.weight != 0 {
 			term, ok := l.norms(f.script.readings, p.first, p.second)
 			if !ok {
 				return formula, false
 			}
-			form = form.Plus(p.weight, term)
+			form = form.Plus(p.weight/math.Sqrt(f.script.readings[p.first].unit*f.script.readings[p.second].unit), term)
 		}
 		formula.Pieces = append(formula.Pieces, form)
 	}
@@ -251,8 +272,8 @@ func (l *lifter) reading(readings []reading, i int) (gram.Form, bool) {
 		number, ok := l.level(r)
 		return gram.Number(number), ok
 	case r.kind != carried:
-		left, hasLeft := l.span.Express(r.left)
-		right, hasRight := l.span.Express(r.right)
+		left, hasLeft := l.express(r.left)
+		right, hasRight := l.express(r.right)
 		return gram.Inner(left, right), hasLeft && hasRight
 	case age > l.Depth:
 		return gram.Form{}, false
@@ -277,8 +298,8 @@ func (l *lifter) level(r reading) (number int, ok bool) {
 }
 
 func (l *lifter) norms(readings []reading, first, second int) (gram.Form, bool) {
-	left, hasLeft := l.span.Express(readings[first].left)
-	right, hasRight := l.span.Express(readings[second].left)
+	left, hasLeft := l.express(readings[first].left)
+	right, hasRight := l.express(readings[second].left)
 	if !hasLeft || !hasRight {
 		return gram.Form{}, false
 	}

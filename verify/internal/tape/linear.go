@@ -60,6 +60,10 @@ func (r *recorder) imageOf(key linearKey, x vector, create func(space int) vecto
 	return value
 }
 
+func (r *recorder) freeValue(slot pattern.Slot, x vector) func(space int) vector {
+	return func(space int) vector { return r.fresh(space).Times(r.gain(slot, x)) }
+}
+
 // transform notes a product with a linear map. In a numeric run, dst has the real map's already.
 func (r *recorder) transform(m mapping, dst, x vector) {
 	r.Lock()
@@ -73,7 +77,7 @@ func (r *recorder) transform(m mapping, dst, x vector) {
 	default:
 		made.given = slices.Clone(x)
 		if r.script != nil {
-			copy(dst, r.imageOf(linearKey{mapping: m}, made.given, r.fresh))
+			copy(dst, r.imageOf(linearKey{mapping: m}, made.given, r.freeValue(m.slot, x)))
 		}
 		made.point, made.value = made.given, slices.Clone(dst)
 		r.step.calls = append(r.step.calls, made)
@@ -97,7 +101,7 @@ func (r *recorder) solve(slot pattern.Slot, dst vector, shift float64, x vector)
 	default:
 		direct.given = slices.Clone(x)
 		direct.point = r.imageOf(linearKey{mapping{slot, false}, shift}, direct.given, r.fresh)
-		direct.value = r.imageOf(linearKey{mapping: mapping{slot, false}}, direct.point, r.fresh)
+		direct.value = r.imageOf(linearKey{mapping: mapping{slot, false}}, direct.point, r.freeValue(slot, direct.point))
 		adjoint.given, adjoint.point = direct.value, direct.value
 		adjoint.value = r.imageOf(linearKey{mapping: mapping{slot, true}}, adjoint.point, func(int) vector { return x.Plus(-shift, direct.point) })
 		r.step.calls = append(r.step.calls, direct, adjoint)

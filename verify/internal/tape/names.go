@@ -86,7 +86,7 @@ func (n *Names) Say(v gram.Vector) string {
 // sum writes a combination of named things with six digits, and starts with a positive term if it can.
 func sum(weights gram.Vector, names []string) string {
 	var text strings.Builder
-	negligible := 1e-9 * weights.Size()
+	negligible := 1e-13 * weights.Size()
 	lead := max(slices.IndexFunc(weights, func(weight float64) bool { return weight > negligible }), 0)
 	for i := range weights {
 		if i == 0 {

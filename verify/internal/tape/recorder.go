@@ -9,6 +9,7 @@ package tape
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -138,7 +139,7 @@ func (r *recorder) answer(c call) call {
 	case i >= 0:
 		c.point, c.value, c.level = r.recent[i].point, r.recent[i].value, r.recent[i].level
 	case c.gamma == 0:
-		c.point, c.value = c.given, r.fresh(r.pattern.Domain(c.slot))
+		c.point, c.value = c.given, r.fresh(r.pattern.Domain(c.slot)).Times(r.gain(c.slot, c.given))
 	default:
 		c.point = r.fresh(r.pattern.Domain(c.slot))
 		c.value = c.given.Minus(c.point).Times(1 / c.gamma)
@@ -148,6 +149,16 @@ func (r *recorder) answer(c call) call {
 	}
 	r.recent, r.step.calls = append(r.recent, c), append(r.step.calls, c)
 	return c
+}
+
+// gain is the size of a term's value at x, in free vectors. With it the coefficients of a run, and
+// so what counts as rounding among them, do not depend on the moduli.
+func (r *recorder) gain(slot pattern.Slot, x vector) float64 {
+	size := r.pattern.Terms[slot].Lipschitz
+	if r.script != nil && slot >= pattern.Map {
+		size *= x.Size()
+	}
+	return math.Exp2(math.Round(math.Log2(size)))
 }
 
 func (r *recorder) vanishes(slot pattern.Slot) bool {

@@ -11,8 +11,11 @@ import (
 	"github.com/nehpe/nehpe/verify/internal/pattern"
 )
 
-// MostDepth is the most earlier steps that a window has.
-const MostDepth = 2
+// An Extent is how many steps are recorded, and how many earlier ones a window has.
+type Extent struct{ Steps, Depth int }
+
+// Extents are tried in turn. The last is for a memory that takes some steps to fill.
+var Extents = []Extent{{2, 0}, {3, 1}, {4, 2}, {6, 2}}
 
 // ErrShallow says that a step uses more of the earlier ones than its window has.
 var ErrShallow = errors.New("its step rests on more than the two steps before it")
@@ -54,14 +57,15 @@ type Recording struct {
 	Geometry *Window
 
 	method instances.Method
+	extent Extent
 	// doubt stands in the way of a proof, but not of a refutation.
 	doubt error
 }
 
-// Record returns the steps of a method, in windows with depth earlier steps. The error is an
+// Record returns the steps of a method, in windows. The error is an
 // [Unfit], a [Fault], [ErrShallow], or wraps [ErrRefused]. With it comes the Promise, if there is one.
-func Record(method instances.Method, c Case, depth int) (*Recording, error) {
-	r := &Recording{Case: c, method: method}
+func Record(method instances.Method, c Case, extent Extent) (*Recording, error) {
+	r := &Recording{Case: c, method: method, extent: extent}
 	s, err := newSession(method, c, medium{dim: mostFree})
 	if s != nil {
 		r.Promise = PromiseOf(s.setting)
@@ -69,15 +73,15 @@ func Record(method instances.Method, c Case, depth int) (*Recording, error) {
 	if err != nil {
 		return r, err
 	}
-	return r, r.record(s, depth)
+	return r, r.record(s)
 }
 
-func (r *Recording) record(s *session, depth int) (err error) {
-	c := r.Case
+func (r *Recording) record(s *session) (err error) {
+	c, depth := r.Case, r.extent.Depth
 	s.random = rand.New(rand.NewPCG(0, 1)) // so that one step has one fit, whatever its problem
 	f := &fitter{session: s, mu: c.Mu, first: distribution{center: 1, spread: 2}.sample(s.random)}
 	s.script.sample = f.first
-	if f.first.steps, err = s.play(depth+2, c.Mu); err != nil {
+	if f.first.steps, err = s.play(r.extent.Steps, c.Mu); err != nil {
 		return err
 	}
 	var lifters []*lifter
@@ -101,11 +105,10 @@ func (r *Recording) record(s *session, depth int) (err error) {
 		}
 		r.Windows = append(r.Windows, l.Window)
 	}
-	last := lifters[depth+1]
 	if depth == 0 && r.Windows[0].same(r.Windows[1]) {
 		r.Windows = r.Windows[:1]
 	} else if depth > 0 {
-		r.Settles = last.generalizes(lifters[depth])
+		r.Settles = lifters[len(lifters)-1].generalizes(lifters[len(lifters)-2])
 	}
 	standIn, err := s.standIn()
 	if err != nil {

@@ -24,6 +24,8 @@ type reading struct {
 	left, right vector
 	slot        pattern.Slot
 	k           int
+	// unit is its natural size, of which a sample gives a multiple.
+	unit float64
 	// incidental says that the step did not ask for it, or not for it alone.
 	incidental bool
 }
@@ -89,9 +91,12 @@ func (r *recorder) read(wanted reading) float64 {
 	})
 	if i < 0 {
 		wanted.left, wanted.right = slices.Clone(wanted.left), slices.Clone(wanted.right)
+		if wanted.unit = 1; wanted.kind == square || wanted.kind == product {
+			wanted.unit = math.Exp2(math.Round(math.Log2(wanted.left.Size()) + math.Log2(wanted.right.Size())))
+		}
 		i, *readings = len(*readings), append(*readings, wanted)
 	}
 	(*readings)[i].incidental = (*readings)[i].incidental && wanted.incidental
 	r.step.readings = append(r.step.readings, i)
-	return r.values(r.script.sample)[i]
+	return r.values(r.script.sample)[i] * (*readings)[i].unit
 }

@@ -110,7 +110,7 @@ func CheckSetting(setting framework.Setting[boxed.Vector], mu float64) error {
 	}
 	switch {
 	case mu > 0 && !setting.Regularizes:
-		return fmt.Errorf("%w: it does not take μ > 0", ErrRefused)
+		return fmt.Errorf("%w: %w: it does not take μ > 0", ErrRefused, instances.ErrNotApplicable)
 	case !setting.Geometry.Quadratic:
 		return Unfit("its geometry is not quadratic, as an entropy is not")
 	case setting.Geometry.Contains != nil:
@@ -166,16 +166,16 @@ func (s *session) advance(last *step, mu float64) (*step, error) {
 
 // record has the tape listen while take fills in the points of a step, and adds the gradients.
 func (s *session) record(now *step, mu float64, take func() error) (err error) {
-	if s.steps++; s.steps == 1 && s.setting.Reset != nil {
-		s.setting.Reset()
-	}
-	now.anchor, now.constant, s.step, s.asked = s.anchor, s.constant, now, 0
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = Fault(fmt.Sprintf("its step panics: %v", cause))
 		}
 		s.step, err = nil, cmp.Or(s.unfit, err)
 	}()
+	if s.steps++; s.steps == 1 && s.setting.Reset != nil {
+		s.setting.Reset()
+	}
+	now.anchor, now.constant, s.step, s.asked = s.anchor, s.constant, now, 0
 	err = take()
 	if now.own = len(now.calls); err != nil || s.repeats != nil {
 		return err

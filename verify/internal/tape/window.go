@@ -88,6 +88,11 @@ func (w *Window) same(other *Window) bool {
 	return w.sameVectors(other) && w.Epsilon.near(other.Epsilon) && w.Eta.near(other.Eta) && w.PreviousEta.near(other.PreviousEta)
 }
 
+// Units returns the natural sizes of the free vectors, and of the numbers in the forms.
+func (w *Window) Units(forms []gram.Form) gram.Units {
+	return gram.Balance(len(w.Free), w.entries, forms)
+}
+
 // Extended returns a copy of w, to which free vectors and pairs can be added.
 func (w *Window) Extended() *Window {
 	copied := *w

@@ -42,15 +42,15 @@ func (m matrix) monotonicity() float64 {
 	return (m[0][0] + m[1][1] - math.Hypot(m[0][0]-m[1][1], m[1][0]+m[0][1])) / 2
 }
 
-// member returns the linear part of a term. For a normal cone it is the projection on the
-// directions of the set, which is a point, a line or the plane.
-func member(term pattern.Term, k knobs) matrix {
+// member returns the linear part of a term. slope is a natural one for a term with no bound. For a
+// normal cone it is the projection on the directions of the set, which is a point, a line or the plane.
+func member(term pattern.Term, k knobs, slope float64) matrix {
 	l, m := term.Lipschitz, term.Monotonicity
 	size := func(knob float64) float64 {
 		if term.SingleValued() {
 			return m + knob*(l-m)
 		}
-		return m + knob/(1-knob+1e-6*knob) // up to a million, which stands in for a vertical graph
+		return m + slope*knob/(1-knob+1e-6*knob) // up to a million, which stands in for a vertical graph
 	}
 	switch term.Kind {
 	case pattern.Cone:
@@ -61,7 +61,8 @@ func member(term pattern.Term, k knobs) matrix {
 		symmetric[0][1] = symmetric[1][0]
 		return symmetric
 	case pattern.Cocoercive:
-		return rotation(k[0]*l/2, math.Pi*(2*k[1]-1)).shifted(l / 2)
+		length := size(k[0])
+		return rotation(length, math.Acos(min(length*term.Cocoercivity, 1))*(2*k[1]-1))
 	case pattern.Linear:
 		return rotation(l, 2*math.Pi*k[2]).times(matrix{{k[0], 0}, {0, k[1]}})
 	}
@@ -80,8 +81,8 @@ func belongs(term pattern.Term, m matrix) bool {
 		return true
 	case term.Kind != pattern.Linear && m.monotonicity() < term.Monotonicity-rounding, term.HasFunction() && m[0][1] != m[1][0]:
 		return false
-	case term.Kind == pattern.Cocoercive:
-		return m.shifted(-term.Lipschitz/2).norm() <= term.Lipschitz/2+rounding
+	case term.Kind == pattern.Cocoercive && m.shifted(-0.5/term.Cocoercivity).norm() > (0.5+0x1p-50)/term.Cocoercivity:
+		return false
 	}
 	return !term.SingleValued() || m.norm() <= term.Lipschitz+rounding
 }

@@ -48,7 +48,7 @@ type Counterexample struct {
 func Ordinary(c tape.Case) Problem {
 	p := Problem{Case: c, Steps: 3, start: [pattern.Spaces]vector{{1, -2}, {0.5, 3}, {-1, -0.25}}, target: vector{2, 1}}
 	for slot, term := range c.Terms {
-		p.matrices[slot], p.offsets[slot] = member(term, knobs{0.8, 0.3, 0.1 * float64(slot+1)}), vector{float64(slot) - 1.5, 0.75}
+		p.matrices[slot], p.offsets[slot] = member(term, knobs{0.8, 0.3, 0.1 * float64(slot+1)}, 1), vector{float64(slot) - 1.5, 0.75}
 	}
 	return p
 }
@@ -166,19 +166,21 @@ func (p Problem) run(ctx context.Context, method instances.Method, audit bool, t
 	return then(instance)
 }
 
-// Refute returns p as a counterexample, if it is one.
+// Refute returns p as a counterexample, if the engine blames a step on it.
 func (p Problem) Refute(ctx context.Context, method instances.Method) *Counterexample {
-	return p.refute(ctx, method, true)
+	return p.refute(ctx, method, true, func(v *framework.Violation) bool {
+		return v.Condition != framework.Modulus && v.Condition != framework.Laws
+	})
 }
 
-func (p Problem) refute(ctx context.Context, method instances.Method, audit bool) *Counterexample {
+func (p Problem) refute(ctx context.Context, method instances.Method, audit bool, counts func(*framework.Violation) bool) *Counterexample {
 	for slot, term := range p.Terms {
 		if !belongs(term, p.matrices[slot]) {
 			return nil
 		}
 	}
 	violation, violated := errors.AsType[*framework.Violation](p.run(ctx, method, audit, nil))
-	if !violated || violation.Condition == framework.Modulus || violation.Condition == framework.Laws { // those accuse the problem
+	if !violated || !counts(violation) {
 		return nil
 	}
 	p.Steps = violation.Step

@@ -10,9 +10,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
-	"github.com/nehpe/nehpe/verify/internal/gram"
 	"github.com/nehpe/nehpe/verify/internal/pattern"
-	"github.com/nehpe/nehpe/verify/internal/tape"
 )
 
 const (
@@ -34,7 +32,11 @@ type candidate struct {
 func (o *objective) matrices(c *candidate) (matrices [pattern.Slots]matrix) {
 	for slot, term := range o.Terms {
 		if term.Kind != pattern.Absent {
-			matrices[slot] = member(term, c.knobs[slot])
+			first, slope := firstPair(o.Window, pattern.Slot(slot)), 1.0
+			if first.Point.Size() > 0 && first.Value.Size() > 0 {
+				slope = math.Exp2(math.Round(math.Log2(o.Units.Vector(first.Value).Size() / o.Units.Vector(first.Point).Size())))
+			}
+			matrices[slot] = member(term, c.knobs[slot], slope)
 		}
 	}
 	return matrices
@@ -45,10 +47,9 @@ func (o *objective) rate(c candidate) candidate {
 	return c
 }
 
-// Seek looks for a problem on which claim ≥ 0 fails in the window, which must begin at a cycle's
-// first step. scale is a form that gives the size of the claim, or the zero Form.
-func Seek(ctx context.Context, method instances.Method, w *tape.Window, claim, scale gram.Form) *Counterexample {
-	o, random := newObjective(w, claim, scale), rand.New(rand.NewPCG(0, 0))
+// Seek looks for a problem that confirms a suspicion.
+func Seek(ctx context.Context, method instances.Method, s Suspicion) *Counterexample {
+	o, random := newObjective(s), rand.New(rand.NewPCG(0, 0))
 	candidates := make([]candidate, draws)
 	for i := range candidates {
 		for slot := range pattern.Slots {
@@ -62,7 +63,7 @@ func Seek(ctx context.Context, method instances.Method, w *tape.Window, claim, s
 	for _, c := range candidates[:climbs] {
 		if c = o.climb(ctx, c); c.ratio > 1 {
 			c = o.loosen(c)
-			if found := o.problem(o.matrices(&c)).Refute(ctx, method); found != nil {
+			if found := o.problem(o.matrices(&c)).refute(ctx, method, true, s.confirmedBy); found != nil {
 				return found.shorten(ctx, method)
 			}
 		}
@@ -120,6 +121,9 @@ func (o *objective) loosen(c candidate) candidate {
 func (c *Counterexample) shorten(ctx context.Context, method instances.Method) *Counterexample {
 	first := c.Violation
 	excess := func(v *framework.Violation) float64 { return min((v.Left-v.Right)/v.Left, clearly-1) }
+	same := func(v *framework.Violation) bool {
+		return v.Condition == first.Condition && (v.Condition != framework.RelativeError || excess(v) >= excess(first)/2)
+	}
 	round := func(numbers func(p *Problem) []*float64) {
 		for _, digits := range []int{0, 1, 2, 3, 5, 8, 13} {
 			shorter := c.Problem
@@ -130,9 +134,7 @@ func (c *Counterexample) shorten(ctx context.Context, method instances.Method) *
 			if shorter == c.Problem && !slices.ContainsFunc(numbers(&c.Problem), func(x *float64) bool { return *x == 0 && math.Signbit(*x) }) {
 				return
 			}
-			found := shorter.refute(ctx, method, first.Condition != framework.RelativeError)
-			if found != nil && found.Violation.Condition == first.Condition &&
-				(first.Condition != framework.RelativeError || excess(found.Violation) >= excess(first)/2) {
+			if found := shorter.refute(ctx, method, first.Condition != framework.RelativeError, same); found != nil {
 				c = found
 				return
 			}
@@ -147,7 +149,7 @@ func (c *Counterexample) shorten(ctx context.Context, method instances.Method) *
 	for i := range len(c.vectors()) {
 		round(func(p *Problem) []*float64 { return []*float64{&p.vectors()[i][0], &p.vectors()[i][1]} })
 	}
-	return cmp.Or(c.Refute(ctx, method), c)
+	return cmp.Or(c.refute(ctx, method, true, same), c)
 }
 
 func (p *Problem) vectors() []*vector {

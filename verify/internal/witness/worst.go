@@ -5,22 +5,39 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/verify/internal/gram"
 	"github.com/nehpe/nehpe/verify/internal/pattern"
 	"github.com/nehpe/nehpe/verify/internal/tape"
 )
 
+// A Suspicion is a Claim ≥ 0 that was not proved, in a window that begins at a cycle's first step.
+type Suspicion struct {
+	*tape.Window
+	// Scale gives the size of the claim, or is the zero Form.
+	Claim, Scale gram.Form
+	Units        gram.Units
+	// OfGeometry says that the claim is about w, and not about a step.
+	OfGeometry bool
+}
+
+// confirmedBy tells the violation that is sought from a failure of the problem's own numbers.
+func (s Suspicion) confirmedBy(v *framework.Violation) bool {
+	return v.Condition == framework.RelativeError || v.Condition == framework.Inclusion || v.Condition == framework.Nonnegative ||
+		v.Condition == framework.Laws && s.OfGeometry
+}
+
 // An objective says how badly a claim can fail once the matrices are chosen. The vectors of the
 // window are then linear in the start and the offsets, so the worst of those is an eigenvector.
-// A placement has the two coordinates of each free vector.
+// A placement has the two coordinates of each free vector, in its unit.
 type objective struct {
-	*tape.Window
+	Suspicion
 	// The claim fails where left exceeds right. They are matrices on placements.
 	left, right *mat.Dense
 }
 
-// newObjective takes the claim ≥ 0, and a form that is its scale, or the zero Form.
-func newObjective(w *tape.Window, claim, scale gram.Form) *objective {
+func newObjective(s Suspicion) *objective {
+	w, claim, scale := s.Window, s.Claim, s.Scale
 	// For a quadratic, the trapezoid rule gives a function's values from its gradients.
 	for _, pair := range w.Pairs {
 		if kind := w.Terms[pair.Slot].Kind; kind == pattern.Subdifferential || kind == pattern.Gradient {
@@ -30,16 +47,17 @@ func newObjective(w *tape.Window, claim, scale gram.Form) *objective {
 	}
 	if len(scale.Products) == 0 {
 		for _, p := range claim.Products {
-			scale = scale.Plus(math.Abs(p.Weight), gram.Square(p.Left)).Plus(math.Abs(p.Weight), gram.Square(p.Right))
+			balance := s.Units.Vector(p.Right).Size() / s.Units.Vector(p.Left).Size()
+			scale = scale.Plus(math.Abs(p.Weight)*balance, gram.Square(p.Left)).Plus(math.Abs(p.Weight)/balance, gram.Square(p.Right))
 		}
 	}
 	n := len(w.Free)
 	inPlane := func(f gram.Form) *mat.Dense {
 		var m mat.Dense
-		m.Kronecker(mat.NewDense(n, n, f.Matrix(n)), mat.NewDiagDense(2, []float64{1, 1}))
+		m.Kronecker(mat.NewDense(n, n, s.Units.Form(gram.Form{Products: f.Products}).Matrix(n)), mat.NewDiagDense(2, []float64{1, 1}))
 		return &m
 	}
-	o := &objective{w, inPlane(scale.Plus(-1, claim)), inPlane(scale)}
+	o := &objective{s, inPlane(scale.Plus(-1, claim)), inPlane(scale)}
 	// A little of the placement's size rules out those that the claim does not see.
 	ridge := 1e-7 * mat.Norm(o.right, math.Inf(1))
 	for i := range 2 * n {
@@ -64,6 +82,7 @@ func (o *objective) placements(matrices *[pattern.Slots]matrix) *mat.Dense {
 	n := 2 * len(o.Free)
 	// require asks for a·x + b·y = 0.
 	require := func(a matrix, x gram.Vector, b matrix, y gram.Vector) {
+		x, y = o.Units.Vector(x), o.Units.Vector(y)
 		for row := range a {
 			constraint := make(gram.Vector, n)
 			for i := range constraint {
@@ -81,7 +100,7 @@ func (o *objective) placements(matrices *[pattern.Slots]matrix) *mat.Dense {
 	for _, pair := range o.Pairs {
 		switch m, term, first := matrices[pair.Slot], o.Terms[pair.Slot], firstPair(o.Window, pair.Slot); {
 		case term.Kind == pattern.Cone:
-			require(m.shifted(-1), pair.Point.Minus(first.Point), m, pair.Value)
+			require(m.shifted(-1), pair.Point.Minus(first.Point), m, pair.Value) // each row has one of the two
 		case !term.IsLinear():
 			require(m, pair.Point.Minus(first.Point), minus, pair.Value.Minus(first.Value))
 		case pair.Adjoint:
@@ -94,7 +113,7 @@ func (o *objective) placements(matrices *[pattern.Slots]matrix) *mat.Dense {
 	for i := range n {
 		span.Include(gram.Unit(i))
 	}
-	if len(span.Orthonormal) <= constraints {
+	if len(span.Orthonormal) <= constraints || len(span.Orthonormal) > n { // the second only with a NaN
 		return nil
 	}
 	basis := mat.NewDense(n, len(span.Orthonormal)-constraints, nil)
@@ -142,8 +161,9 @@ func (o *objective) worst(matrices *[pattern.Slots]matrix, place bool) (ratio fl
 func (o *objective) problem(matrices [pattern.Slots]matrix) Problem {
 	p := Problem{Case: o.Case, Steps: o.K, matrices: matrices}
 	_, placement := o.worst(&matrices, true)
-	unit := gram.Vector(placement).Size()
+	unit := gram.Vector(placement).Size() * o.Units.Vector(o.Start[0]).Size()
 	place := func(v gram.Vector) (z vector) {
+		v = o.Units.Vector(v)
 		for i, c := range placement {
 			z[i%2] += v.At(i/2) * c / unit
 		}
