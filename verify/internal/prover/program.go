@@ -132,7 +132,11 @@ func newProgram(forms []gram.Form) *program {
 	p.units[0], p.units[sigmaVariable] = unit, unit
 	p.numbers = slices.Repeat([]sdp.Block{{Order: 1}}, 2*count)
 	for i, f := range forms {
-		if !(p.units[i] > 1e-13*unit) { // it says nothing of this inequality
+		var terms float64
+		for _, product := range f.Products {
+			terms += math.Abs(product.Weight) * kernel.Norm(product.Left) * kernel.Norm(product.Right)
+		}
+		if p.units[i] == 0 || i >= firstMultiplier && !(p.units[i] > 1e-13*terms) { // it says 0 ≥ 0
 			p.units[i] = math.Inf(1)
 		}
 		kernel.Combine(matrices[i], 1/p.units[i], matrices[i], 0, matrices[i])
