@@ -19,16 +19,21 @@ type halpern struct {
 	cycleStart      vector
 	length          int // j
 	first, previous float64
+	// lastNext is where the plain step would start, if averaged says that the point is elsewhere.
+	// Rounding can put an average of feasible points outside.
+	lastNext vector
+	averaged bool
 }
 
 func newHalpern(r *run) *halpern {
-	return &halpern{run: r, origin: space.Clone(r.space, r.anchor), cycleStart: space.Clone(r.space, r.anchor)}
+	return &halpern{run: r, origin: space.Clone(r.space, r.anchor), cycleStart: space.Clone(r.space, r.anchor), lastNext: r.space.New()}
 }
 
 func (h *halpern) judge(seen *reading) (Status, bool) { return h.run.stopWhenMet(seen) }
 
 func (h *halpern) proceed() error {
 	now := &h.run.current
+	h.averaged = false
 	if h.length++; h.length == 1 {
 		h.first, h.previous = now.Regularized, now.Regularized
 	}
@@ -46,10 +51,21 @@ func (h *halpern) proceed() error {
 		h.run.space.Combine(z, 2*weight, now.Next, -weight, now.Point)
 		h.run.space.Combine(z, 1, z, 1-weight, h.origin)
 	} else {
+		h.run.space.Copy(h.lastNext, now.Next)
 		h.run.space.Combine(z, weight, now.Next, 1-weight, h.origin)
+		h.averaged = true
 	}
 	h.run.breakChain()
 	return nil
+}
+
+func (h *halpern) retreat() bool {
+	if !h.averaged {
+		return false
+	}
+	h.averaged = false
+	h.run.restartAt(h.lastNext)
+	return true
 }
 
 func (h *halpern) restart() error {

@@ -103,6 +103,28 @@ func TestTheExtragradientMethodsStayInsideADomain(t *testing.T) {
 	}
 }
 
+// An average of two points on a bound can round to beyond it.
+func TestAnAverageThatRoundsOutsideFallsBack(t *testing.T) {
+	upper := make([]float64, 30)
+	for i := range upper {
+		upper[i] = 0.1 + float64(i)/7
+	}
+	box := built(convex.Box(make([]float64, len(upper)), upper))
+	f := operator.Operator[[]float64]{Space: box.Space, Lipschitz: 1, Apply: func(dst, z []float64) {
+		for i := range z {
+			if dst[i] = -1; z[i] > upper[i] {
+				dst[i] = math.NaN()
+			}
+		}
+		dst[0] = (z[0] - 0.05) / 10
+	}}
+	instance := built(instances.Build("korpelevich", operator.Inclusion[[]float64]{Forward: f, Backward: built(operator.NormalCone(box))}))
+	result, err := framework.Solve(t.Context(), instance, upper, framework.Settings{Schedule: framework.Halpern})
+	if err != nil || result.Status != framework.Solved || !(math.Abs(result.Point[0]-0.05) <= 1e-4) {
+		t.Errorf("%s at %v: %v", result.Status, result.Point, err)
+	}
+}
+
 func TestAMethodThatLeavesTheDomainSaysSo(t *testing.T) {
 	p := markets["one leaves"].problem()
 	for _, c := range []struct {
