@@ -63,9 +63,11 @@ func TestAStepThatIsNotLinearIsNotApplicable(t *testing.T) {
 		"a line search": {onInclusion(func(p inclusion) (framework.Instance[box], error) {
 			return instances.Tseng(p, instances.StepSettings{Backtrack: true})
 		}), "line search"},
-		"momentum by Retune": {withMomentum(0.1, func(int) bool { return true }), "retuned"},
-		"an inner solver":    {must(instances.Lookup("inexact-proximal-point")), "inner solver"},
-		"an entropy":         {must(instances.Lookup("mirror-descent")), "entropy"},
+		"momentum by Retune":           {withMomentum(0.1, func(int) bool { return true }), "retuned"},
+		"an inner solver":              {must(instances.Lookup("inexact-proximal-point")), "inner solver"},
+		"two entropies":                {must(instances.Lookup("bregman-chambolle-pock")), "entropy"},
+		"a λ that is a ratio of norms": {must(instances.Lookup("projective-splitting")), "takes a norm"},
+		"an entropy":                   {must(instances.Lookup("mirror-descent")), "entropy"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			requireVerdict(t, must(verify.Prove(t.Context(), c.method, unitModuli)), verify.NotApplicable, c.reason)

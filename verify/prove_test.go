@@ -14,6 +14,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/verify"
 )
 
@@ -45,6 +46,7 @@ func condatVuSigma() float64 {
 var leastSigmas = map[string]float64{
 	"proximal-point": 0, "douglas-rachford": 0, "chambolle-pock": 0, "dradmm": 0.5, "condat-vu": condatVuSigma(),
 	"forward-backward": 0.81, "tseng": 0.81, "fbhf": 0.81, "korpelevich": 0.81, "davis-yin": 0.81,
+	"fista": 0.81, "spingarn": 16.0 / 17,
 }
 
 func TestTheLinearMethodsAreProved(t *testing.T) {
@@ -130,6 +132,17 @@ func TestDRADMMIsProvedAcrossItsRange(t *testing.T) {
 			}
 		})
 	}
+}
+
+// With forward-backward's ε the step still has (16) and (17).
+func TestAnEpsilonSubgradientIsProvedToo(t *testing.T) {
+	halved := mutation[box]{step: func(_ space.Space[box], out *step, _ *state, correct func()) {
+		correct()
+		out.Epsilon /= 2
+	}}
+	requireVerdict(t, must(verify.Prove(t.Context(), onInclusion(func(p inclusion) (framework.Instance[box], error) {
+		return halved.of(instances.FISTA(p, instances.StepSettings{}))
+	}), unitModuli)), verify.Undecided, "ε-subgradient")
 }
 
 func TestTheLeastSigmaFollowsTheSettingsAndTheModuli(t *testing.T) {

@@ -87,5 +87,6 @@ func Shapes() []Shape {
 		{Form: Composite, Maps: 1, Backward: Nonsmooth, Dual: Orthant, Undeclared: true},
 		{Form: Composite, Maps: 1, Smooth: Quadratic, Primal: Simplex, Outer: Nonsmooth},
 		{Form: Composite, Maps: 1, Smooth: Quadratic, Primal: Orthant, Dual: Simplex},
+		{Form: Composite, Smooth: Quadratic, Outer: Nonsmooth, Maps: 1},
 	}
 }

@@ -161,8 +161,12 @@ func (p *prover) entropic() (cases []*Case) {
 		}
 	}()
 	drawer := draw.Drawer{Source: new(draw.Tape).Record(rand.New(rand.NewPCG(0, 0))), Corner: draw.Tame}
-	for _, shape := range []draw.Shape{{Form: draw.Entropic, Forward: draw.Affine}, {Form: draw.Entropic, Smooth: draw.Quadratic}} {
-		instance, err := pattern.Box(drawer.Inclusion(shape, 3).Problem).Instantiate(p.method)
+	for _, problem := range []pattern.Posed{
+		pattern.Box(drawer.Inclusion(draw.Shape{Form: draw.Entropic, Forward: draw.Affine}, 3).Problem),
+		pattern.Box(drawer.Inclusion(draw.Shape{Form: draw.Entropic, Smooth: draw.Quadratic}, 3).Problem),
+		pattern.Box(drawer.Composite(draw.Game(), 3).Problem),
+	} {
+		instance, err := problem.Instantiate(p.method)
 		if err != nil {
 			continue
 		}
