@@ -56,7 +56,7 @@ func TestTheLeastSigmaIsFoundWhateverIsDeclared(t *testing.T) {
 
 // No problem that the kit draws needs this σ.
 func TestTheKitRejectsASigmaThatSamplingPasses(t *testing.T) {
-	_, err := verify.Method(t.Context(), declaring(0.62), verify.Settings{})
+	_, err := verify.Method(t.Context(), declaring(0.639), verify.Settings{})
 	if failure, ok := errors.AsType[*verify.Failure](err); !ok || failure.Rule != "error-condition" || !strings.Contains(failure.Condition, "prover") {
 		t.Errorf("want the prover's refutation, got %v", err)
 	}
@@ -82,7 +82,7 @@ func Example() {
 	// (17), for k ≥ 2:
 	//     σ·d(zₖ₋₁→z̃ₖ) − d(zₖ→z̃ₖ) − λεₖ + (1 − τ)ηₖ₋₁ − ηₖ
 	//   = 0.16·[‖z̃ₖ − z̃ₖ₋₁‖² − ‖F(z̃ₖ) − F(z̃ₖ₋₁)‖²]    F is Lipschitz, at z̃ₖ and z̃ₖ₋₁
-	//   + 0.64·[‖zₖ₋₁ − 0.5·z̃ₖ − 0.5·z̃ₖ₋₁‖²]    a square
+	//   + 0.16·[‖z̃ₖ − 2·zₖ₋₁ + z̃ₖ₋₁‖²]    a square
 	//   where σ = 0.64
 	//   where εₖ = 0
 	//   where ηₖ = 0.5·‖z̃ₖ − zₖ‖²

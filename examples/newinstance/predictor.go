@@ -50,6 +50,7 @@ func newPredictorCorrector[V, W any](p operator.Composite[V, W]) (framework.Inst
 	if err != nil {
 		return nil, err
 	}
+	geometry.Stiffness = nil // x and b have different units, so the engine measures each
 	setting := framework.Setting[pair]{Operator: whole, Geometry: geometry, Lambda: 1, Sigma: s / (2 * beta)}
 
 	u := xs.New()

@@ -108,8 +108,9 @@ func init() { jobtest.RegisterCopies("mirror-prox", "chambolle-pock", "dradmm") 
 
 func TestEveryInstanceAndScheduleOnADegenerateGame(t *testing.T) {
 	want := []string{
-		"chambolle-pock", "condat-vu", "davis-yin", "douglas-rachford", "dradmm", "fbhf", "korpelevich", "mirror-prox",
-		"my-chambolle-pock", "my-dradmm", "my-mirror-prox", "tseng",
+		"bregman-chambolle-pock", "chambolle-pock", "condat-vu", "davis-yin", "douglas-rachford", "dradmm", "fbhf", "inertial-tseng",
+		"inexact-douglas-rachford", "korpelevich", "mirror-prox", "my-chambolle-pock", "my-dradmm", "my-mirror-prox",
+		"newton-extragradient", "projective-splitting", "spingarn", "tseng",
 	}
 	if got := game.Instances(); !slices.Equal(got, want) {
 		t.Errorf("the instances are %v, want %v", got, want)

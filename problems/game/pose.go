@@ -61,16 +61,21 @@ func (t *task) poseInclusion() (job.Posed, error) {
 }
 
 func (t *task) entropy() (bregman.Geometry[pair], error) {
+	first, second, err := t.entropies()
+	if err != nil {
+		return bregman.Geometry[pair]{}, err
+	}
+	return bregman.Product(first, second)
+}
+
+func (t *task) entropies() (first, second bregman.Geometry[vector], err error) {
 	on := bregman.Entropy[float64]
 	if t.Schedule != framework.Plain {
 		on = func(n int) (bregman.Geometry[vector], error) { return bregman.ShiftedEntropy[float64](n, entropyShift) }
 	}
 	first, errFirst := on(t.cols)
 	second, errSecond := on(t.rows)
-	if err := cmp.Or(errFirst, errSecond); err != nil {
-		return bregman.Geometry[pair]{}, err
-	}
-	return bregman.Product(first, second)
+	return first, second, cmp.Or(errFirst, errSecond)
 }
 
 // poseSplitting is for a method that takes no map, and so resolves the skew term.
@@ -99,9 +104,13 @@ func (t *task) minimax() (job.Sum, error) {
 	return job.Sum{F: f, G: g, K: t.k}, cmp.Or(errF, errG)
 }
 
+// posePrimalDual offers the entropies under the plain schedule, the only one that takes them.
 func (t *task) posePrimalDual() (job.Posed, error) {
 	sum, errSum := t.minimax()
 	p, err := sum.Composite()
+	if err == nil && t.Schedule == framework.Plain {
+		p.Geometry, p.DualGeometry, err = t.entropies()
+	}
 	if err := cmp.Or(errSum, err); err != nil {
 		return nil, err
 	}

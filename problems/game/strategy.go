@@ -45,7 +45,7 @@ func (t *task) run(mayChoose bool) (framework.Summary, error) {
 			return framework.Summary{}, err
 		}
 	}
-	if t.Method.Form == job.InclusionForm && t.Schedule == framework.Plain {
+	if (t.Method.Form == job.InclusionForm || t.Method.Name == job.BregmanChambollePock) && t.Schedule == framework.Plain {
 		t.Ergodic = true // without regularization, only the average has a rate
 	}
 	posed, err := t.Method.Pose(job.Forms{

@@ -18,7 +18,10 @@ import (
 
 func TestEveryInstanceSolves(t *testing.T) {
 	names := qp.Instances()
-	for _, want := range []string{"dradmm", "douglas-rachford", "inexact-proximal-point", "chambolle-pock", "tseng"} {
+	for _, want := range []string{
+		"dradmm", "douglas-rachford", "inexact-proximal-point", "chambolle-pock", "tseng",
+		"inertial-tseng", "newton-extragradient", "projective-splitting", "spingarn", "bregman-chambolle-pock",
+	} {
 		if !slices.Contains(names, want) {
 			t.Errorf("%s is not among %v", want, names)
 		}

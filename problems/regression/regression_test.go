@@ -65,8 +65,12 @@ func init() { jobtest.RegisterCopies("tseng", "douglas-rachford", "dradmm") }
 func TestEveryInstanceAndSchedule(t *testing.T) {
 	for _, k := range kinds {
 		names := k.instances()
-		if want := jobtest.Registered() - 1; len(names) != want || slices.Contains(names, "proximal-point") {
-			t.Errorf("%s: the instances are %v; want all but proximal-point", k.name, names)
+		unfit := []string{"proximal-point"}
+		if k.name == "logistic" { // whose gradient is not affine
+			unfit = append(unfit, "inexact-douglas-rachford")
+		}
+		if len(names) != jobtest.Registered()-len(unfit) || slices.ContainsFunc(unfit, func(name string) bool { return slices.Contains(names, name) }) {
+			t.Errorf("%s: the instances are %v; want all but %v", k.name, names, unfit)
 		}
 		for form, s := range []shape{{n: 30, p: 5, active: 2}, {n: 30, p: 6, active: 3, density: 0.4}} {
 			data := k.draw(3, s)

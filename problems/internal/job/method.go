@@ -9,6 +9,7 @@ import (
 
 // The methods that some solver chooses, or gives settings of its own.
 const (
+	BregmanChambollePock = "bregman-chambolle-pock"
 	ChambollePock        = "chambolle-pock"
 	DavisYin             = "davis-yin"
 	DouglasRachford      = "douglas-rachford"

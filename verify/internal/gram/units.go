@@ -28,7 +28,7 @@ func Balance(order int, vectors []Vector, forms []Form) Units {
 	}
 	u := Units{Vectors: balancedLogs(order, vectors)}
 	for i, exponent := range u.Vectors {
-		u.Vectors[i] = math.Exp2(math.Round(exponent))
+		u.Vectors[i] = math.Exp2(math.Round(exponent + 0.01)) // a half is common, and rounding must not decide it
 	}
 	for _, f := range forms { // a number is as large as the products beside it
 		products := u.Size(Form{Products: f.Products})

@@ -7,6 +7,7 @@
 package prover
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -81,7 +82,8 @@ func Prove(ctx context.Context, method instances.Method, moduli []pattern.Moduli
 	case len(result.Cases) > 0:
 		result.Verdict, result.Reason = NotApplicable, result.Cases[0].Reason
 	default:
-		result.Verdict, result.Reason = NotApplicable, fmt.Sprintf("it takes no problem whose terms only declare moduli: %v", p.refusal)
+		result.Verdict, result.Reason = NotApplicable, "it takes no problem whose terms only declare moduli, as a method with an inner solver may not: "+
+			cmp.Or(needs(method), fmt.Sprint(p.refusal))
 	}
 	regularized := func(s framework.Schedule) bool {
 		return s == framework.Static || s == framework.Dynamic || s == framework.Warm
@@ -91,6 +93,13 @@ func Prove(ctx context.Context, method instances.Method, moduli []pattern.Moduli
 		result.Verdict, result.Reason = Undecided, "it lists a schedule that regularizes, and none of its instances takes μ > 0"
 	}
 	return result, nil
+}
+
+func needs(method instances.Method) string {
+	if method.Needs == "" {
+		return ""
+	}
+	return "it needs " + method.Needs
 }
 
 // countRefusals keeps a method from being proved by what is left when its constructor fails on

@@ -61,7 +61,7 @@ func (s *tapeSpace) Coordinates(dst, x []float64) {
 
 func (s *tapeSpace) SetCoordinates(dst, coordinates []float64) {
 	if vector(coordinates).Size() != 0 {
-		s.forbid("it makes a vector from coordinates")
+		s.forbid("it makes a vector from coordinates, as an inner solver does")
 	}
 	s.Space.SetCoordinates(dst, coordinates)
 }
