@@ -6,6 +6,7 @@ import (
 
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
+	"github.com/nehpe/nehpe/space/linear"
 )
 
 // Each case is a fault that users of other libraries have met. The tests in
@@ -49,6 +50,18 @@ func TestKnownFaults(t *testing.T) {
 	if value := shifted.value(vec{5}); value != 3 {
 		t.Errorf("|5 − 2| = %v", value)
 	}
+}
+
+// The step is too short for a factorization to resolve beside the Hessian's norm.
+func TestTheConjugateOfAStiffQuadraticTakesAShortStep(t *testing.T) {
+	const gamma = 16
+	h, q, x := vec{0x1p44, 0x1p42, 0}, vec{-0x1p38, 0x1p37, 0}, vec{1, -2, 3}
+	want := make(vec, len(x))
+	for i := range want {
+		want[i] = (h[i]*x[i] + gamma*q[i]) / (h[i] + gamma)
+	}
+	f := function(convex.Conjugate(must(convex.Quadratic(must(linear.Diagonal(h)), q))))
+	requireClose(t, f.prox(gamma, x), want, 4*f.roundoff*length(x))
 }
 
 func TestDestinationIsTheSource(t *testing.T) {
