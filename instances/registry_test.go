@@ -84,8 +84,8 @@ func TestRegister(t *testing.T) {
 func TestApplicable(t *testing.T) {
 	p := newPlanter[float64](1, 1, 1)
 	for want, got := range map[string][]instances.Method{
-		"fbhf inertial-tseng korpelevich mirror-prox tseng":                    built(instances.Applicable(opaque(p.inclusion(p.box(p.n), 1)).problem)),
-		"bregman-chambolle-pock condat-vu davis-yin fbhf inertial-tseng tseng": built(instances.Applicable(p.composite(false, true).problem)),
+		"fbhf inertial-tseng korpelevich mirror-prox tseng":                                         built(instances.Applicable(opaque(p.inclusion(p.box(p.n), 1)).problem)),
+		"bregman-chambolle-pock condat-vu davis-yin fbhf inertial-tseng newton-extragradient tseng": built(instances.Applicable(p.composite(false, true).problem)),
 	} {
 		if namesOf(got) != want {
 			t.Errorf("got %s, want %s", namesOf(got), want)

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"flag"
+	"slices"
 	"strings"
 	"testing"
 
@@ -41,13 +42,13 @@ func TestSweep(t *testing.T) {
 	}
 }
 
+// promisedRules apply only to a setting with a Subgradient or a LargeStep.
+var promisedRules = []string{"subgradient", "potential", "accelerated-rate", "large-step"}
+
 func TestEveryRuleIsExercised(t *testing.T) {
 	for name, exempt := range map[string]string{"dradmm": "", "mirror-prox": "initial-eta"} {
 		for _, o := range must(verify.Method(t.Context(), must(instances.Lookup(name)), verify.Settings{})).Rules {
-			if o.Rule == "retune" || o.Rule == "scale" || o.Rule == "proof" { // they have tests of their own
-				continue
-			}
-			if o.Rule == "subgradient" || o.Rule == "potential" || o.Rule == "accelerated-rate" || o.Rule == "large-step" { // and so do these
+			if o.Rule == "retune" || o.Rule == "scale" || o.Rule == "proof" || slices.Contains(promisedRules, o.Rule) { // they have tests of their own
 				continue
 			}
 			if o.Passed() == (o.Rule == exempt) {

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/derivative"
@@ -82,7 +83,7 @@ func (m *monitor) checkLargeStep(now *iteration) {
 func (m *monitor) linearize(now *iteration) (slope, height, curvature float64, differentiable bool) {
 	const powerSteps = 8
 	s, n := m.space, m.space.Dim()
-	tried, atPoint, image := append(m.refused, now.Trial), s.New(), s.New()
+	tried, atPoint, image := append(slices.Clip(m.refused), now.Trial), s.New(), s.New()
 	misses := make([]vector, len(tried))
 	for i := range misses {
 		misses[i] = s.New()

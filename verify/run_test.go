@@ -122,8 +122,8 @@ func TestADMMLemmas(t *testing.T) {
 		}
 	}
 	for rule, ever := range passed {
-		if !ever {
-			t.Errorf("the rule %s never applied", rule)
+		if ever == slices.Contains(promisedRules, rule) {
+			t.Errorf("the rule %s: applied is %v", rule, ever)
 		}
 	}
 }

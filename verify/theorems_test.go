@@ -72,7 +72,7 @@ func TestEveryTheoremCanFail(t *testing.T) {
 		Record: framework.Record{Step: 1, K: 1, Mu: 1, Lambda: 1}, Anchor: known.Start, Point: known.Start, Trial: far(1), Next: far(1),
 	})
 	for r := ruleErrorCondition; r < ruleCount; r++ {
-		if r >= ruleSubgradient && r <= ruleAcceleratedRate { // they need T = ∂f, and have tests of their own
+		if r >= ruleSubgradient && r <= ruleLargeStep { // a setting must promise these, and they have tests of their own
 			continue
 		}
 		if !m.outcomes[r].Broken {
