@@ -128,7 +128,7 @@ func (m *newton[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 		s.Copy(out.Next, out.Trial)
 		return err
 	}
-	ceiling := max(min(m.first*newtonRange, 1/(clearOfRounding*s.Roundoff()*model.norm)), m.least)
+	ceiling := m.ceiling()
 	accepted, refused, longest, scale := 0.0, math.Inf(1), ceiling, 0.0
 	for out.Lambda = min(m.lambda, ceiling); ; {
 		used, length := m.attempt(out, in)
@@ -156,6 +156,15 @@ func (m *newton[V]) step(out *framework.Step[V], in *framework.State[V]) error {
 		}
 		out.Lambda = min(max(nextLambda(accepted, refused, used, model.iterates()), m.least), max(longest, accepted))
 	}
+}
+
+// ceiling returns the longest λ that rounding allows at z₋.
+func (m *newton[V]) ceiling() float64 {
+	slope := m.model.norm
+	if slope == 0 && m.model.backward.resolve != nil { // B has rounding too, which λ magnifies
+		slope = 1 / m.first
+	}
+	return max(min(m.first*newtonRange, 1/(clearOfRounding*m.model.space.Roundoff()*slope)), m.least)
 }
 
 // passes is the engine's test. That measures the rounding of G only for a candidate that states
