@@ -34,7 +34,7 @@ func (t *trial) converge(ctx context.Context, instance *tapped, schedule framewo
 	case err != nil:
 		k.record.Inclusion = enlargement.Undecided
 		k.explain(err)
-	case result.Status == framework.StepLimit && t.isHard(ctx):
+	case fellShort(result.Status) && t.isHard(ctx):
 		k.skip("the problems drawn were too ill conditioned to tell", ruleConverges)
 	case instance.largestScale > 0 && t.convergesDeflated(ctx, schedule):
 		k.fail(ruleScale, "with a Scale of up to %.3g the run ended as %s, far from the solution; with one %g times smaller it converges",
@@ -55,7 +55,13 @@ func (t *trial) isHard(ctx context.Context) bool {
 		return false
 	}
 	result, _ := t.approach(ctx, reference, framework.Settings{Schedule: framework.Plain, MaxSteps: briskRun})
-	return result.Status == framework.StepLimit
+	return fellShort(result.Status)
+}
+
+// fellShort reports whether a run ended as a slow one does: at its limit, or where its short
+// steps are lost in rounding.
+func fellShort(status framework.Status) bool {
+	return status == framework.StepLimit || status == framework.Stalled
 }
 
 func (t *trial) convergesDeflated(ctx context.Context, schedule framework.Schedule) bool {

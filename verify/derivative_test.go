@@ -129,7 +129,9 @@ func misdifferentiating(affine bool, change func(right func(box) linear.Map[box,
 func TestAWrongJacobianBreaksTheLargeStepCondition(t *testing.T) {
 	type matrix = linear.Map[box, box]
 	transposed := func(right func(box) matrix, z box, _ space.Space[box]) matrix { return linear.Adjoint(right(z)) }
-	scaled := func(right func(box) matrix, z box, _ space.Space[box]) matrix { return must(linear.Scale(1.01, right(z))) }
+	scaled := func(right func(box) matrix, z box, _ space.Space[box]) matrix {
+		return must(linear.Scale(1.01, right(z)))
+	}
 	frozen := func(right func(box) matrix, _ box, s space.Space[box]) matrix { return right(s.New()) }
 	for name, method := range map[string]instances.Method{
 		"transposed, affine": misdifferentiating(true, transposed), "transposed": misdifferentiating(false, transposed),

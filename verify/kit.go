@@ -60,6 +60,11 @@ type Settings struct {
 // [*Failure], on the smallest problem found. Any other error reports a done
 // context or arguments that were refused.
 func Method(ctx context.Context, method instances.Method, settings Settings) (Report, error) {
+	return methodOn(ctx, method, draw.Shapes(), settings)
+}
+
+// methodOn is Method on problems of the given shapes.
+func methodOn(ctx context.Context, method instances.Method, shapes []draw.Shape, settings Settings) (Report, error) {
 	if settings.Problems < 0 {
 		return Report{}, fmt.Errorf("verify: the number of problems %d is negative", settings.Problems)
 	}
@@ -69,7 +74,7 @@ func Method(ctx context.Context, method instances.Method, settings Settings) (Re
 	defer ballast.Put(ballast.Get())
 	k := newKit(method)
 	k.random, k.report = rand.New(rand.NewPCG(settings.Seed, 0)), Report{Method: method.Name, Seed: settings.Seed}
-	if err := k.survey(ctx, cmp.Or(settings.Problems, defaultProblems)); err != nil {
+	if err := k.survey(ctx, k.ofItsForms(shapes), cmp.Or(settings.Problems, defaultProblems)); err != nil {
 		return Report{}, err
 	}
 	if err := k.extend(ctx); err != nil {
@@ -176,16 +181,17 @@ func include(shapes []draw.Shape, shape draw.Shape) []draw.Shape {
 	return append(shapes, shape)
 }
 
-func (k *kit) shapes() []draw.Shape {
-	return slices.DeleteFunc(draw.Shapes(), func(s draw.Shape) bool {
+// ofItsForms drops the shapes that cannot be posed in the method's form.
+func (k *kit) ofItsForms(shapes []draw.Shape) []draw.Shape {
+	return slices.DeleteFunc(shapes, func(s draw.Shape) bool {
 		return k.method.Composite != nil && s.Form != draw.Composite || k.method.Constrained != nil && s.Form != draw.Constrained
 	})
 }
 
 // survey goes round the shapes, and for each round the corners, until it has run
 // enough problems or one has failed.
-func (k *kit) survey(ctx context.Context, problems int) error {
-	shapes, offset := k.shapes(), k.random.IntN(len(corners))
+func (k *kit) survey(ctx context.Context, shapes []draw.Shape, problems int) error {
+	offset := k.random.IntN(len(corners))
 	refused, tame := make([]int, len(shapes)), 0
 	for round := 0; slices.Min(refused) < refusals; round++ {
 		for i, shape := range shapes {
