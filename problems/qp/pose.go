@@ -29,6 +29,7 @@ func (t *task) pose(ctx context.Context, method job.Method, schedule framework.S
 	composite := func() (job.Posed, error) { return t.poseComposite(method.Name) }
 	return method.Pose(job.Forms{
 		Inclusion: composite, Composite: composite,
+		WithoutMap:  func() (job.Posed, error) { return t.poseWithoutMap(method.Name) },
 		Constrained: func() (job.Posed, error) { return t.poseConstrained(method.Name, schedule) },
 	})
 }

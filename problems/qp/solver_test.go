@@ -13,14 +13,18 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/problems/internal/job/jobtest"
 	"github.com/nehpe/nehpe/problems/qp"
 )
+
+func init() { jobtest.RegisterCopies("douglas-rachford") }
 
 func TestEveryInstanceSolves(t *testing.T) {
 	names := qp.Instances()
 	for _, want := range []string{
 		"dradmm", "douglas-rachford", "inexact-proximal-point", "chambolle-pock", "tseng",
-		"inertial-tseng", "newton-extragradient", "projective-splitting", "spingarn", "bregman-chambolle-pock",
+		"inertial-tseng", "newton-extragradient", "projective-splitting", "spingarn", "bregman-chambolle-pock", "inexact-douglas-rachford",
+		"my-douglas-rachford",
 	} {
 		if !slices.Contains(names, want) {
 			t.Errorf("%s is not among %v", want, names)

@@ -2,6 +2,7 @@ package qp
 
 import (
 	"math"
+	"slices"
 
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
@@ -47,19 +48,29 @@ func denoised(g *program, i int, y, w float64) float64 {
 //
 //	F(x, y) = (Px + q + Kᵀy, −Kx)   and   B(x, y) = (0, ∂σ(y)),
 //
-// on vectors (x, y) with the weights W: primalWeight on x and 1/penalty on y. In that
+// on vectors (x, y) with weights W, which are the same for all of x. In that
 // space the operators are W⁻¹F and W⁻¹B. The resolvent of the first is one
 // linear solve, that of the second a projection, and the step γ is the penalty β.
 type splitting struct {
 	*kkt.System
 	weights []float64
-	gamma   float64 // of the last solve
-	rhs     pair
-	px      []float64
+	// largestPenalty bounds the reciprocals of the weights on y.
+	largestPenalty float64
+	gamma          float64 // of the last solve
+	rhs            pair
+	px             []float64
 }
 
+// newSplitting returns the one whose weights are 1.
 func newSplitting(s *kkt.System) *splitting {
-	p := &splitting{System: s, weights: make([]float64, s.M+2*s.N), rhs: s.NewPair(), px: make([]float64, s.N)}
+	return &splitting{System: s, weights: slices.Repeat([]float64{1}, s.M+2*s.N), largestPenalty: 1, rhs: s.NewPair(), px: make([]float64, s.N)}
+}
+
+// newPenalizedSplitting has the weights primalWeight on x and 1/penalty on y. They save steps,
+// and make a system that only a factorization can solve.
+func newPenalizedSplitting(s *kkt.System) *splitting {
+	p := newSplitting(s)
+	p.largestPenalty = equationPenalty
 	w := p.split(p.weights)
 	for j := range w.First {
 		w.First[j] = primalWeight
@@ -72,16 +83,20 @@ func newSplitting(s *kkt.System) *splitting {
 
 func (p *splitting) split(v []float64) pair { return pair{First: v[:p.N], Second: v[p.N:]} }
 
-func (p *splitting) applyLinear(dst, v []float64) {
+func (p *splitting) applyLinear(dst, v []float64) { p.applyKKT(dst, v, 1, 1) }
+
+// applyKKT sets dst = W⁻¹(Px + cost·q + sign·Kᵀy, −sign·Kx). With no cost that is the linear
+// part of W⁻¹F, or for the sign −1 its adjoint.
+func (p *splitting) applyKKT(dst, v []float64, cost, sign float64) {
 	out, z := p.split(dst), p.split(v)
 	p.P.MulVec(p.px, z.First)
 	p.MulKTrans(out.First, z.Second)
 	for j := range out.First {
-		out.First[j] = (out.First[j] + p.px[j] + p.Q[j]) / p.weights[j]
+		out.First[j] = (sign*out.First[j] + p.px[j] + cost*p.Q[j]) / p.weights[j]
 	}
 	p.MulK(out.Second, z.First)
 	for i, w := range p.weights[p.N:] {
-		out.Second[i] /= -w
+		out.Second[i] /= -sign * w
 	}
 }
 
@@ -90,7 +105,7 @@ func (p *splitting) resolveLinear(dst []float64, gamma float64, v []float64) {
 	z, w := p.split(v), p.split(p.weights)
 	if gamma != p.gamma {
 		kernel.Combine(p.D, 1/gamma, w.Second, 0, w.Second)
-		if p.gamma, p.Rho = gamma, primalWeight/gamma; p.Factor() != nil {
+		if p.gamma, p.Rho = gamma, p.weights[0]/gamma; p.Factor() != nil {
 			p.gamma = 0
 			kernel.Combine(dst, math.NaN(), v, 0, v)
 			return
@@ -114,7 +129,7 @@ func (p *splitting) resolveLimits(dst []float64, gamma float64, v []float64) {
 
 // lipschitz bounds the norm of W⁻¹F in the weighted space.
 func (p *splitting) lipschitz() float64 {
-	return rowNorm(p.P)/p.weights[0] + boundK(p.Program)*math.Sqrt(equationPenalty/p.weights[0])
+	return rowNorm(p.P)/p.weights[0] + boundK(p.Program)*math.Sqrt(p.largestPenalty/p.weights[0])
 }
 
 // lift pairs z with the element of W⁻¹B(z) that a solution would have.
@@ -147,20 +162,49 @@ func (t *task) poseSplitting(method string, warm bool) (job.Posed, error) {
 	if warm && t.splitting != nil && t.splitting.gamma > 0 {
 		gamma = t.splitting.gamma
 	} else {
-		t.splitting = newSplitting(t.system)
+		t.splitting = newPenalizedSplitting(t.system)
 	}
 	p := t.splitting
-	p.gamma, p.Balance = 0, 1
-	s, err := space.Weighted[float64](p.weights)
+	problem, err := p.problem()
 	if err != nil {
 		return nil, err
 	}
-	problem := job.Composite{
+	return problem.PoseSplitting(method, gamma, p.lift(t.start), t.measureSplit(p))
+}
+
+// poseWithoutMap is for any other method that needs K = I. It may solve with F by products.
+func (t *task) poseWithoutMap(method string) (job.Posed, error) {
+	if err := t.analyse(); err != nil {
+		return nil, err
+	}
+	t.system.StopOn(nil)
+	p := newSplitting(t.system)
+	problem, err := p.problem()
+	if err != nil {
+		return nil, err
+	}
+	s := problem.Backward.Space
+	problem.Backward.Linear = &job.Map{
+		Domain: s, Range: s, Bound: problem.Backward.Lipschitz,
+		Apply:   func(dst, v []float64) { p.applyKKT(dst, v, 0, 1) },
+		Adjoint: func(dst, v []float64) { p.applyKKT(dst, v, 0, -1) },
+	}
+	return problem.Pose(method, p.lift(t.start), t.measureSplit(p))
+}
+
+// problem returns the two operators, for a run that starts with no factor.
+func (p *splitting) problem() (job.Composite, error) {
+	p.gamma, p.Balance = 0, 1
+	s, err := space.Weighted[float64](p.weights)
+	return job.Composite{
 		Backward: operator.Operator[[]float64]{Space: s, Apply: p.applyLinear, Resolve: p.resolveLinear, Lipschitz: p.lipschitz()},
 		Outer:    operator.Operator[[]float64]{Space: s, Resolve: p.resolveLimits},
-	}
-	return problem.PoseSplitting(method, gamma, p.lift(t.start), func(v pair) float64 {
+	}, err
+}
+
+func (t *task) measureSplit(p *splitting) func(v pair) float64 {
+	return func(v pair) float64 {
 		p.read(t.trial, v)
 		return t.measure(t.trial)
-	})
+	}
 }
