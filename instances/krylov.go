@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/space"
 )
 
 // krylov is the inner solver for T(z) = Mz + q. The subproblem is a linear
@@ -65,6 +66,10 @@ func (k *krylov[V]) improve(out *Approximation[V], in *Subproblem[V]) error {
 		if in.Accepts(out) || math.IsNaN(s.Dot(out.Value, out.Value)) { // the engine reports a NaN
 			return nil
 		}
+	}
+	// A z̃ cannot be stored more exactly than to u‖z̃‖, which leaves this much in the residual.
+	if out.Scale = (1+out.Lambda*(k.lipschitz+in.Mu))*space.Norm(s, out.Trial) + out.Lambda*space.Norm(s, out.Value); in.Accepts(out) {
+		return nil
 	}
 	return fmt.Errorf("conjugate gradients did not converge with λ‖M‖ = %g: "+
 		"the StepSize is too long, M is not monotone, or its adjoint is wrong", out.Lambda*k.lipschitz)
