@@ -99,6 +99,8 @@ func (t *target) decide(s *statement, mode checker.Mode) finding {
 	answer := checker.Prove(s.against, t.gauge.Roundoff, &claim, mode)
 	if !answer.Proved {
 		t.addMeasuredRounding(&claim.Rounding, s.step)
+		// An ε of the form ⟨q, z₊ − z̃⟩ has the rounding of q, even in a block where q is 0.
+		claim.EpsilonError += s.ValueError * math.Sqrt(2*s.record.After)
 		answer = checker.Check(s.against, t.gauge.Roundoff, &claim, mode)
 	}
 	allowed := slack{point: claim.PointError, value: claim.ValueError, epsilon: claim.EpsilonError}
