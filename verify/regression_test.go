@@ -33,6 +33,12 @@ func TestHardSeeds(t *testing.T) {
 		{"a short step on the conjugate of a stiff quadratic", "inertial-tseng", 20, 36},
 		{"a slow problem, on which float32 stalls", "tseng", 172, 36},
 		{"a zero Jacobian, beside a tilt that cancels a norm", "newton-extragradient", 75, 36},
+		{"a coupling whose entropy has a tiny knee", "bregman-chambolle-pock", 174, 36},
+		{"conjugate gradients from a fixed point at the origin", "inexact-douglas-rachford", 16, 36},
+		{"conjugate gradients at the floor of float32", "inexact-douglas-rachford", 195, 36},
+		{"conjugate gradients on a steep inverse", "inexact-proximal-point", 131, 36},
+		{"an ε that is lost in the rounding of another block", "mirror-prox", 137, 36},
+		{"a static cycle that goes on for its proof's slack", "mirror-prox", 52, 36},
 	} {
 		method, err := instances.Lookup(c.method)
 		if err == nil {

@@ -12,6 +12,8 @@ import (
 type cycle struct {
 	start      vector
 	fromAnchor bool
+	// overtime says that Framework 2 would have stopped, and the engine goes on for its proof's slack.
+	overtime bool
 	// modulus is μ of (15): the regularizer's, and that of the instance's S.
 	modulus float64
 
@@ -42,6 +44,7 @@ func (m *monitor) startCycle(now *iteration) {
 	c, g := &m.cycle, &m.setting.Geometry
 	m.space.Copy(c.start, now.Point)
 	c.fromAnchor, c.modulus, c.drift = m.apart(now.Point, now.Anchor) == 0, now.Mu+m.setting.StrongModulus, 0
+	c.overtime = false
 	m.findSolution(now)
 	m.largestEta = max(m.largestEta, now.PreviousEta)
 	c.whole = boundsAt(m.setting, max(g.Distance(now.Anchor, m.Solution), 0), now.PreviousEta)
@@ -221,6 +224,9 @@ func (m *monitor) stepCounts(now *iteration) {
 		m.skip("the tolerances are down at the rounding allowance", ruleStaticSteps, ruleLargeBound, ruleDynamicSteps)
 		return
 	}
+	if c.overtime {
+		return
+	}
 	count := func(r rule, steps int, most float64, ended bool) {
 		if ended || !(float64(steps) <= most) {
 			m.atMost(r, float64(steps), most, 0)
@@ -230,6 +236,7 @@ func (m *monitor) stepCounts(now *iteration) {
 	}
 	bound, ended := rho/now.Mu, now.Regularized <= rho/2 && now.Epsilon <= epsilon // 𝒟, and step 2 of Framework 2
 	count(ruleStaticSteps, now.K, c.whole.StaticSteps(rho, epsilon, bound), ended)
+	c.overtime = ended && now.Residual <= rho
 	if ended && bound >= 2*c.whole.Radius() {
 		m.atMost(ruleLargeBound, now.Residual, rho, now.Allowance/now.Lambda)
 	} else {

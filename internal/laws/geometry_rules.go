@@ -3,6 +3,7 @@ package laws
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -87,6 +88,19 @@ func (p geometryTrial) site(points ...[]float64) (site probeSite, size float64) 
 	return points, size
 }
 
+// stiffest returns the largest Stiffness of n coordinates, or 1 if that is more. A size is in the
+// norm that it weights, so a gradient's error is up to its root times larger.
+func (p geometryTrial) stiffest(n int) float64 {
+	h := make([]float64, n, n+1)
+	if p.g.Stiffness != nil {
+		p.g.Stiffness(h)
+	}
+	if largest := slices.Max(append(h, 1)); numeric.Finite(largest) {
+		return largest
+	}
+	return 1
+}
+
 func (p geometryTrial) identities(a, b, c []float64) {
 	site, size := p.site(a, b, c)
 	ab, bc, ac := p.gradient(a, b), p.gradient(b, c), p.gradient(a, c)
@@ -94,7 +108,7 @@ func (p geometryTrial) identities(a, b, c []float64) {
 	if p.g.Quadratic { // Az may cancel, but ‖A‖·‖z‖ is at least size²/‖z‖
 		steep += size * (size / max(kernel.Norm(a)+kernel.Norm(b)+kernel.Norm(c), Underflow))
 	} else { // a logarithm has an absolute error, however small it is
-		steep += size * math.Sqrt(float64(len(ab)))
+		steep += size * math.Sqrt(float64(len(ab))*p.stiffest(len(ab)))
 	}
 	p.same(fresh.AddScaled(ab, 1, bc), ac, steep, probeLaw{"gradient", "(6): ∇(dw)_a(b) + ∇(dw)_b(c) = ∇(dw)_a(c)"}, site)
 	x, y, far := between(a, b), between(b, c), p.g.Distance(a, c)

@@ -13,6 +13,7 @@ type Geometry struct {
 	Contains              func(z []float64) bool
 	MirrorStep            func(dst, from, v []float64)
 	Measure               func(anchor, point, trial, next []float64, lambda, mu float64) bregman.Lengths
+	Stiffness             func(dst []float64)
 	Convexity, Smoothness float64
 	Quadratic             bool
 }
@@ -29,7 +30,7 @@ func GeometryOf[V any](g bregman.Geometry[V]) Geometry {
 				Anchor: Load(w, 0, anchor), Point: Load(w, 1, point), Trial: Load(w, 2, trial), Next: Load(w, 3, next), Lambda: lambda, Mu: mu,
 			})
 		},
-		Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic,
+		Stiffness: g.Stiffness, Convexity: g.Convexity, Smoothness: g.Smoothness, Quadratic: g.Quadratic,
 	}
 	if !g.Quadratic {
 		plain.DualNorm = Scalar(w, g.DualNorm)
