@@ -29,10 +29,14 @@ type appeal struct {
 }
 
 // broken returns the first condition that the record's allowance does not excuse. To
-// raise λₖ to λ changes r by no more than to move z₊ by that share of the step.
+// raise λₖ to λ changes r by no more than to move z₊ by that share of its move.
 func (a *appeal) broken() Condition {
+	share, move := 1-a.lambda/a.Lambda, a.Lambda*a.Regularized
+	if share > a.suspicion { // which a z₊ that stays near z₋ must not excuse
+		move = max(move, a.length)
+	}
 	switch {
-	case !((1-a.lambda/a.Lambda)*max(a.length, a.Lambda*a.Regularized) <= a.Allowance):
+	case !(share*move <= a.Allowance):
 		return StepSize
 	case !(-a.epsilon <= a.epsilonError+a.Allowance*math.Sqrt(2*a.After)/a.Lambda && -a.eta <= a.etaError):
 		return Nonnegative
