@@ -34,7 +34,7 @@ func (t *trial) converge(ctx context.Context, instance *tapped, schedule framewo
 	case err != nil:
 		k.record.Inclusion = enlargement.Undecided
 		k.explain(err)
-	case fellShort(result.Status) && t.isHard(ctx):
+	case t.isAtSingleFloor(result), fellShort(result.Status) && t.isHard(ctx):
 		k.skip("the problems drawn were too ill conditioned to tell", ruleConverges)
 	case instance.largestScale > 0 && t.convergesDeflated(ctx, schedule):
 		k.fail(ruleScale, "with a Scale of up to %.3g the run ended as %s, far from the solution; with one %g times smaller it converges",
@@ -44,6 +44,13 @@ func (t *trial) converge(ctx context.Context, instance *tapped, schedule framewo
 			result.Status, result.Steps, result.Verified, t.planted.Miss(t.planted.Start), t.planted.Miss(result.Point))
 	}
 	return nil
+}
+
+// isAtSingleFloor reports whether a run in float32 stalled no more than 10 times too far. A problem
+// that is not hard may gain only 0.35% a step, so steps reach the allowance 300 allowances away.
+func (t *trial) isAtSingleFloor(result framework.Result[vector]) bool {
+	return t.recipe.condition == inFloat32 && result.Status == framework.Stalled &&
+		t.planted.Miss(result.Point) <= 10*t.planted.Miss(t.planted.Start)/approach
 }
 
 // isHard reports whether a problem is ill conditioned although its data are tame, as

@@ -36,19 +36,23 @@ func newProjected[V any](p operator.Inclusion[V]) (framework.Instance[V], error)
 	return &projected[V]{setting, p, t.Space.New(), t.Space.New()}, nil
 }
 
-// isNormalCone tells an indicator by its value at the point of its domain that is
-// nearest to an arbitrary one.
+// isNormalCone tells an indicator by its value at the points of its domain that are nearest
+// to a few arbitrary ones. A tilted indicator may be 0 at one of them by chance.
 func isNormalCone[V any](b operator.Operator[V]) bool {
 	if b.Function == nil || !b.Function.TightGap || b.Resolve == nil {
 		return false
 	}
 	x, coordinates := b.Space.New(), make([]float64, b.Space.Dim())
-	for i := range coordinates {
-		coordinates[i] = math.Sin(float64(i + 1))
+	for _, size := range []float64{1, -1, 1e6, -1e6} {
+		for i := range coordinates {
+			coordinates[i] = size * math.Sin(float64(i+1))
+		}
+		b.Space.SetCoordinates(x, coordinates)
+		if b.Resolve(x, 1e-20, x); b.Function.Value(x) != 0 {
+			return false
+		}
 	}
-	b.Space.SetCoordinates(x, coordinates)
-	b.Resolve(x, 1e-20, x)
-	return b.Function.Value(x) == 0
+	return true
 }
 
 func (m *projected[V]) Setting() framework.Setting[V] { return m.setting }

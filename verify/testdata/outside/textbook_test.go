@@ -81,7 +81,8 @@ func TestHardSeeds(t *testing.T) {
 		{"an ε that cancels on a translated ball", ProjectedExtragradient, 38},
 		{"a resolvent with a step far longer than λₖ", Projective, 120},
 		{"the same in float32", Projective, 47},
-		{"tame data whose constraints are nearly dependent", Tseng, 197},
+		{"a λₖ that rounds below λ, where σ is near 1", Projective, 73},
+		{"a stall in float32, just short of the approach", Tseng, 199},
 	} {
 		if _, err := verify.Method(t.Context(), c.method, verify.Settings{Seed: c.seed}); err != nil {
 			t.Errorf("%s: %v", c.corner, err)
