@@ -71,16 +71,17 @@ func TestAScaleThatFallsShortAccusesNoMethod(t *testing.T) {
 	}
 }
 
-// These seeds reach corners that the first few do not.
+// These seeds reach corners that the first few do not. A new shape in the kit changes what
+// they draw: take out the allowance for a corner, and sweep for a seed that then fails.
 func TestHardSeeds(t *testing.T) {
 	for _, c := range []struct {
 		corner string
 		method instances.Method
 		seed   uint64
 	}{
-		{"an ε that cancels on a translated ball", ProjectedExtragradient, 38},
-		{"a resolvent with a step far longer than λₖ", Projective, 120},
-		{"the same in float32", Projective, 47},
+		{"an ε that cancels on a translated ball", ProjectedExtragradient, 9},
+		{"a resolvent with a step far longer than λₖ", Projective, 5},
+		{"the same in float32", Projective, 65},
 		{"a λₖ that rounds below λ, where σ is near 1", Projective, 73},
 		{"a stall in float32, just short of the approach", Tseng, 199},
 	} {
