@@ -75,9 +75,7 @@ func (p *prover) settle(ctx context.Context, c tape.Case) (result *Case, split b
 				return nil, split
 			}
 		case err == nil:
-			if result = p.prove(ctx, recording); len(result.failures) == 0 {
-				err = p.confirm(ctx, recording)
-			}
+			result, err = p.proveAndConfirm(ctx, recording)
 		}
 		deeper := p.judge(ctx, c, result, err)
 		if result.Promise = recording.Promise; !deeper {
@@ -91,6 +89,20 @@ func (p *prover) settle(ctx context.Context, c tape.Case) (result *Case, split b
 		p.covering = append(p.covering, result.recording)
 	}
 	return result, split
+}
+
+// proveAndConfirm does the two at once, since only the second runs the method's code. Its error
+// counts only for a recording that is proved. One case of each kind gets the long runs.
+func (p *prover) proveAndConfirm(ctx context.Context, r *tape.Recording) (result *Case, err error) {
+	var group sync.WaitGroup
+	group.Go(func() { result = p.prove(ctx, r) })
+	kind := kindOfRun{r.Slots(), r.Mu > 0}
+	err = p.confirm(ctx, r, !p.thorough[kind])
+	if group.Wait(); len(result.failures) > 0 {
+		return result, nil
+	}
+	p.thorough[kind] = p.thorough[kind] || err == nil
+	return result, err
 }
 
 // prove argues every claim about a recording.
@@ -145,21 +157,18 @@ func (result *Case) note(c claim, steps Steps, a argument) {
 }
 
 // confirm tests what a proof rests on: that the recording is the step, and that the engine takes
-// the instance. One case of each kind gets the long runs.
-func (p *prover) confirm(ctx context.Context, r *tape.Recording) error {
+// the instance.
+func (p *prover) confirm(ctx context.Context, r *tape.Recording, thorough bool) error {
 	if err := r.Check(false); err != nil {
 		return err
 	}
 	if err := witness.Ordinary(r.Case).Vet(ctx, p.method); err != nil {
 		return tape.Fault(fmt.Sprintf("it fails on an ordinary problem: %v", err))
 	}
-	kind := kindOfRun{r.Slots(), r.Mu > 0}
-	if p.thorough[kind] {
+	if !thorough {
 		return nil
 	}
-	err := r.Check(true)
-	p.thorough[kind] = err == nil
-	return err
+	return r.Check(true)
 }
 
 // judge gives a result its verdict, and reports whether more of the earlier steps may better it.
