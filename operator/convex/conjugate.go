@@ -51,17 +51,13 @@ func conjugate[V any](f Function[V]) Function[V] {
 func conjugateProx[V any](f *Function[V]) func(dst V, gamma float64, x V) {
 	r, prox, value := newRuler(f.Space), f.Prox, f.Conjugate
 	if f.Convexity > 0 { // that domain is the whole space
-		return func(dst V, gamma float64, x V) { moreau(r, prox, dst, gamma, x) }
+		return func(dst V, gamma float64, x V) { moreau(r, prox, dst, gamma, gamma, x) }
 	}
 	if f.Quadratic != nil {
 		// A factorization cannot resolve a vanishing step, so a projection leads back.
 		project, leastStep := coordinates.Lift(f.Space, quadraticOf(f).domainProjection(r.slack)), shifted.NullEigenvalue*f.Lipschitz
 		return func(dst V, gamma float64, x V) {
-			if gamma < leastStep {
-				refinedMoreau(r, prox, dst, gamma, leastStep, x)
-			} else {
-				moreau(r, prox, dst, gamma, x)
-			}
+			moreau(r, prox, dst, gamma, max(gamma, leastStep), x)
 			if math.IsInf(value(dst), 1) {
 				project(dst, dst)
 			}
@@ -72,36 +68,30 @@ func conjugateProx[V any](f *Function[V]) func(dst V, gamma float64, x V) {
 		const passes = 6
 		size, u := r.norm(x), r.space.Roundoff()
 		noise := size * u * u * u
-		moreau(r, prox, dst, gamma, x)
+		moreau(r, prox, dst, gamma, gamma, x)
 		for pass := 0; pass < passes && math.IsInf(value(dst), 1); pass++ {
 			if length := r.norm(dst); length > noise {
 				size = length
 			} else {
 				r.scale(dst, 0, dst) // only rounding is left, which could shrink for ever outside a cone
 			}
-			moreau(r, prox, dst, vanishingStep(size, u), dst)
+			step := vanishingStep(size, u)
+			moreau(r, prox, dst, step, step, dst)
 		}
 	}
 }
 
-// moreau sets dst = x − γ·p, for p the prox of f/γ at x/γ.
-func moreau[V any](r *ruler[V], prox func(dst V, gamma float64, x V), dst V, gamma float64, x V) {
-	p := r.get()
-	defer r.put(p)
-	r.scale(p.value, 1/gamma, x)
-	prox(p.value, 1/gamma, p.value)
-	r.space.Combine(dst, 1, x, -gamma, p.value)
-}
-
-// refinedMoreau is [moreau] for a quadratic, by the prox of f/step for a step above γ. That errs
-// by step/λ along an eigenvector of the Hessian with the eigenvalue λ. A second pass squares this.
-func refinedMoreau[V any](r *ruler[V], prox func(dst V, gamma float64, x V), dst V, gamma, step float64, x V) {
+// moreau sets dst = x − γ·p, for p the prox of f/γ at x/γ, by proxes of f/step. A step above γ
+// errs by step/λ along an eigenvector of a Hessian with the eigenvalue λ. A second pass squares this.
+func moreau[V any](r *ruler[V], prox func(dst V, gamma float64, x V), dst V, gamma, step float64, x V) {
 	p := r.get()
 	defer r.put(p)
 	r.scale(p.value, 1/step, x)
 	prox(p.value, 1/step, p.value)
-	r.space.Combine(p.value, 1/step, x, 1-gamma/step, p.value)
-	prox(p.value, 1/step, p.value)
+	if step > gamma {
+		r.space.Combine(p.value, 1/step, x, 1-gamma/step, p.value)
+		prox(p.value, 1/step, p.value)
+	}
 	r.space.Combine(dst, 1, x, -gamma, p.value)
 }
 
