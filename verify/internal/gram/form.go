@@ -47,13 +47,10 @@ func (v Vector) Times(factor float64) Vector { return Vector(nil).Plus(factor, v
 func (v Vector) Size() float64 { return kernel.MaxAbs(v) }
 
 // Near reports whether v and w differ by rounding alone.
-func (v Vector) Near(w Vector) bool { return v.NearSum(v.Size(), w, 0, nil) }
-
-// NearSum is [Vector.Near] for w + factor·x, given the Size of v. It allocates nothing.
-func (v Vector) NearSum(size float64, w Vector, factor float64, x Vector) bool {
-	allowed := 100 * rounding * size
-	for i := range max(len(v), len(w), len(x)) {
-		if !(math.Abs(v.At(i)-(w.At(i)+factor*x.At(i))) <= allowed) {
+func (v Vector) Near(w Vector) bool {
+	allowed := 100 * rounding * v.Size()
+	for i := range max(len(v), len(w)) {
+		if !(math.Abs(v.At(i)-w.At(i)) <= allowed) {
 			return false
 		}
 	}

@@ -132,9 +132,8 @@ func (r *recorder) answer(c call) call {
 		return r.repeated(c)
 	}
 	c.given = slices.Clone(c.given)
-	size := c.given.Size()
 	i := slices.IndexFunc(r.recent, func(known call) bool {
-		return known.slot == c.slot && c.given.NearSum(size, known.point, c.gamma, known.value)
+		return known.slot == c.slot && (c.gamma == 0 && c.given.Near(known.point) || c.gamma != 0 && c.given.Near(known.point.Plus(c.gamma, known.value)))
 	})
 	switch {
 	case i >= 0:
