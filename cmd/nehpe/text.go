@@ -66,7 +66,7 @@ func (r *report) comparison() string {
 
 // withoutName drops the instance's name from the start of its own message.
 func withoutName(message, instance string) string {
-	if name, rest, ok := strings.Cut(message, ": "); ok && strings.EqualFold(strings.NewReplacer(" ", "-", "–", "-").Replace(name), instance) {
+	if name, rest, ok := strings.Cut(message, ": "); ok && strings.EqualFold(strings.ReplaceAll(name, " ", "-"), instance) {
 		return rest
 	}
 	return message

@@ -23,23 +23,19 @@ func Digits(a, b float64) int {
 	return digits + 1
 }
 
-// Vector writes x, or the start of a long one, with the given number of digits, or
+// Vector writes the first coordinates of x with the given number of digits, or
 // exactly if that is −1.
 func Vector(x []float64, digits int) string {
-	const whole, abridged = 12, 8
-	shown := len(x)
-	if shown > whole {
-		shown = abridged
-	}
+	const most = 12
 	text := []byte{'['}
-	for i, c := range x[:shown] {
+	for i, c := range x[:min(len(x), most)] {
 		if i > 0 {
 			text = append(text, ' ')
 		}
 		text = strconv.AppendFloat(text, c, 'g', digits, 64)
 	}
-	if len(x) > shown {
-		return fmt.Sprintf("%s] and %d more", text, len(x)-shown)
+	if len(x) > most {
+		return fmt.Sprintf("%s] and %d more", text, len(x)-most)
 	}
 	return string(text) + "]"
 }

@@ -25,7 +25,7 @@ func TestApartShowsTheDifference(t *testing.T) {
 }
 
 func TestALongVectorIsAbridged(t *testing.T) {
-	if got, want := visible.Vector(append([]float64{1.0 / 3}, make([]float64, 13)...), 2), "[0.33 0 0 0 0 0 0 0] and 6 more"; got != want {
+	if got, want := visible.Vector(append([]float64{1.0 / 3}, make([]float64, 13)...), 2), "[0.33 0 0 0 0 0 0 0 0 0 0 0] and 2 more"; got != want {
 		t.Errorf("%s, want %s", got, want)
 	}
 }

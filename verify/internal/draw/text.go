@@ -4,14 +4,13 @@ import (
 	"fmt"
 
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/nehpe/nehpe/internal/visible"
 )
 
 // show writes a vector: whole, unless the problem is large.
 func (d Drawer) show(x vector) string {
-	if d.Large {
-		return visible.Vector(x, -1)
+	const most = 8 // a problem has up to a dozen vectors
+	if d.Large && len(x) > most {
+		return fmt.Sprintf("%v and %d more", x[:most], len(x)-most)
 	}
 	return fmt.Sprint(x)
 }
