@@ -131,6 +131,18 @@ func TestAComputedStepSizeMayRoundDown(t *testing.T) {
 	}
 }
 
+// An η₀ pays for (17), so only λₖ is wrong, and z₊ has no move to show it by.
+func TestAShortStepSizeIsNotExcusedByStandingStill(t *testing.T) {
+	m := moving(line(), 0.5, 0, func(z vector) vector { return vector{(z[0] + 1) / 1.5} }).then(func(out *step, in *state) {
+		copy(out.Next, in.Point)
+		out.Lambda, out.InitialEta = 0.25, 100
+	})
+	m.setting.Tau = 0.5
+	if v := violation(t, m, nil, framework.Settings{}); v.Condition != framework.StepSize || v.Step != 1 {
+		t.Error(v)
+	}
+}
+
 // Steps down to 1e-9 of the size of the points, or of the constants in T, break (17) by 1%
 // in their points or in their ε.
 func TestMeasuringExcusesNoBreachOfOnePercent(t *testing.T) {
