@@ -20,11 +20,11 @@ func Apply[W, V any](f func(dst W, x V)) func(dst, x Vector) {
 // Resolve boxes a resolvent or a proximal map.
 //
 //go:noinline
-func Resolve[V any](f func(dst V, gamma float64, x V)) func(dst Vector, gamma float64, x Vector) {
+func Resolve[V, G any](f func(dst V, gamma G, x V)) func(dst Vector, gamma G, x Vector) {
 	if f == nil {
 		return nil
 	}
-	return func(dst Vector, gamma float64, x Vector) { f(Open[V](dst), gamma, Open[V](x)) }
+	return func(dst Vector, gamma G, x Vector) { f(Open[V](dst), gamma, Open[V](x)) }
 }
 
 // Read boxes a function of one vector.
@@ -80,6 +80,7 @@ func Function[V any](f convex.Function[V]) convex.Function[Vector] {
 		Space: Space(f.Space), Value: Read(f.Value), Prox: Resolve(f.Prox), Conjugate: Read(f.Conjugate),
 		Gradient: Apply(f.Gradient), Hessian: Derivative(f.Hessian), Lipschitz: f.Lipschitz, Convexity: f.Convexity, TightGap: f.TightGap,
 		Quadratic: f.Quadratic, Concurrent: f.Concurrent, PointOffset: f.PointOffset, SlopeOffset: f.SlopeOffset,
+		DiagonalProx: Resolve(f.DiagonalProx), Groups: f.Groups,
 	}
 }
 
@@ -89,6 +90,7 @@ func Function[V any](f convex.Function[V]) convex.Function[Vector] {
 func Set[V any](c convex.Set[V]) convex.Set[Vector] {
 	return convex.Set[Vector]{
 		Space: Space(c.Space), Project: Apply(c.Project), Contains: Read(c.Contains), Support: Read(c.Support), Concurrent: c.Concurrent,
+		Separable: c.Separable,
 	}
 }
 

@@ -20,6 +20,7 @@ var (
 	aliasingLaw     = probeLaw{"aliasing", "the destination may be the argument"}
 	firmLaw         = probeLaw{"firmly-nonexpansive", "the prox is firmly nonexpansive"}
 	proxLaw         = probeLaw{"prox", "the prox beats nearby points"}
+	diagonalLaw     = probeLaw{"diagonal-prox", "in each group, DiagonalProx is Prox with that group's step"}
 	tangentLaw      = probeLaw{"tangent", "the function lies above its tangents"}
 	convexLaw       = probeLaw{"convex", "the function is convex"}
 	gradientLaw     = probeLaw{"gradient", "the prox is an implicit gradient step"}
@@ -58,6 +59,28 @@ func (t *functionTrial) firmlyNonexpansive(a, b tangent) {
 	size := a.gamma * (a.steepness + b.steepness)
 	t.allows(square-product, size*(kernel.Norm(dx)+t.tolerance*size), firmLaw, a,
 		"with x′ = %s, ‖p − p′‖² = %v exceeds ⟨p − p′, x − x′⟩ = %v", shown(b.input), square, product)
+}
+
+// matchesDiagonal gives each group one of two steps, at random.
+func (t *functionTrial) matchesDiagonal(a tangent) {
+	if t.f.DiagonalProx == nil || !a.finite() {
+		return
+	}
+	b, n := t.proxAt(a.input, 8*a.gamma), len(a.input)
+	want, gamma, coins := make([]float64, n), make([]float64, n), t.normal(n, 1)
+	for i := range want {
+		group := i
+		if t.f.Groups != nil {
+			group = t.f.Groups[i]
+		}
+		if want[i], gamma[i] = a.point[i], a.gamma; coins[group] > 0 {
+			want[i], gamma[i] = b.point[i], b.gamma
+		}
+	}
+	prox := func(dst, x vector) { t.f.DiagonalProx(dst, gamma, x) }
+	t.destination("DiagonalProx", a, prox)
+	got := t.image(prox, a.input)
+	t.allows(kernel.Norm(between(got, want)), a.size+b.size, diagonalLaw, a, "with the steps %s it is %s, not %s", shown(gamma), shown(got), shown(want))
 }
 
 // supports tries the tangent against points nearby: along the step, along the

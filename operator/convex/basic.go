@@ -19,6 +19,8 @@ func Zero[V any](s space.Space[V]) Function[V] {
 		Hessian:    multipleOfIdentity(s, 0),
 		TightGap:   true,
 		Concurrent: true,
+
+		DiagonalProx: func(dst V, _ []float64, x V) { s.Copy(dst, x) },
 	}, scalarHessian(s.Dim(), 0))
 }
 
@@ -35,8 +37,9 @@ func SquaredNorm[V any](s space.Space[V], weight float64) (Function[V], error) {
 	if err := refuse("squared norm", given(s), nonNegative("weight", weight)); err != nil {
 		return Function[V]{}, err
 	}
+	zero := Zero(s)
 	if weight == 0 {
-		return Zero(s), nil
+		return zero, nil
 	}
 	r := newRuler(s)
 	return withHessian(Function[V]{
@@ -49,6 +52,8 @@ func SquaredNorm[V any](s space.Space[V], weight float64) (Function[V], error) {
 		Lipschitz:  weight,
 		Convexity:  weight,
 		Concurrent: true,
+
+		DiagonalProx: diagonalProxAfter(&zero, curving(weight)),
 	}, scalarHessian(s.Dim(), weight)), nil
 }
 
@@ -68,6 +73,7 @@ func Point[V any](s space.Space[V], p V) (Set[V], error) {
 		Contains:   func(x V) bool { return distance(r, x, 1, p) <= allowance },
 		Support:    func(v V) float64 { return s.Dot(v, p) },
 		Concurrent: true,
+		Separable:  true,
 	}, nil
 }
 
@@ -77,7 +83,7 @@ func Indicator[V any](c Set[V]) Function[V] {
 	if checkSet(c) != nil {
 		return Function[V]{Space: c.Space}
 	}
-	return Function[V]{
+	f := Function[V]{
 		Space:      c.Space,
 		Value:      func(x V) float64 { return zeroIf(c.Contains(x)) },
 		Prox:       func(dst V, _ float64, x V) { c.Project(dst, x) },
@@ -85,6 +91,10 @@ func Indicator[V any](c Set[V]) Function[V] {
 		TightGap:   true,
 		Concurrent: c.Concurrent,
 	}
+	if c.Separable {
+		f.DiagonalProx = func(dst V, _ []float64, x V) { c.Project(dst, x) }
+	}
+	return f
 }
 
 // supportOf returns the support function of c, given its prox.

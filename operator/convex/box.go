@@ -72,15 +72,26 @@ func box[F constraints.Float](lower, upper []F) Set[[]F] {
 			return sum
 		},
 		Concurrent: true,
+		Separable:  true,
 	}
 }
 
 // supportOfBox returns Σ max(lowerᵢ·xᵢ, upperᵢ·xᵢ).
 func supportOfBox[F constraints.Float](lower, upper []F) Function[[]F] {
-	return supportOf(box(lower, upper), func(dst []F, gamma float64, x []F) {
+	f := supportOf(box(lower, upper), func(dst []F, gamma float64, x []F) {
 		for i, xi := range x {
-			t := float64(xi)
-			dst[i] = F(t - min(max(t, gamma*float64(lower[i])), gamma*float64(upper[i])))
+			dst[i] = beyond(xi, gamma*float64(lower[i]), gamma*float64(upper[i]))
 		}
 	})
+	f.DiagonalProx = func(dst []F, gamma []float64, x []F) {
+		for i, xi := range x {
+			dst[i] = beyond(xi, gamma[i]*float64(lower[i]), gamma[i]*float64(upper[i]))
+		}
+	}
+	return f
+}
+
+// beyond returns t less its projection on an interval.
+func beyond[F constraints.Float](t F, lower, upper float64) F {
+	return F(float64(t) - min(max(float64(t), lower), upper))
 }

@@ -2,6 +2,7 @@ package convex
 
 import (
 	"github.com/nehpe/nehpe/internal/derivative"
+	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/space"
 )
@@ -17,6 +18,7 @@ func Scale[V any](a float64, f Function[V]) (Function[V], error) {
 	if f.Prox != nil {
 		g.Prox = func(dst V, gamma float64, x V) { f.Prox(dst, a*gamma, x) }
 	}
+	g.DiagonalProx = diagonalProxAfter(&f, scaling(a))
 	if f.Conjugate != nil {
 		g.Conjugate = func(v V) float64 {
 			y := r.get()
@@ -39,7 +41,7 @@ func Scale[V any](a float64, f Function[V]) (Function[V], error) {
 func constants[V any](f Function[V]) Function[V] {
 	return Function[V]{
 		Space: f.Space, Lipschitz: f.Lipschitz, Convexity: f.Convexity, TightGap: f.TightGap, Concurrent: f.Concurrent,
-		PointOffset: f.PointOffset, SlopeOffset: f.SlopeOffset,
+		PointOffset: f.PointOffset, SlopeOffset: f.SlopeOffset, Groups: f.Groups,
 	}
 }
 
@@ -56,6 +58,13 @@ func Translate[V any](f Function[V], c V) (Function[V], error) {
 		g.Prox = func(dst V, gamma float64, x V) {
 			s.Combine(dst, 1, x, -1, c)
 			f.Prox(dst, gamma, dst)
+			s.Combine(dst, 1, dst, 1, c)
+		}
+	}
+	if f.DiagonalProx != nil {
+		g.DiagonalProx = func(dst V, gamma []float64, x V) {
+			s.Combine(dst, 1, x, -1, c)
+			f.DiagonalProx(dst, gamma, dst)
 			s.Combine(dst, 1, dst, 1, c)
 		}
 	}
@@ -101,6 +110,7 @@ func Tilt[V any](f Function[V], c V) (Function[V], error) {
 			f.Prox(dst, gamma, dst)
 		}
 	}
+	g.DiagonalProx = diagonalProxAfter(&f, tilting(func() []float64 { return coordinates.Of(s, c) }))
 	if f.Conjugate != nil {
 		g.Conjugate = translatedValue(conjugate(f), c)
 	}
@@ -127,6 +137,7 @@ func AddSquaredNorm[V any](f Function[V], weight float64) (Function[V], error) {
 	value := func(x V) float64 { return f.Value(x) + halfSquare(weight, r.norm(x)) }
 	g := Function[V]{Space: s, Value: value, Convexity: f.Convexity + weight, Concurrent: f.Concurrent}
 	g.PointOffset, g.SlopeOffset = f.PointOffset, f.SlopeOffset
+	g.DiagonalProx, g.Groups = diagonalProxAfter(&f, curving(weight)), f.Groups
 	if f.Prox != nil {
 		g.Prox = func(dst V, gamma float64, x V) {
 			shrink := 1 / (1 + gamma*weight)

@@ -16,6 +16,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -54,6 +55,13 @@ type Function[V any] struct {
 	Quadratic func() Coefficients
 	// Concurrent says that goroutines may call Prox at the same time after all.
 	Concurrent bool
+	// DiagonalProx is Prox with a step γᵢ > 0 for each coordinate: it minimizes
+	// f(z) + Σ (zᵢ − xᵢ)²/(2γᵢ). It is nil unless f is a sum over groups of
+	// coordinates, and the steps within a group must be equal.
+	DiagonalProx func(dst V, gamma []float64, x V)
+	// Groups gives each coordinate the number of its group, in [0, Dim). It is nil
+	// if each is a group of its own. It must not be modified.
+	Groups []int
 }
 
 // Check reports a required field that is missing, or a constant that is out of range.
@@ -68,7 +76,7 @@ func checkFunction[V any](f Function[V]) error {
 	case f.Value == nil:
 		return errNoValue
 	}
-	return checkConstants(f.Lipschitz, f.Convexity, f.PointOffset, f.SlopeOffset, slack(f.Space))
+	return first(checkConstants(f.Lipschitz, f.Convexity, f.PointOffset, f.SlopeOffset, slack(f.Space)), numeric.CheckGroups(f.Groups, f.Space.Dim()))
 }
 
 var (
@@ -109,6 +117,8 @@ type Set[V any] struct {
 	Support func(v V) float64
 	// Concurrent says that goroutines may call Project at the same time.
 	Concurrent bool
+	// Separable says that the set is a product of intervals, one for each coordinate.
+	Separable bool
 }
 
 // Check reports a required field that is missing.

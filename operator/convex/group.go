@@ -97,6 +97,25 @@ func groupLength[F constraints.Float](g group, x []F, threshold float64) float64
 	return length
 }
 
+// shrinkGroup replaces the group's entries by their prox.
+func shrinkGroup[F constraints.Float](g group, x []F, gamma float64) {
+	factor := shrinkage(groupLength(g, x, 0), gamma*g.weight)
+	for _, i := range g.indices {
+		x[i] = F(factor * float64(x[i]))
+	}
+}
+
+// numbered returns the Groups of a function, each numbered by its first index.
+func numbered(parts []group, n int) []int {
+	numbers := make([]int, n)
+	for _, g := range parts {
+		for _, i := range g.indices {
+			numbers[i] = g.indices[0]
+		}
+	}
+	return numbers
+}
+
 func groupNorm[F constraints.Float](name string, n int, groups [][]int, weights []float64, weight1 float64) (Function[[]F], error) {
 	parts, err := partitionInto(n, groups, weights)
 	if err := refuse(name, err, nonNegative("1-norm weight", weight1)); err != nil {
@@ -115,12 +134,20 @@ func groupNorm[F constraints.Float](name string, n int, groups [][]int, weights 
 		Prox: func(dst []F, gamma float64, x []F) {
 			kernel.SoftThreshold(dst, x, gamma*weight1)
 			for _, g := range parts {
-				factor := shrinkage(groupLength(g, dst, 0), gamma*g.weight)
-				for _, i := range g.indices {
-					dst[i] = F(factor * float64(dst[i]))
+				shrinkGroup(g, dst, gamma)
+			}
+		},
+		DiagonalProx: func(dst []F, gamma []float64, x []F) {
+			for i, xi := range x {
+				dst[i] = beyond(xi, -gamma[i]*weight1, gamma[i]*weight1)
+			}
+			for _, g := range parts {
+				if len(g.indices) > 0 {
+					shrinkGroup(g, dst, gamma[g.indices[0]])
 				}
 			}
 		},
+		Groups: numbered(parts, n),
 		Conjugate: func(v []F) float64 {
 			var excess float64
 			for _, g := range parts {

@@ -18,9 +18,15 @@ func Norm1[F constraints.Float](n int, weight float64) (Function[[]F], error) {
 }
 
 func norm1[F constraints.Float](n int, weight float64) Function[[]F] {
-	return supportOf(ballInf[F](n, weight), func(dst []F, gamma float64, x []F) {
+	f := supportOf(ballInf[F](n, weight), func(dst []F, gamma float64, x []F) {
 		kernel.SoftThreshold(dst, x, gamma*weight)
 	})
+	f.DiagonalProx = func(dst []F, gamma []float64, x []F) {
+		for i, xi := range x {
+			dst[i] = beyond(xi, -gamma[i]*weight, gamma[i]*weight)
+		}
+	}
+	return f
 }
 
 // WeightedNorm1 returns f(x) = Σ weightsᵢ·|xᵢ|.
@@ -139,6 +145,7 @@ func ballInf[F constraints.Float](n int, radius float64) Set[[]F] {
 		Contains:   func(x []F) bool { return kernel.MaxAbs(x) <= limit },
 		Support:    func(v []F) float64 { return radius * kernel.SumAbs(v) },
 		Concurrent: true,
+		Separable:  true,
 	}
 }
 

@@ -42,6 +42,11 @@ func coordinatewise[F constraints.Float](phi scalar, a []float64) Function[[]F] 
 				dst[i] = F(phi.prox(gamma, float64(x[i]), ai))
 			}
 		},
+		DiagonalProx: func(dst []F, gamma []float64, x []F) {
+			for i, ai := range a {
+				dst[i] = F(phi.prox(gamma[i], float64(x[i]), ai))
+			}
+		},
 		Lipschitz:  phi.lipschitz,
 		Concurrent: true,
 	}

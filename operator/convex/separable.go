@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/nehpe/nehpe/internal/derivative"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/parallel"
 	"github.com/nehpe/nehpe/space"
 )
@@ -30,6 +31,12 @@ func SeparableSum[A, B any](f Function[A], g Function[B]) (Function[space.Pair[A
 		sum.Prox = func(dst pair, gamma float64, x pair) {
 			f.Prox(dst.First, gamma, x.First)
 			g.Prox(dst.Second, gamma, x.Second)
+		}
+		n := f.Space.Dim()
+		sum.Groups = numeric.AppendGroups(numeric.AppendGroups(nil, n, f.DiagonalProx != nil, f.Groups), g.Space.Dim(), g.DiagonalProx != nil, g.Groups)
+		sum.DiagonalProx = func(dst pair, gamma []float64, x pair) {
+			proxOfBlock(&f, dst.First, gamma[:n], x.First)
+			proxOfBlock(&g, dst.Second, gamma[n:], x.Second)
 		}
 	}
 	if f.Conjugate != nil && g.Conjugate != nil {
@@ -79,7 +86,10 @@ func BlockSum[V any](parts ...Function[V]) (Function[[]V], error) {
 		sum.PointOffset, sum.SlopeOffset = math.Hypot(sum.PointOffset, f.PointOffset), math.Hypot(sum.SlopeOffset, f.SlopeOffset)
 	}
 	if b.all(func(f Function[V]) bool { return f.Prox != nil }) {
-		sum.Prox = b.prox(sum.Space.Dim(), sum.Concurrent)
+		sum.Prox, sum.DiagonalProx = b.prox(sum.Space.Dim(), sum.Concurrent), b.diagonalProx
+		for _, f := range parts {
+			sum.Groups = numeric.AppendGroups(sum.Groups, f.Space.Dim(), f.DiagonalProx != nil, f.Groups)
+		}
 	}
 	if b.all(func(f Function[V]) bool { return f.Conjugate != nil }) {
 		sum.Conjugate = b.sum(func(f *Function[V]) func(V) float64 { return f.Conjugate })
@@ -137,6 +147,14 @@ func (b blocks[V]) gradient(dst, x []V) {
 func (b blocks[V]) serialProx(dst []V, gamma float64, x []V) {
 	for i := range b {
 		b[i].Prox(dst[i], gamma, x[i])
+	}
+}
+
+func (b blocks[V]) diagonalProx(dst []V, gamma []float64, x []V) {
+	for i := range b {
+		n := b[i].Space.Dim()
+		proxOfBlock(&b[i], dst[i], gamma[:n], x[i])
+		gamma = gamma[n:]
 	}
 }
 
