@@ -1,7 +1,6 @@
 package linear
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,11 +14,14 @@ import (
 
 // BlockStack returns x ↦ (K₁x, …, Kₙx), the [Stack] of any number of maps. Its range
 // is the [space.Blocks] of theirs, which may differ in dimension.
-//
-//go:noinline
 func BlockStack[V, W any](maps ...Map[V, W]) (stack Map[V, []W], err error) {
+	return blockStack("block stack", maps)
+}
+
+//go:noinline
+func blockStack[V, W any](name string, maps []Map[V, W]) (stack Map[V, []W], err error) {
 	if len(maps) == 0 {
-		return stack, errors.New("linear: block stack: no map is given")
+		return stack, fmt.Errorf("linear: %s: no map is given", name)
 	}
 	maps = slices.Clone(maps)
 	s, ranges, matrices := maps[0].Domain, make([]space.Space[W], len(maps)), make([]mat.Matrix, len(maps))
@@ -31,7 +33,7 @@ func BlockStack[V, W any](maps ...Map[V, W]) (stack Map[V, []W], err error) {
 			err = space.CheckSame(s, k.Domain)
 		}
 		if err != nil {
-			return stack, fmt.Errorf("linear: block stack: map %d: %w", i+1, err)
+			return stack, fmt.Errorf("linear: %s: map %d: %w", name, i+1, err)
 		}
 		ranges[i], matrices[i] = k.Range, k.Matrix
 		norm, isZero, hasBoth = math.Hypot(norm, knownNorm(k)), isZero && k.IsZero, hasBoth || k.Both != nil

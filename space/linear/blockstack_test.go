@@ -64,3 +64,25 @@ func TestGramSolveIsCarried(t *testing.T) {
 	checkGramSolve(t, "stack", must(linear.Stack(rotation, diagonal)), stacked(q, d))
 	checkGramSolve(t, "block stack", must(linear.BlockStack(rotation, diagonal, rotation)), stacked(q, d, q))
 }
+
+func TestConcatenateCarriesKnowledge(t *testing.T) {
+	s := space.Real[float64](3)
+	identity, zero := linear.Identity(s), linear.Zero(s, s)
+	diagonal, d := must(linear.Diagonal([]float64{2, -4, 0})), mat.NewDiagDense(3, []float64{2, -4, 0})
+	k := must(linear.Concatenate(must(linear.Scale(3, identity)), diagonal))
+	checkGramSolve(t, "concatenate", k, stacked(eye(3, 3), d))
+	if k.Bound != 5 || k.Matrix == nil || k.Gram != 0 {
+		t.Errorf("Bound %v, Gram %v, Matrix %v", k.Bound, k.Gram, k.Matrix)
+	}
+	if must(linear.Concatenate(identity, zero, identity)).Gram != 2 || must(linear.Concatenate(identity)).CoGram != 1 ||
+		!must(linear.Concatenate(zero, zero)).IsZero || must(linear.Concatenate(zero, must(linear.Dense[float64](d)))).Both == nil {
+		t.Error("Gram, CoGram, IsZero or Both is lost")
+	}
+	weighted := linear.Zero(s, must(space.Weighted[float64]([]float64{1, 4})))
+	checkRefusals(t, map[string]error{
+		"concatenate: no map":                  errorOf(linear.Concatenate[[]float64, float64]()),
+		"concatenate: map 2: linear: the map":  errorOf(linear.Concatenate(identity, linear.Map[[]float64, []float64]{})),
+		"concatenate: map 2: dimensions":       errorOf(linear.Concatenate(identity, linear.Adjoint(weighted))),
+		"map 2: the range is not a space.Real": errorOf(linear.Concatenate(identity, weighted)),
+	})
+}

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/boxed"
+	"github.com/nehpe/nehpe/internal/laws"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -81,6 +83,9 @@ func checkMap[V, W any](t *testing.T, name string, k linear.Map[V, W], want mat.
 		checkClaims(t, k, want)
 		checkAction(t, linear.Adjoint(k), want.T())
 		checkClaims(t, linear.Adjoint(k), want.T())
+		if err := laws.Map(boxed.Map(k), 1); err != nil {
+			t.Error(err)
+		}
 	})
 }
 
@@ -175,6 +180,7 @@ func testMaps[F constraints.Float](t *testing.T) {
 			checkMap(t, "sum", must(linear.Sum(first, second)), &sum)
 			checkMap(t, "stack", must(linear.Stack(first, second)), &stack)
 			checkMap(t, "block stack", must(linear.BlockStack(first, diagonal, second)), stacked(matrices[i], d, matrices[j]))
+			checkMap(t, "concatenate", must(linear.Concatenate(first, diagonal, second)), stacked(matrices[i], d, matrices[j]))
 			checkMap(t, "gram", must(linear.Compose(linear.Adjoint(first), second)), times(matrices[i].T(), matrices[j]))
 		}
 	}
@@ -231,10 +237,19 @@ func TestMaterializeChoosesStorage(t *testing.T) {
 	}
 }
 
+func TestSecondDifferencesHaveASparseMatrix(t *testing.T) {
+	k := must(linear.Compose(must(linear.Difference[float64](3)), must(linear.Difference[float64](4))))
+	if _, ok := k.Matrix.(*linear.SparseMatrix); !ok {
+		t.Errorf("the Matrix is a %T", k.Matrix)
+	}
+	checkMap(t, "second differences", k, mat.NewDense(2, 4, []float64{1, -2, 1, 0, 0, 1, -2, 1}))
+}
+
 func TestEmptyMaps(t *testing.T) {
 	noRows := must(linear.Sparse[float64](must(linear.NewSparseMatrix(0, 2, nil))))
 	for _, k := range []linear.Map[[]float64, []float64]{
 		noRows, opaque(noRows), must(linear.Difference[float64](1)), must(linear.Sparse[float64](new(linear.SparseMatrix))),
+		must(linear.Select[float64](2, nil)), must(linear.Concatenate(noRows, noRows)),
 	} {
 		x := poisoned(k.Domain)
 		k.Adjoint(x, nil)
@@ -262,7 +277,7 @@ func TestRefusals(t *testing.T) {
 	broken.Adjoint = func(dst, _ []float64) { dst[0] = math.NaN() }
 	shear := func(dst, x []float64) { dst[0], dst[1] = x[0]+x[1], x[1] }
 	accumulate := func(dst, x []float64) { floats.Add(dst, x) }
-	for want, err := range map[string]error{
+	checkRefusals(t, map[string]error{
 		"no Domain":              linear.Identity[[]float64](nil).Check(),
 		"no Apply":               linear.Adjoint(noAdjoint).Check(),
 		"no Adjoint":             errorOf(linear.Norm(noAdjoint)),
@@ -289,7 +304,13 @@ func TestRefusals(t *testing.T) {
 		"NaN on a basis vector":  errorOf(linear.Materialize(broken)),
 		"NaN or infinite":        errorOf(linear.Norm(broken)),
 		"too large":              errorOf(linear.Materialize(opaque(linear.Identity(space.Real[float64](40000))))),
-	} {
+	})
+}
+
+// checkRefusals tests that each error has its key in it.
+func checkRefusals(t *testing.T, refusals map[string]error) {
+	t.Helper()
+	for want, err := range refusals {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
 		}
