@@ -87,6 +87,19 @@ func Indicator[V any](c Set[V]) Function[V] {
 	}
 }
 
+// setOf is the inverse of [Indicator].
+//
+//go:noinline
+func setOf[V any](indicator Function[V]) Set[V] {
+	return Set[V]{
+		Space:      indicator.Space,
+		Project:    func(dst, x V) { indicator.Prox(dst, 1, x) },
+		Contains:   func(x V) bool { return indicator.Value(x) == 0 },
+		Support:    indicator.Conjugate,
+		Concurrent: indicator.Concurrent,
+	}
+}
+
 // supportOf returns the support function of c, given its prox.
 func supportOf[V any](c Set[V], prox func(dst V, gamma float64, x V)) Function[V] {
 	return Function[V]{

@@ -30,6 +30,7 @@ func BenchmarkProx(b *testing.B) {
 		benchmarkProx(b, "Ball1", convex.Indicator(must(convex.Ball1[float64](n, 1))), x)
 		benchmarkProx(b, "Norm1", must(convex.Norm1[float64](n, 1)), x)
 		benchmarkProx(b, "TotalVariation", must(convex.TotalVariation[float64](n, 1)), x)
+		benchmarkProx(b, "MixedNorm", must(convex.MixedNorm[float64](2, n/2, 1)), x)
 		benchmarkProx(b, "Logistic", must(convex.Logistic(constant(n, 1))), x)
 	}
 }

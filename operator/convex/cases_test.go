@@ -37,6 +37,10 @@ func TestKnownFaults(t *testing.T) {
 		{"squares overflow", set(convex.Ball2(space.Real[float32](2), 1)), 1, vec{3e20, 4e20}, vec{0.6, 0.8}},
 		{"squares overflow in float64", set(convex.Ball2(space.Real[float64](2), 1)), 1, vec{3e200, 4e200}, vec{0.6, 0.8}},
 		{"a root cancels", function(convex.LogBarrier[float64](1)), 1, vec{-1e200}, vec{1e-200}},
+		{"a root cancels in the Poisson loss", function(convex.Poisson(vec{3})), 1e200, vec{1}, vec{3}},
+		{"a step times a count overflows", function(convex.Poisson(vec{1e200})), 1e200, vec{1e200}, vec{1e200}},
+		{"a step times a count underflows", function(convex.Poisson(vec{1e-200})), 1e-200, vec{1e-200}, vec{1e-200}},
+		{"a count of zero divides", function(convex.Poisson(vec{0, 0, 0})), 2, vec{2, -1, 5}, vec{0, 0, 3}},
 		{"exp overflows in the logistic loss", function(convex.Logistic(vec{1, 1})), 2, vec{-1000, 1000}, vec{-998, 1000}},
 		{"exp overflows in log-sum-exp", function(convex.LogSumExp[float64](2)), 2, vec{1000, 1000}, vec{999, 999}},
 		{"exp overflows in the entropy", function(convex.NegativeEntropy[float64](1)), 1, vec{1001 + math.Log(1000)}, vec{1000}},
@@ -136,6 +140,9 @@ func TestValues(t *testing.T) {
 		"LogBarrier":             {function(convex.LogBarrier[float64](2)), vec{1, 2}, -math.Ln2},
 		"NegativeEntropy":        {function(convex.NegativeEntropy[float64](2)), vec{0, 2}, 2 * math.Ln2},
 		"KullbackLeibler":        {function(convex.KullbackLeibler(vec{3, 1})), vec{0, 2}, 2 + 2*math.Ln2},
+		"Poisson":                {function(convex.Poisson(vec{2, 0, 0})), vec{1, 3, 0}, 2 + 2*math.Ln2},
+		"MixedNorm":              {function(convex.MixedNorm[float64](2, 2, 2)), vec{3, -4, 0, 1}, 12},
+		"EntrywiseSymmetric":     {function(convex.EntrywiseSymmetric(2, must(convex.Norm1[float64](4, 1)))), vec{1, -3 * math.Sqrt2, 2}, 9},
 		"NegativeLogDeterminant": {function(convex.NegativeLogDeterminant(2)), vec{2, math.Sqrt2, 2}, -math.Log(3)},
 		"Distance":               {function(convex.Distance(unit)), x, 4},
 		"SquaredDistance":        {function(convex.SquaredDistance(unit)), x, 8},
@@ -147,9 +154,22 @@ func TestValues(t *testing.T) {
 	}
 }
 
+func TestMixedNormOfAGradientIsTheIsotropicVariation(t *testing.T) {
+	f := must(convex.Compose(must(convex.MixedNorm[float64](2, 6, 1)), must(linear.Difference2D[float64](2, 3))))
+	// Down and to the right, the differences are (4, 3), (1, 0), (1, 0), and zero in the last row.
+	if got := f.Value(vec{0, 3, 3, 4, 4, 4}); got != 7 {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestBarriersAreInfiniteOnTheEdge(t *testing.T) {
 	if value := function(convex.LogBarrier[float64](2)).value(vec{1, 0}); value != inf {
 		t.Errorf("the log barrier is %v", value)
+	}
+	for _, x := range []vec{{0, 1}, {1, -1e-9}} {
+		if value := function(convex.Poisson(vec{1, 0})).value(x); value != inf {
+			t.Errorf("the Poisson loss is %v at %v", value, x)
+		}
 	}
 	if value := function(convex.NegativeLogDeterminant(2)).value(vec{1, 0, 0}); value != inf {
 		t.Errorf("the negative log-determinant is %v", value)
@@ -166,6 +186,7 @@ func TestScalarProxesAreAccurate(t *testing.T) {
 		"logistic": {function(convex.Logistic(vec{1})), func(p float64) float64 { return -1 / (1 + math.Exp(p)) }},
 		"entropy":  {function(convex.NegativeEntropy[float64](1)), func(p float64) float64 { return 1 + math.Log(max(p, 0)) }},
 		"KL":       {function(convex.KullbackLeibler(vec{4})), func(p float64) float64 { return math.Log(max(p, 0) / 4) }},
+		"Poisson":  {function(convex.Poisson(vec{4})), func(p float64) float64 { return (max(p, 0) - 4) / max(p, 0) }},
 		"barrier":  {function(convex.LogBarrier[float64](1)), func(p float64) float64 { return -1 / max(p, 0) }},
 	} {
 		random := seeded(9)

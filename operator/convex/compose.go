@@ -52,7 +52,17 @@ func frameProx[V, W any](f Function[W], k linear.Map[V, W]) func(dst V, gamma fl
 	if f.Prox == nil {
 		return nil
 	}
-	p, miss, step := k.Range.New(), k.Range.New(), k.Domain.New()
+	p := k.Range.New()
+	if k.Domain.Dim() == k.Range.Dim() {
+		// That set is one point. A correction to x would leave its rounding where p has zeros.
+		return func(dst V, gamma float64, x V) {
+			k.Apply(p, x)
+			f.Prox(p, k.CoGram*gamma, p)
+			k.Range.Combine(p, 1/k.CoGram, p, 0, p)
+			k.Adjoint(dst, p)
+		}
+	}
+	miss, step := k.Range.New(), k.Domain.New()
 	project := settled(newRuler(k.Domain), func(dst, x V) {
 		k.Apply(miss, x)
 		k.Range.Combine(miss, 1, p, -1, miss)

@@ -81,12 +81,17 @@ func norms[F constraints.Float](size float64) []entry {
 		{"NormInf", function(convex.NormInf[F](dim, 2*size)), moreau(onBall1(2 * size))},
 		{"GroupNorm", function(convex.GroupNorm[F](dim, groups, radii)), moreau(onGroups(groups, radii, 0))},
 		{"SparseGroupNorm", function(convex.SparseGroupNorm[F](dim, groups, radii, size/4)), moreau(onGroups(groups, radii, size/4))},
+		{"MixedNorm", function(convex.MixedNorm[F](2, 3, size)), moreau(onGroups([][]int{{0, 1}, {2, 3}, {4, 5}}, constant(3, size), 0))},
+		{"MixedNorm/triples", function(convex.MixedNorm[F](3, 2, size)), moreau(onGroups([][]int{{0, 1, 2}, {3, 4, 5}}, constant(2, size), 0))},
 		{"TotalVariation", function(convex.TotalVariation[F](9, size/2)), moreau(onDifferences(size / 2))},
 	}
 }
 
 func losses[F constraints.Float]() []entry {
 	y, reference := narrow[F](labels), vec{0.5, 1, 2, 0.125, 4}
+	counts := vec{3, 0, 1, 0.25, 0}
+	poisson := must(convex.Poisson(narrow[F](counts)))
+	poissonTwin := bySlope(0, inf, func(i int, t float64) float64 { return 1 - counts[i]/max(t, 1e-300) })
 	dual := func(lower, upper float64, slope func(s float64) float64) proxFunc {
 		return moreau(bySlope(lower, upper, func(_ int, s float64) float64 { return slope(s) }))
 	}
@@ -103,6 +108,10 @@ func losses[F constraints.Float]() []entry {
 		{"LogSumExp", function(convex.LogSumExp[F](dim)), byDescent(1, softmax)},
 		{"LogBarrier", function(convex.LogBarrier[F](dim)), dual(-inf, 0, func(s float64) float64 { return -1 / s })},
 		{"NegativeEntropy", function(convex.NegativeEntropy[F](dim)), dual(-inf, inf, func(s float64) float64 { return math.Exp(s - 1) })},
+		{"Poisson", view(poisson), poissonTwin},
+		{"Poisson/background", function(convex.Translate(poisson, narrow[F](constant(dim, -1)))), func(gamma float64, x vec) vec {
+			return plus(poissonTwin(gamma, plus(x, 1, constant(dim, 1))), -1, constant(dim, 1))
+		}},
 		{"KullbackLeibler", function(convex.KullbackLeibler(narrow[F](reference))),
 			moreau(bySlope(-inf, inf, func(i int, s float64) float64 { return reference[i] * math.Exp(s) }))},
 	}
@@ -194,6 +203,9 @@ func rules[F constraints.Float](b base[F]) []entry {
 		{"SeparableSum", function(convex.SeparableSum(f, huber)), both},
 		{"BlockSum", function(convex.BlockSum(f, huber)), both},
 		{"BlockSum/twice", function(convex.BlockSum(f, f)), func(gamma float64, x vec) vec { return append(prox(gamma, x[:dim]), prox(gamma, x[dim:])...) }},
+		{"Compose/unitary", function(convex.Compose(f, must(linear.Scale(-3, linear.Identity(s))))), func(gamma float64, x vec) vec {
+			return times(-1.0/3, prox(9*gamma, times(-3, x)))
+		}},
 		{"Compose", function(convex.Compose(f, frame)), func(gamma float64, x vec) vec {
 			seen, unseen := prox(25*gamma, plus(times(3, x[:dim]), 4, x[dim:])), plus(times(4, x[:dim]), -3, x[dim:])
 			return times(1.0/25, append(plus(times(3, seen), 4, unseen), plus(times(4, seen), -3, unseen)...))
@@ -238,5 +250,5 @@ func widths(double, single []entry) []entry {
 
 // everything returns each function, set and rule, in both widths where it has them.
 func everything() []entry {
-	return slices.Concat(widths(overFloats[float64](), overFloats[float32]()), matrices(1), otherSpaces())
+	return slices.Concat(widths(overFloats[float64](), overFloats[float32]()), matrices(1), otherSpaces(), entrywise())
 }

@@ -21,11 +21,16 @@ func LogBarrier[F constraints.Float](n int) (Function[[]F], error) {
 	return logBarrier[F](n), nil
 }
 
-func logBarrier[F constraints.Float](n int) Function[[]F] {
-	least := math.SmallestNonzeroFloat64 // a prox must not underflow out of the domain
-	if F(least) == 0 {
-		least = math.SmallestNonzeroFloat32
+// leastPositive is the floor of a prox that must not underflow out of its domain.
+func leastPositive[F constraints.Float]() float64 {
+	if least := math.SmallestNonzeroFloat64; F(least) > 0 {
+		return least
 	}
+	return math.SmallestNonzeroFloat32
+}
+
+func logBarrier[F constraints.Float](n int) Function[[]F] {
+	least := leastPositive[F]()
 	return coordinatewise[F](scalar{
 		value:     term{formula: func(t, _ float64) float64 { return -math.Log(max(t, 0)) }},
 		conjugate: term{formula: func(s, _ float64) float64 { return -1 - math.Log(max(-s, 0)) }},

@@ -56,6 +56,14 @@ func atLeast(name string, n, least int) error {
 	return nil
 }
 
+// countable reports sizes whose product is too large for an int.
+func countable(rows, cols int) error {
+	if cols > 0 && rows > math.MaxInt/cols {
+		return fmt.Errorf("the size %d × %d overflows", rows, cols)
+	}
+	return nil
+}
+
 // interval reports bounds that hold no real number.
 func interval(lower, upper float64) error {
 	if !(lower <= upper) || math.IsInf(lower, 1) || math.IsInf(upper, -1) {

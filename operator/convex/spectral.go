@@ -121,11 +121,5 @@ func (s *spectrum[V]) tolerant(f Function[[]float64]) Function[[]float64] {
 
 // set returns the matrices whose values lie in c.
 func (s *spectrum[V]) set(c Set[[]float64]) Set[V] {
-	f := s.function(s.tolerant(Indicator(c)))
-	return Set[V]{
-		Space:    s.space,
-		Project:  func(dst, x V) { f.Prox(dst, 1, x) },
-		Contains: func(x V) bool { return f.Value(x) == 0 },
-		Support:  f.Conjugate,
-	}
+	return setOf(s.function(s.tolerant(Indicator(c))))
 }
