@@ -52,6 +52,10 @@ func newAffine[V any](m linear.Map[V, V], offset V) (t Operator[V], err error) {
 		t.Function = potential(t, q, traits.monotonicity)
 	}
 	setModuli(&t, m.Bound, 0, min(traits.monotonicity, m.Bound))
+	if t.Function != nil && isotropic(&t) {
+		// A sum moves q into another term's resolvent, which then has its rounding.
+		t.Function.SlopeOffset = kernel.Norm(coordinates.Of(s, q))
+	}
 	return t, nil
 }
 

@@ -46,7 +46,11 @@ func subdifferential[V any](f convex.Function[V]) (Operator[V], error) {
 	if err := check(t); err != nil {
 		return Operator[V]{}, err
 	}
-	setModuli(&t, cmp.Or(f.Lipschitz, math.Inf(1)), 0, f.Convexity)
+	lipschitz := cmp.Or(f.Lipschitz, math.Inf(1))
+	if f.TightGap && f.Quadratic != nil && f.Gradient != nil {
+		lipschitz = f.Lipschitz // a quadratic with a tight gap is affine, so its 0 is not an unknown
+	}
+	setModuli(&t, lipschitz, 0, f.Convexity)
 	if f.Quadratic != nil && f.Gradient != nil {
 		t.Linear = hessian(f)
 	}

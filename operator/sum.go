@@ -16,7 +16,8 @@ import (
 // as it is if all the terms but one are defined everywhere.
 //
 // It evaluates if every term does, and likewise has a Jacobian. It has a resolvent if every
-// term is affine, or if one term has a resolvent and the others are of the form z ↦ μz + q.
+// term is affine, or if one term has a resolvent and the others are of the form z ↦ μz + q,
+// as the gradient of a linear cost is.
 func Sum[V any](terms ...Operator[V]) (Operator[V], error) {
 	if len(terms) == 0 {
 		return Operator[V]{}, errors.New("operator: sum: no term is given")
@@ -67,6 +68,7 @@ func add[V any](a, b *Operator[V]) *Operator[V] {
 			Value:     func(x V) float64 { return f.Value(x) + g.Value(x) },
 			Gradient:  addMappings(s, f.Gradient, g.Gradient),
 			Lipschitz: finiteOrZero(lipschitzOf(a) + lipschitzOf(b)), Convexity: a.Monotonicity + b.Monotonicity,
+			PointOffset: f.PointOffset + g.PointOffset, SlopeOffset: f.SlopeOffset + g.SlopeOffset,
 		}
 		if t.Function.Gradient != nil {
 			t.Function.Hessian = t.Jacobian
