@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/blas"
@@ -20,6 +21,8 @@ const (
 	andersonEnvelope = 1e6
 	// firstRetune is the step of the first Retune; each later one comes at twice the last.
 	firstRetune = 16
+	// An instance that sets its own pace is retuned at most once in 1/retuneShare of the run so far.
+	retuneShare = 20
 )
 
 // anderson is type-II Anderson acceleration of the map z₋ ↦ z₊, in the inner
@@ -30,7 +33,8 @@ type anderson struct {
 	run                      *run
 	moveChanges, nextChanges [andersonMemory]vector
 	gram, factor             [andersonMemory * andersonMemory]float64
-	weights                  [andersonMemory]float64
+	products, weights        [andersonMemory]float64 // of the current move with moveChanges, and its fit
+	allocated                int
 	stored                   int // differences since the history was cleared; −1 before the first step
 
 	displacement, image, lastMove, lastNext, cycleStart vector
@@ -41,14 +45,10 @@ type anderson struct {
 
 func newAnderson(r *run) *anderson {
 	s := r.space
-	a := &anderson{
-		run: r, stored: -1, retuneAt: firstRetune,
+	return &anderson{
+		run: r, stored: -1, retuneAt: cmp.Or(r.setting.RetuneEvery, firstRetune),
 		displacement: s.New(), image: s.New(), lastMove: s.New(), lastNext: s.New(), cycleStart: space.Clone(s, r.anchor),
 	}
-	for i := range andersonMemory {
-		a.moveChanges[i], a.nextChanges[i] = s.New(), s.New()
-	}
-	return a
 }
 
 func (a *anderson) judge(seen *reading) (Status, bool) { return a.run.stopWhenMet(seen) }
@@ -69,18 +69,10 @@ func (a *anderson) proceed() error {
 		a.extrapolated = false
 		a.accepted++
 	}
-	if a.run.setting.Retune != nil && a.run.steps >= a.retuneAt {
-		a.retuneAt = 2 * a.run.steps
-		a.forget()
-		a.run.continueAtNext()
-		changed, err := a.run.retune(a.cycleStart)
-		if changed {
-			a.firstResidual = 0
-		}
-		return err
-	}
-
 	a.remember()
+	if a.run.setting.Retune != nil && a.run.steps >= a.retuneAt {
+		return a.retune()
+	}
 	size := min(a.stored, andersonMemory)
 	if size == 0 || !now.Verified || !a.fit(size) {
 		a.run.continueAtNext()
@@ -94,6 +86,21 @@ func (a *anderson) proceed() error {
 	a.extrapolated = true
 	a.run.breakChain()
 	return nil
+}
+
+// retune goes on with a plain step. The history stays good unless the setting changes.
+func (a *anderson) retune() error {
+	r := a.run
+	if a.retuneAt = 2 * r.steps; r.setting.RetuneEvery > 0 {
+		a.retuneAt = r.steps + max(r.setting.RetuneEvery, r.steps/retuneShare)
+	}
+	r.continueAtNext()
+	changed, err := r.retune(a.cycleStart)
+	if changed {
+		a.forget()
+		a.firstResidual = 0
+	}
+	return err
 }
 
 func (a *anderson) retreat() bool {
@@ -117,13 +124,19 @@ func (a *anderson) remember() {
 	s.Combine(a.displacement, 1, now.Next, -1, now.Point)
 	if a.stored >= 0 {
 		newest := a.stored % andersonMemory
+		if newest == a.allocated {
+			a.moveChanges[newest], a.nextChanges[newest] = s.New(), s.New()
+			a.allocated++
+		}
 		s.Combine(a.moveChanges[newest], 1, a.displacement, -1, a.lastMove)
 		s.Combine(a.nextChanges[newest], 1, now.Next, -1, a.lastNext)
 		a.run.setting.Geometry.Gradient(a.image, a.lastMove, a.displacement)
 		for i := range min(a.stored+1, andersonMemory) {
 			product := s.Dot(a.image, a.moveChanges[i])
 			a.gram[newest*andersonMemory+i], a.gram[i*andersonMemory+newest] = product, product
+			a.products[i] += product // the move is the last one plus the newest change
 		}
+		a.products[newest] = s.Dot(a.image, a.displacement)
 	}
 	a.stored++
 	a.lastMove, a.displacement = a.displacement, a.lastMove
@@ -135,13 +148,11 @@ func (a *anderson) remember() {
 // current move, and reports whether there is a usable one.
 func (a *anderson) fit(size int) bool {
 	now := &a.run.current
-	a.run.setting.Geometry.Gradient(a.image, now.Point, now.Next)
 	// Where the move hardly changes, as along a ray, this term keeps the weights bounded.
 	move := now.Regularized * now.Lambda
 	damping := a.run.precision.perSize * move * move
-	a.factor = a.gram
+	a.factor, a.weights = a.gram, a.products
 	for i := range size {
-		a.weights[i] = a.run.space.Dot(a.image, a.moveChanges[i])
 		a.factor[i*andersonMemory+i] += andersonRidge*a.gram[i*andersonMemory+i] + damping
 	}
 	upper, ok := lapack64.Potrf(blas64.Symmetric{Uplo: blas.Upper, N: size, Stride: andersonMemory, Data: a.factor[:]})

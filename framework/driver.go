@@ -121,7 +121,7 @@ func (d *typed[V]) readSetting() (setting Setting[vector], terms operators, err 
 	hasStrong := own.Strong.Space != nil
 	setting.Sigma, setting.Tau, setting.Lambda = own.Sigma, own.Tau, own.Lambda
 	setting.Regularizes, setting.StrongModulus = own.Regularizes, own.StrongModulus
-	setting.Subgradient, setting.LargeStep = own.Subgradient, own.LargeStep
+	setting.Subgradient, setting.LargeStep, setting.RetuneEvery = own.Subgradient, own.LargeStep, own.RetuneEvery
 	if err := cmp.Or(checkConstants(&setting, hasStrong), own.Operator.Check()); err != nil {
 		return setting, terms, err
 	}

@@ -139,6 +139,8 @@ func checkConstants(s *Setting[vector], hasStrong bool) error {
 		return fmt.Errorf("λ = %v is not positive and finite", s.Lambda)
 	case s.StrongModulus < 0 || !numeric.Finite(s.StrongModulus):
 		return fmt.Errorf("the modulus %v of S is negative or not finite", s.StrongModulus)
+	case s.RetuneEvery < 0:
+		return fmt.Errorf("RetuneEvery is %d, which is negative", s.RetuneEvery)
 	case !hasStrong && s.StrongModulus > 0:
 		return errors.New("it has a StrongModulus but no operator Strong")
 	}

@@ -158,7 +158,6 @@ func (t *functionTrial) try(x []float64, scale, gamma float64) {
 	if t.f.Prox != nil {
 		a := t.proxAt(x, gamma)
 		t.destination("Prox", a, func(dst, x vector) { t.f.Prox(dst, gamma, x) })
-		t.matchesDiagonal(a)
 		tangents = append(tangents, a, t.proxAt(t.near(x, scale/10), gamma), t.proxAt(t.near(x, 2*scale), gamma))
 		t.firmlyNonexpansive(a, tangents[1])
 		t.firmlyNonexpansive(a, tangents[2])
@@ -185,6 +184,7 @@ func (t *functionTrial) try(x []float64, scale, gamma float64) {
 		}
 	}
 	t.midpointConvex(t.usable(x), t.usable(t.near(x, scale)))
+	t.matchesDiagonal(x, gamma)
 }
 
 // measure sets the curvature and the height for points of the given size.

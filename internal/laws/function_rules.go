@@ -61,19 +61,22 @@ func (t *functionTrial) firmlyNonexpansive(a, b tangent) {
 		"with x′ = %s, ‖p − p′‖² = %v exceeds ⟨p − p′, x − x′⟩ = %v", shown(b.input), square, product)
 }
 
-// matchesDiagonal gives each group one of two steps, at random.
-func (t *functionTrial) matchesDiagonal(a tangent) {
-	if t.f.DiagonalProx == nil || !a.finite() {
+// matchesDiagonal gives each group one of two steps.
+func (t *functionTrial) matchesDiagonal(x []float64, step float64) {
+	if t.f.DiagonalProx == nil || t.f.Prox == nil {
 		return
 	}
-	b, n := t.proxAt(a.input, 8*a.gamma), len(a.input)
-	want, gamma, coins := make([]float64, n), make([]float64, n), t.normal(n, 1)
+	a, b, n := t.proxAt(x, step), t.proxAt(x, step/8), len(x)
+	if !a.finite() || !b.finite() {
+		return
+	}
+	want, gamma, coins := make([]float64, n), make([]float64, n), numeric.Probe(n)
 	for i := range want {
 		group := i
 		if t.f.Groups != nil {
 			group = t.f.Groups[i]
 		}
-		if want[i], gamma[i] = a.point[i], a.gamma; coins[group] > 0 {
+		if want[i], gamma[i] = a.point[i], a.gamma; (coins[group] > 0) == (step > 1) {
 			want[i], gamma[i] = b.point[i], b.gamma
 		}
 	}

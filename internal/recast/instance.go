@@ -30,7 +30,7 @@ func Instance[Z, B any](
 func Setting[Z, B any](inner *framework.Setting[B], s space.Space[Z], lens boxed.Lens[Z, B]) framework.Setting[Z] {
 	setting := framework.Setting[Z]{
 		Sigma: inner.Sigma, Tau: inner.Tau, Lambda: inner.Lambda, Regularizes: inner.Regularizes, Reset: inner.Reset,
-		Subgradient: inner.Subgradient, LargeStep: inner.LargeStep, MatrixFree: inner.MatrixFree,
+		Subgradient: inner.Subgradient, LargeStep: inner.LargeStep, MatrixFree: inner.MatrixFree, RetuneEvery: inner.RetuneEvery,
 	}
 	if inner.Geometry.Space != nil {
 		setting.Geometry = boxed.ConvertGeometry(&inner.Geometry, s, lens.Slot)

@@ -107,6 +107,7 @@ func setOf[V any](indicator Function[V]) Set[V] {
 		Contains:   func(x V) bool { return indicator.Value(x) == 0 },
 		Support:    indicator.Conjugate,
 		Concurrent: indicator.Concurrent,
+		Separable:  indicator.DiagonalProx != nil && indicator.Groups == nil,
 	}
 }
 

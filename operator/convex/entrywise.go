@@ -17,7 +17,10 @@ func Entrywise(rows, cols int, f Function[[]float64]) (Function[*mat.Dense], err
 	if err := refuse("entrywise", checkEntries(rows, cols, f)); err != nil {
 		return Function[*mat.Dense]{}, err
 	}
-	return ofEntries(f, linear.Coordinates(space.Matrices(rows, cols)), sameHessian), nil
+	k := linear.Coordinates(space.Matrices(rows, cols))
+	g := ofEntries(f, k, sameHessian)
+	g.DiagonalProx, g.Groups = diagonalProxOfEntries(f, k, copyEntries), f.Groups
+	return g, nil
 }
 
 // EntrywiseSymmetric is [Entrywise] for symmetric n × n matrices. f takes all n² entries, so a
@@ -32,14 +35,40 @@ func EntrywiseSymmetric(n int, f Function[[]float64]) (Function[*mat.SymDense], 
 		return Function[*mat.SymDense]{}, refuse("entrywise symmetric", err)
 	}
 	k := symmetricEntries(n)
-	return ofEntries(f, k, func(h matrix.Map) matrix.Map {
+	g := ofEntries(f, k, func(h matrix.Map) matrix.Map {
 		whole, _ := linear.Sparse[float64](h.Entries()) // an error recurs below
 		restricted, err := materialize(restrict(whole, k))
 		if err != nil {
 			return matrix.Scalar(k.Domain.Dim(), math.NaN())
 		}
 		return restricted.SymmetricPart()
-	}), nil
+	})
+	if f.Groups == nil { // a group of entries may meet its own transpose
+		g.DiagonalProx = diagonalProxOfEntries(f, k, mirroring(n))
+	}
+	return g, nil
+}
+
+func copyEntries(entries, coordinates []float64) { copy(entries, coordinates) }
+
+// diagonalProxOfEntries returns the DiagonalProx that goes with [ofEntries], or nil. spread gives
+// each entry the step of its coordinate.
+//
+//go:noinline
+func diagonalProxOfEntries[V any](f Function[[]float64], k linear.Map[V, []float64], spread func(entries, coordinates []float64)) func(V, []float64, V) {
+	if f.DiagonalProx == nil {
+		return nil
+	}
+	var entries, steps []float64
+	return func(dst V, gamma []float64, x V) {
+		if entries == nil {
+			entries, steps = k.Range.New(), k.Range.New()
+		}
+		k.Apply(entries, x)
+		spread(steps, gamma)
+		f.DiagonalProx(entries, steps, entries)
+		k.Adjoint(dst, entries)
+	}
 }
 
 // EntrywiseSet returns the rows × cols matrices whose entries, row by row, are in c.

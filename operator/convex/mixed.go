@@ -20,7 +20,10 @@ func MixedNorm[F constraints.Float](components, n int, weight float64) (Function
 		return Function[[]F]{}, err
 	}
 	s := space.Real[F](components * n)
-	limit := weight * (1 + slack(s))
+	limit, groups := weight*(1+slack(s)), make([]int, components*n)
+	for i := range groups {
+		groups[i] = i / components
+	}
 	return Function[[]F]{
 		Space: s,
 		Value: func(x []F) float64 {
@@ -34,6 +37,13 @@ func MixedNorm[F constraints.Float](components, n int, weight float64) (Function
 				shrinkEach(dst, x, components, gamma*weight)
 			}
 		},
+		DiagonalProx: func(dst []F, gamma []float64, x []F) {
+			for start := 0; start < len(x); start += components {
+				end := start + components
+				shrinkEach(dst[start:end], x[start:end], components, gamma[start]*weight)
+			}
+		},
+		Groups: groups,
 		Conjugate: func(v []F) float64 {
 			_, longest := lengths(v, components)
 			return zeroIf(longest <= limit)

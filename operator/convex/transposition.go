@@ -55,6 +55,18 @@ func symmetricEntries(n int) linear.Map[*mat.SymDense, []float64] {
 	return k
 }
 
+// mirroring returns the function that gives both entries of a pair the number of their coordinate.
+func mirroring(n int) func(entries, coordinates []float64) {
+	return func(entries, coordinates []float64) {
+		for i := range n {
+			for j, value := range coordinates[:n-i] {
+				entries[i*n+i+j], entries[(i+j)*n+i] = value, value
+			}
+			coordinates = coordinates[n-i:]
+		}
+	}
+}
+
 // transposeTolerance is half the digits, as a function may sum in any order, or solve equations.
 const transposeTolerance = 0x1p-26
 

@@ -2,96 +2,105 @@ package qp
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/problems/internal/job"
-	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
-// underRelaxation is DR-ADMM's θ under the Halpern and Anderson schedules. These need
-// η = 0, which Lemma 4.5 gives for θ < 1.
-const underRelaxation = 0.99
-
 // A lifting poses a program as (39): the objective of x plus the indicator of
-// the limits on w, subject to RKx − w = 0. R is diagonal, and gives each row
-// its own penalty.
+// the limits on w, subject to Kx − w = 0. It leaves out the bounds of free variables.
 type lifting struct {
 	*program
-	roots []float64 // R
+	rows []int // of K
 }
 
 func newLifting(g *program) lifting {
-	l := lifting{g, make([]float64, g.M+g.N)}
-	for i := range l.roots {
-		l.roots[i] = kkt.PowerOfTwo(math.Sqrt(rowPenalty(g, i)))
+	l := lifting{g, make([]int, 0, g.M+g.N)}
+	for i := range g.M + g.N {
+		if i < g.M || numeric.Finite(g.Lower[i]) || numeric.Finite(g.Upper[i]) {
+			l.rows = append(l.rows, i)
+		}
 	}
 	return l
 }
 
-func (l lifting) problem() (p job.Constrained, err error) {
-	rows := l.M + l.N
-	var entries []sparse.Entry
-	l.A.DoNonZero(func(i, j int, v float64) {
-		entries = append(entries, sparse.Entry{Row: i, Col: j, Value: l.roots[i] * v})
-	})
-	for j := range l.N {
-		entries = append(entries, sparse.Entry{Row: l.M + j, Col: j, Value: l.roots[l.M+j]})
+// each returns a vector with an entry for each row.
+func (l lifting) each(entry func(row int) float64) []float64 {
+	v := make([]float64, len(l.rows))
+	for i, row := range l.rows {
+		v[i] = entry(row)
 	}
-	rk, err := publicMatrix(rows, l.N, entries)
-	if err != nil {
-		return p, err
-	}
-	lower, upper := make([]float64, rows), make([]float64, rows)
-	kernel.Multiply(lower, l.Lower, l.roots)
-	kernel.Multiply(upper, l.Upper, l.roots)
-
-	var errs [4]error
-	var box convex.Set[[]float64]
-	box, errs[0] = convex.Box(lower, upper)
-	p.First, errs[1] = objective(l.program)
-	p.FirstMap, errs[2] = linear.Sparse[float64](rk)
-	p.SecondMap, errs[3] = linear.Scale(-1, linear.Identity(space.Real[float64](rows)))
-	p.Second, p.Target = convex.Indicator(box), make([]float64, rows)
-	return p, errors.Join(errs[:]...)
+	return v
 }
 
-// lift uses the sign of (40), whose multiplier is −R⁻¹y.
-func (l lifting) lift(z pair) job.Triple {
-	dst := job.Triple{First: slices.Clone(z.First), Second: make([]float64, len(l.roots)), Third: make([]float64, len(l.roots))}
-	l.MulK(dst.Second, z.First)
-	for i, root := range l.roots {
-		dst.Second[i], dst.Third[i] = root*l.Clamp(i, dst.Second[i]), -z.Second[i]/root
+func (l lifting) matrix() *sparse.Matrix {
+	count := len(l.rows) - l.M
+	bounds := &sparse.Matrix{Rows: count, Cols: l.N, Start: make([]int, count+1), Index: make([]int32, count), Value: slices.Repeat([]float64{1}, count)}
+	for i, row := range l.rows[l.M:] {
+		bounds.Start[i+1], bounds.Index[i] = i+1, int32(row-l.M)
 	}
-	return dst
+	return stack(l.A, bounds)
+}
+
+func (l lifting) problem(objective convex.Function[[]float64]) (job.Constrained, error) {
+	k := l.matrix()
+	box, errBox := convex.Box(l.each(func(i int) float64 { return l.Lower[i] }), l.each(func(i int) float64 { return l.Upper[i] }))
+	rows := space.Real[float64](k.Rows)
+	minus, errMinus := linear.Scale(-1, linear.Identity(rows))
+	return job.Constrained{
+		First: objective, FirstMap: job.Map{Domain: objective.Space, Range: rows, Apply: k.MulVec, Adjoint: k.MulVecTrans, Matrix: k},
+		Second: convex.Indicator(box), SecondMap: minus, Target: rows.New(),
+	}, errors.Join(errBox, errMinus)
+}
+
+// lift uses the sign of (40), whose multiplier is −y.
+func (l lifting) lift(z pair) job.Triple {
+	return job.Triple{
+		First: slices.Clone(z.First),
+		Second: l.each(func(i int) float64 {
+			value, _ := l.RowOfK(i, z.First)
+			return l.Clamp(i, value)
+		}),
+		Third: l.each(func(i int) float64 { return -z.Second[i] }),
+	}
 }
 
 // read is the inverse of lift.
 func (l lifting) read(dst pair, v job.Triple) {
 	copy(dst.First, v.First)
-	for i, root := range l.roots {
-		dst.Second[i] = denoised(l.program, i, -root*v.Third[i], v.Second[i]/root)
+	clear(dst.Second[l.M:])
+	for i, row := range l.rows {
+		dst.Second[row] = denoised(l.program, row, -v.Third[i], v.Second[i])
 	}
 }
 
 func (t *task) poseConstrained(method string, schedule framework.Schedule) (job.Posed, error) {
 	l := newLifting(t.scaled)
-	problem, err := l.problem()
+	measure := func(v job.Triple) float64 {
+		l.read(t.trial, v)
+		return t.measure(t.trial)
+	}
+	if method != job.DRADMM {
+		f, errObjective := objective(l.program)
+		problem, err := l.problem(f)
+		if err := errors.Join(errObjective, err); err != nil {
+			return nil, err
+		}
+		return problem.Pose(method, job.ADMMSettings{}, l.lift(t.start), measure)
+	}
+	f := smoothObjective(l.program)
+	f.Quadratic = func() convex.Coefficients { return convex.Coefficients{Hessian: l.P, Linear: l.Q} }
+	problem, err := l.problem(f)
 	if err != nil {
 		return nil, err
 	}
-	settings := job.ADMMSettings{Adaptive: true}
-	if schedule == framework.Halpern || schedule == framework.Anderson {
-		settings.Relaxation = underRelaxation
-	}
-	return problem.Pose(method, settings, l.lift(t.start), func(v job.Triple) float64 {
-		l.read(t.trial, v)
-		return t.measure(t.trial)
-	})
+	weights := l.each(func(i int) float64 { return rowPenalty(l.program, i) })
+	posed, _, err := problem.PoseRows(job.RowSettings{Weights: weights}, schedule, l.lift(t.start), measure)
+	return posed, err
 }

@@ -48,12 +48,14 @@ func newDriver(ctx context.Context, settings Settings, began time.Time) (*driver
 	}, nil
 }
 
-// defaultSchedule is Halpern for the splittings that it speeds up. The zero
+// defaultSchedule is Anderson or Halpern for the splittings that they speed up. The zero
 // Schedule leaves the choice to the engine.
 func defaultSchedule(method job.Method) framework.Schedule {
 	switch {
 	case method.Name == job.InexactProximalPoint:
 		return framework.Plain
+	case method.Name == job.DRADMM:
+		return framework.Anderson
 	case method.Form != job.ConstrainedForm && slices.Contains(method.Schedules, framework.Halpern):
 		return framework.Halpern
 	}
@@ -72,7 +74,7 @@ func (d *driver) run(t *task, method job.Method, start pair, warm bool) (outcome
 	if d.Schedule == "" || method.Name != d.Method.Name {
 		settings.Schedule = defaultSchedule(method)
 	}
-	if d.Schedule == "" && settings.Schedule == framework.Halpern && d.Ergodic {
+	if d.Schedule == "" && settings.Schedule != "" && d.Ergodic {
 		settings.Schedule = framework.Plain
 	}
 	t.scaling.convert(t.start, start)
