@@ -2,6 +2,8 @@ package framework
 
 import (
 	"math"
+
+	"github.com/nehpe/nehpe/internal/rounding"
 )
 
 // best is the certificate that the run would return now. Keeping a step only
@@ -18,6 +20,7 @@ type best struct {
 	// pinned says that the fields below are filled, and the pool is not needed.
 	pinned       bool
 	displacement vector
+	plain        *rounding.Step // storage, since every Retune pins
 	proof
 }
 
@@ -68,7 +71,10 @@ func (r *run) pinBest() {
 	point, trial, next := r.pool.vectors[b.point], r.pool.vectors[b.trial], r.pool.vectors[b.next]
 	b.pinned, b.target, b.transported = true, r.target, nil
 	points, parts := r.driver.hint(true)
-	b.statement = r.target.state(r.plainStep(&b.record, point, trial, next), b.record, points, parts)
+	if b.plain == nil {
+		b.plain = newPlainStep(r.space.Dim())
+	}
+	b.statement = r.target.state(r.fillStep(b.plain, &b.record, point, trial, next), b.record, points, parts)
 	r.displace(b.displacement, point, trial, next, b.record.Lambda, b.record.Mu)
 	r.pool.held = 0
 }

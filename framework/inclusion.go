@@ -11,7 +11,6 @@ import (
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/internal/checker"
 	"github.com/nehpe/nehpe/internal/numeric"
-	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 )
@@ -138,6 +137,15 @@ func (t *target) addMeasuredRounding(r *checker.Rounding, step *rounding.Step) {
 
 // plainStep returns a step in coordinates, with its r̃ = ∇(dw)_z₊(z₋)/λ − μ∇(dw)_z₀(z̃).
 func (r *run) plainStep(record *Record, point, trial, next vector) *rounding.Step {
+	return r.fillStep(newPlainStep(r.space.Dim()), record, point, trial, next)
+}
+
+func newPlainStep(n int) *rounding.Step {
+	return &rounding.Step{Point: make([]float64, n), Trial: make([]float64, n), Next: make([]float64, n), Value: make([]float64, n)}
+}
+
+// fillStep is plainStep into dst.
+func (r *run) fillStep(dst *rounding.Step, record *Record, point, trial, next vector) *rounding.Step {
 	s, value, pull := r.space, r.scratch[0], r.scratch[1]
 	r.setting.Geometry.Gradient(value, next, point)
 	if record.Mu == 0 {
@@ -146,9 +154,13 @@ func (r *run) plainStep(record *Record, point, trial, next vector) *rounding.Ste
 		r.setting.Geometry.Gradient(pull, r.anchor, trial)
 		s.Combine(value, 1/record.Lambda, value, -record.Mu, pull)
 	}
-	return &rounding.Step{
-		Anchor: r.plainAnchor, Point: coordinates.Of(s, point), Trial: coordinates.Of(s, trial),
-		Next: coordinates.Of(s, next), Value: coordinates.Of(s, value),
+	s.Coordinates(dst.Point, point)
+	s.Coordinates(dst.Trial, trial)
+	s.Coordinates(dst.Next, next)
+	s.Coordinates(dst.Value, value)
+	*dst = rounding.Step{
+		Anchor: r.plainAnchor, Point: dst.Point, Trial: dst.Trial, Next: dst.Next, Value: dst.Value,
 		Lambda: record.Lambda, Mu: record.Mu, Reach: r.floor.reach,
 	}
+	return dst
 }

@@ -29,7 +29,7 @@ type average struct {
 
 func (a *average) allocate(n int) {
 	if a.step == nil {
-		a.step = &rounding.Step{Point: make([]float64, n), Trial: make([]float64, n), Next: make([]float64, n), Value: make([]float64, n)}
+		a.step = newPlainStep(n)
 	}
 }
 

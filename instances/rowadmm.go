@@ -13,6 +13,7 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -150,6 +151,9 @@ func newRowMethod(p rowadmm.Problem, settings RowADMMSettings) (*rowadmm.Method,
 }
 
 func entriesOf[V, W any](k linear.Map[V, W]) (matrix.Map, error) {
+	if own, ok := k.Matrix.(*sparse.Matrix); ok { // a ready solver's, which it has checked
+		return matrix.FromSparse(own), nil
+	}
 	entries, err := linear.Materialize(k)
 	if err != nil {
 		return matrix.Map{}, err

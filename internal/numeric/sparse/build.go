@@ -78,11 +78,7 @@ func FromMatrix(a mat.Matrix) (*Matrix, error) {
 	}
 	rows, cols := a.Dims()
 	if doer, ok := a.(mat.NonZeroDoer); ok {
-		count := 0
-		doer.DoNonZero(func(int, int, float64) { count++ })
-		entries := make([]Entry, 0, count)
-		doer.DoNonZero(func(i, j int, v float64) { entries = append(entries, Entry{i, j, v}) })
-		return FromEntries(rows, cols, entries)
+		return fromNonZeros(rows, cols, doer)
 	}
 	m, err := FromEntries(rows, cols, nil)
 	if err != nil {
@@ -111,4 +107,25 @@ func (m *Matrix) CheckFinite() error {
 		}
 	}
 	return nil
+}
+
+// fromNonZeros sorts the entries only if they do not come row by row.
+func fromNonZeros(rows, cols int, doer mat.NonZeroDoer) (*Matrix, error) {
+	count, lastRow, lastCol, sorted := 0, 0, -1, true
+	doer.DoNonZero(func(i, j int, _ float64) {
+		sorted = sorted && (i > lastRow || i == lastRow && j > lastCol) && i < rows && j >= 0 && j < cols
+		count, lastRow, lastCol = count+1, i, j
+	})
+	if !sorted || count == 0 || max(rows, cols) >= math.MaxInt32 {
+		entries := make([]Entry, 0, count)
+		doer.DoNonZero(func(i, j int, v float64) { entries = append(entries, Entry{i, j, v}) })
+		return FromEntries(rows, cols, entries)
+	}
+	m := &Matrix{rows, cols, make([]int, rows+1), make([]int32, 0, count), make([]float64, 0, count)}
+	doer.DoNonZero(func(i, j int, v float64) {
+		m.Start[i+1]++
+		m.Index, m.Value = append(m.Index, int32(j)), append(m.Value, v)
+	})
+	accumulate(m.Start)
+	return m, nil
 }

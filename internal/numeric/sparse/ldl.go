@@ -101,12 +101,31 @@ func (f *LDL) Solve(dst, b []float64) {
 	for k, i := range f.order {
 		x[k] = b[i]
 	}
-	for s := range f.panels {
-		f.forward(&f.panels[s], x)
+	// In a very sparse factor most panels are one short column, on which a call would cost the most.
+	panels, rows, values := f.panels, f.rows, f.values
+	for s := range panels {
+		p := &panels[s]
+		if p.width > 1 {
+			f.forward(p, x)
+			continue
+		}
+		xj, below := x[p.first], rows[p.rowsAt+1:p.rowsAt+int(p.height)]
+		for k, l := range values[p.valuesAt+1:][:len(below)] {
+			x[below[k]] -= l * xj
+		}
 	}
 	kernel.Multiply(x, x, f.reciprocal)
-	for s := len(f.panels) - 1; s >= 0; s-- {
-		f.backward(&f.panels[s], x)
+	for s := len(panels) - 1; s >= 0; s-- {
+		p := &panels[s]
+		if p.width > 1 {
+			f.backward(p, x)
+			continue
+		}
+		xj, below := x[p.first], rows[p.rowsAt+1:p.rowsAt+int(p.height)]
+		for k, l := range values[p.valuesAt+1:][:len(below)] {
+			xj -= l * x[below[k]]
+		}
+		x[p.first] = xj
 	}
 	for k, i := range f.order {
 		dst[i] = x[k]
