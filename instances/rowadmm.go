@@ -41,11 +41,10 @@ type RowADMMSettings struct {
 	Solve func(r []float64, shift float64, penalties []float64) error
 }
 
-// A RowADMM is the instance that [RowDRADMM] returns. It serves one run at a time.
-type RowADMM[S, Y, X any] struct {
-	method  *rowadmm.Method
-	setting framework.Setting[space.Triple[S, Y, X]]
-	views   [4]tripleView[S, Y, X]
+type rowADMM[S, Y, X any] struct {
+	promise[space.Triple[S, Y, X]]
+	method *rowadmm.Method
+	views  [4]tripleView[S, Y, X]
 }
 
 // RowDRADMM returns [DRADMM] with a penalty for each row of the constraint, for a quadratic g,
@@ -59,7 +58,7 @@ type RowADMM[S, Y, X any] struct {
 // row's: up where a limit binds, down where none does, and to the curvature where f is smooth.
 // That happens boundedly often, and under [framework.Anderson], which is usually the fastest
 // schedule, about as often as a factorization is repaid.
-func RowDRADMM[S, Y, X any](p operator.Constrained[S, Y, X], settings RowADMMSettings) (m *RowADMM[S, Y, X], err error) {
+func RowDRADMM[S, Y, X any](p operator.Constrained[S, Y, X], settings RowADMMSettings) (_ framework.Instance[space.Triple[S, Y, X]], err error) {
 	defer named("dradmm by rows", &err)
 	t, err := p.Operator()
 	if err != nil {
@@ -80,7 +79,7 @@ func RowDRADMM[S, Y, X any](p operator.Constrained[S, Y, X], settings RowADMMSet
 	if err != nil {
 		return nil, err
 	}
-	m = new(RowADMM[S, Y, X])
+	m := new(rowADMM[S, Y, X])
 	if m.method, err = newRowMethod(flat, settings); err != nil {
 		return nil, err
 	}
@@ -182,14 +181,7 @@ func diagonalProx[V any](f *convex.Function[V]) (prox func(y, gamma []float64), 
 	}, groups
 }
 
-// Setting implements [framework.Instance].
-func (m *RowADMM[S, Y, X]) Setting() framework.Setting[space.Triple[S, Y, X]] { return m.setting }
-
-// Penalties returns the diagonal of β in a slice that follows its changes, and must not be modified.
-func (m *RowADMM[S, Y, X]) Penalties() []float64 { return m.method.Penalties() }
-
-// Step implements [framework.Instance].
-func (m *RowADMM[S, Y, X]) Step(out *framework.Step[space.Triple[S, Y, X]], in *framework.State[space.Triple[S, Y, X]]) error {
+func (m *rowADMM[S, Y, X]) Step(out *framework.Step[space.Triple[S, Y, X]], in *framework.State[space.Triple[S, Y, X]]) error {
 	v := &m.views
 	step := rowadmm.Step{Point: v[0].read(in.Point), Trial: v[1].room(out.Trial), Next: v[2].room(out.Next), Mu: in.Mu, K: in.K, First: in.Step == 1}
 	if in.Mu != 0 {
@@ -207,7 +199,7 @@ func (m *RowADMM[S, Y, X]) Step(out *framework.Step[space.Triple[S, Y, X]], in *
 // geometry is w of (59). It follows the penalties.
 //
 //go:noinline
-func (m *RowADMM[S, Y, X]) geometry(s space.Space[space.Triple[S, Y, X]]) bregman.Geometry[space.Triple[S, Y, X]] {
+func (m *rowADMM[S, Y, X]) geometry(s space.Space[space.Triple[S, Y, X]]) bregman.Geometry[space.Triple[S, Y, X]] {
 	type Z = space.Triple[S, Y, X]
 	v, w := &m.views, &m.method.Metric
 	return bregman.Geometry[Z]{

@@ -131,7 +131,7 @@ func (d *probeDerivative) asMap(x, other []float64) {
 		return
 	}
 	u, v, site := d.s.stored(d.normal(len(x), 1)), d.s.stored(d.normal(len(x), 1)), probeSite{x}
-	m := newProbeMap(j, d.random.Uint64())
+	m := newProbeMap(j, d.random.Uint64(), normProducts)
 	norm := m.norm
 	m.norm, m.tolerance, m.mayOverflow = max(norm, d.slope), max(m.tolerance, d.tolerance), d.mayOverflow // terms of a sum may cancel
 	m.try(u, v)

@@ -9,6 +9,7 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/fresh"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -161,12 +162,12 @@ func (t *functionTrial) matchesCoefficients(a tangent) {
 		t.fail(law, a, "the Hessian is %d × %d in dimension %d", rows, cols, n)
 		return
 	}
-	slope := slices.Clone(c.Linear)
-	for i := range n {
-		for j, pj := range a.point {
-			slope[i] += c.Hessian.At(i, j) * pj
-		}
+	hessian, err := matrix.From(c.Hessian)
+	if err != nil {
+		t.fail(law, a, "%v", err)
+		return
 	}
+	slope := fresh.AddScaled(fresh.Image(hessian.Mul, a.point), 1, c.Linear)
 	t.allows(kernel.Norm(between(slope, a.slope)), a.steepness+floats.Norm(c.Linear, 2), law, a,
 		"v = %s but Pp + q = %s", shown(a.slope), shown(slope))
 }

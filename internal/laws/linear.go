@@ -14,12 +14,15 @@ import (
 	"github.com/nehpe/nehpe/space/linear"
 )
 
+// normProducts is the length of the search for the direction that a map stretches most.
+const normProducts = 100
+
 // Map tests that k is linear, that Adjoint is its adjoint, and all that it declares.
 func Map(k linear.Map[vector, vector], seed uint64) error {
 	if err := k.Check(); err != nil {
 		return err
 	}
-	m := newProbeMap(k, seed)
+	m := newProbeMap(k, seed, normProducts)
 	rows, cols := m.to.Dim(), m.from.Dim()
 	for _, scale := range probeScales {
 		m.try(m.normal(cols, scale), m.normal(rows, scale))
@@ -38,7 +41,7 @@ func MapAt(k linear.Map[vector, vector], x, y vector) error {
 	if err := cmp.Or(checkPoints(k.Domain, []string{"x"}, x), checkPoints(k.Range, []string{"y"}, y)); err != nil {
 		return err
 	}
-	m := newProbeMap(k, 0)
+	m := newProbeMap(k, 0, normProducts)
 	m.setRange(scaleOf(m.from.read(x), m.to.read(y)), false)
 	m.try(m.from.read(x), m.to.read(y))
 	m.bounds(m.from.read(x))
@@ -55,10 +58,10 @@ type probeMap struct {
 	steepest []float64
 }
 
-func newProbeMap(k linear.Map[vector, vector], seed uint64) *probeMap {
+func newProbeMap(k linear.Map[vector, vector], seed uint64, products int) *probeMap {
 	from, to := probeSpace{k.Domain}, probeSpace{k.Range}
 	m := &probeMap{probeLog: newProbeLog(seed, max(from.Roundoff(), to.Roundoff()), from.Dim()+to.Dim()), k: k, from: from, to: to}
-	m.measureNorm()
+	m.measureNorm(products)
 	return m
 }
 
@@ -90,8 +93,7 @@ func (m *probeMap) adjoint(y []float64) []float64 {
 
 // measureNorm finds a direction that K stretches most. The adjoint, which may be
 // wrong, only steers the search: the norm comes from K alone.
-func (m *probeMap) measureNorm() {
-	const products = 100
+func (m *probeMap) measureNorm(products int) {
 	rows, cols := m.to.Dim(), m.from.Dim()
 	apply := func(dst, x []float64) {
 		copy(dst, m.apply(x))

@@ -78,11 +78,12 @@ func checkSemidefinite(h matrix.Map, slack float64) (least float64, err error) {
 // LeastSquares returns f(x) = ½‖Ax − b‖². Setting a.Bound spares it an
 // estimate of ‖A‖.
 //
-// The first Prox factors the smaller of AᵀA and AAᵀ for a dense A, or a sparse
-// augmented matrix, and later ones do so again only when γ changes. Conjugate
-// keeps a factorization of its own, and takes singular values below about
-// 3·10⁻⁶‖A‖ for zero. A map with no Matrix and over 2²⁴ entries is never
-// stored: Prox runs conjugate gradients, and there is no Conjugate.
+// Prox uses the map's GramSolve, if it has one. Otherwise the first Prox factors
+// the smaller of AᵀA and AAᵀ for a dense A, or a sparse augmented matrix, and
+// later ones do so again only when γ changes. Conjugate keeps a factorization of
+// its own, and takes singular values below about 3·10⁻⁶‖A‖ for zero. A map with no
+// Matrix and over 2²⁴ entries is never stored: Prox may then run conjugate
+// gradients, and there is no Conjugate.
 func LeastSquares[V, W any](a linear.Map[V, W], b W) (Function[V], error) {
 	if err := refuse("least squares", a.Check(), vector(a.Range, "the target", b)); err != nil {
 		return Function[V]{}, err
@@ -106,9 +107,25 @@ func LeastSquares[V, W any](a linear.Map[V, W], b W) (Function[V], error) {
 		a.Range.Combine(residual, 1, residual, -1, b)
 		a.Adjoint(dst, residual)
 	}
+	if a.GramSolve != nil && a.Gram == 0 {
+		f.Prox = proxByGramSolve(a, b, f.Lipschitz)
+	}
 	f.Hessian = derivative.Compose(multipleOfIdentity(a.Range, 1), a)
 	f.Convexity = min(a.Gram, f.Lipschitz)
 	return f, nil
+}
+
+// proxByGramSolve raises a shift that is lost in the rounding of A*A, as a factorization does.
+//
+//go:noinline
+func proxByGramSolve[V, W any](a linear.Map[V, W], b W, size float64) func(dst V, gamma float64, x V) {
+	s, pulled := a.Domain, a.Domain.New()
+	a.Adjoint(pulled, b)
+	return func(dst V, gamma float64, x V) {
+		shift := max(1/gamma, slack(s)*size)
+		s.Combine(dst, shift, x, 1, pulled)
+		a.GramSolve(dst, shift, dst)
+	}
 }
 
 func leastSquaresProx[V, W any](a linear.Map[V, W], b W, size float64) (Function[V], error) {

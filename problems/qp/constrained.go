@@ -101,6 +101,5 @@ func (t *task) poseConstrained(method string, schedule framework.Schedule) (job.
 		return nil, err
 	}
 	weights := l.each(func(i int) float64 { return rowPenalty(l.program, i) })
-	posed, _, err := problem.PoseRows(job.RowSettings{Weights: weights}, schedule, l.lift(t.start), measure)
-	return posed, err
+	return problem.PoseRows(job.RowSettings{Weights: weights}, schedule, l.lift(t.start), measure)
 }

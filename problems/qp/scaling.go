@@ -71,13 +71,13 @@ func scalingAround(g *program, x []float64) scaling {
 
 func (s *scaling) round(g *program) {
 	for i := range g.M {
-		s.row[i] = kkt.PowerOfTwo(s.row[i])
+		s.row[i] = numeric.PowerOfTwo(s.row[i])
 	}
 	for j := range s.column {
-		s.column[j] = kkt.PowerOfTwo(s.column[j])
+		s.column[j] = numeric.PowerOfTwo(s.column[j])
 		s.row[g.M+j] = 1 / s.column[j]
 	}
-	s.cost = kkt.PowerOfTwo(s.cost)
+	s.cost = numeric.PowerOfTwo(s.cost)
 }
 
 // extremes returns the least and greatest nonzero |aᵢⱼ|·scaleⱼ of row i.

@@ -13,8 +13,10 @@ const (
 	leastChange, mostRetunes = 2, 300
 	// greatestChange bounds a move of the level, and one of a group from the level.
 	greatestChange = 10
-	// levelRange bounds the level's distance from its start.
-	levelRange = 1e16
+	// levelRange bounds the level's distance from its start, and levelReach that from ‖x‖/‖Cy‖.
+	levelRange, levelReach = 1e16, 1e3
+	// spreadDigits is the share of a vector's digits by which a penalty may leave the level.
+	spreadDigits = 0.3
 	// proximalWeight is H, as a fraction of what the rows add to (42) at the level.
 	proximalWeight = 1e-6
 	// leastInterval is the fewest steps whose movement tells a ratio.
@@ -53,7 +55,7 @@ func (m *Method) startAdapting() {
 	allocate(m.D.Rows, &m.beta, &m.base, &m.relative, &m.applied, &m.movedX, &m.movedY)
 	allocate(m.D.Cols, &m.columns, &m.floor, &m.curvature)
 	m.first.curvature(m.curvature)
-	m.spread = math.Pow(m.Roundoff, -0.25)
+	m.spread = math.Pow(m.Roundoff, -spreadDigits)
 
 	lengths, sums, counts := m.beta, m.movedX, m.movedY
 	m.first.lengths(lengths)
@@ -83,9 +85,6 @@ func (m *Method) startAdapting() {
 	}
 }
 
-// Penalties returns β.
-func (m *Method) Penalties() []float64 { return m.beta }
-
 // RetuneEvery returns the steps that take as long as a factorization.
 func (m *Method) RetuneEvery() int { return int(max(leastInterval, m.first.factorCost())) }
 
@@ -114,18 +113,16 @@ func (m *Method) Retune(from, to Triple) (changed bool) {
 	m.atStart = false
 	clear(m.movedX)
 	clear(m.movedY)
-	for i := range m.beta {
-		g, dy, dx := m.groupOf(i), m.C*(to[1][i]-from[1][i]), to[2][i]-from[2][i]
+	var moved, size squares
+	for i, x := range to[2] {
+		g, y := m.groupOf(i), m.C*to[1][i]
+		dx, dy := x-from[2][i], y-m.C*from[1][i]
 		m.movedX[g] += dx * dx
 		m.movedY[g] += dy * dy
+		moved.add(dx, dy, m.base[g])
+		size.add(x, y, m.base[g])
 	}
-	var allX, allY float64
-	for g, base := range m.base {
-		if base > 0 {
-			allX, allY = allX+m.movedX[g]/base, allY+m.movedY[g]*base
-		}
-	}
-	m.level = min(max(m.level*towards(m.level, allX, allY), m.Level/levelRange), m.Level*levelRange)
+	m.moveLevel(moved, size)
 	for g, base := range m.base {
 		if base == 0 {
 			continue
@@ -140,6 +137,21 @@ func (m *Method) Retune(from, to Triple) (changed bool) {
 		m.apply()
 	}
 	return changed
+}
+
+// squares are the squared norms of an x and a Cy, with the units of the rows undone.
+type squares struct{ x, y float64 }
+
+func (s *squares) add(x, y, base float64) { s.x, s.y = s.x+x*x/base, s.y+y*y*base }
+
+// moveLevel does not leave the neighbourhood of ‖x‖/‖Cy‖. Once y has settled, x still moves by
+// rounding errors in proportion to the level, which would otherwise rise without end.
+func (m *Method) moveLevel(moved, size squares) {
+	level := m.level * towards(m.level, moved.x, moved.y)
+	if natural := math.Sqrt(size.x / size.y); natural > 0 && numeric.Finite(natural) {
+		level = min(max(level, min(m.level, natural/levelReach)), max(m.level, natural*levelReach))
+	}
+	m.level = min(max(level, m.Level/levelRange), m.Level*levelRange)
 }
 
 // towards returns the factor that takes β halfway to √(x/y), within greatestChange.

@@ -26,7 +26,7 @@ func Of[V any](s space.Space[V], x V) []float64 {
 //go:noinline
 func Map[V, W any](from space.Space[V], to space.Space[W], apply func(dst W, x V), adjoint func(dst V, y W)) matrix.Map {
 	rows, cols := to.Dim(), from.Dim()
-	if isPlain(from, cols) && isPlain(to, rows) {
+	if IsPlain(from, cols) && IsPlain(to, rows) {
 		return plainMap(rows, cols, apply, adjoint)
 	}
 	v, w := from.New(), to.New()
@@ -43,11 +43,11 @@ func Map[V, W any](from space.Space[V], to space.Space[W], apply func(dst W, x V
 		})
 }
 
-// isPlain reports whether the vectors of a space are their own coordinates, so that
+// IsPlain reports whether the vectors of a space are their own coordinates, so that
 // a product needs no copies.
 //
 //go:noinline
-func isPlain(s any, dim int) bool { return s == space.Real[float64](dim) }
+func IsPlain(s any, dim int) bool { return s == space.Real[float64](dim) }
 
 //go:noinline
 func plainMap(rows, cols int, apply, adjoint any) matrix.Map {

@@ -15,7 +15,7 @@ type View[V any] struct {
 //
 //go:noinline
 func NewView[V any](s space.Space[V]) *View[V] {
-	return &View[V]{space: s, plain: isPlain(s, s.Dim())}
+	return &View[V]{space: s, plain: IsPlain(s, s.Dim())}
 }
 
 // Room returns a place for the coordinates that Write will give to x.

@@ -122,18 +122,14 @@ func (p Constrained) Pose(method string, settings ADMMSettings, start Triple, me
 // RowSettings are [instances.RowADMMSettings].
 type RowSettings = instances.RowADMMSettings
 
-// PoseRows builds [DRADMM] with a penalty for each row, and returns those too, as they change.
+// PoseRows builds [DRADMM] with a penalty for each row.
 // The schedule decides θ: Halpern and Anderson need it below 1, and the others gain from 1.
 //
 //go:noinline
-func (p Constrained) PoseRows(settings RowSettings, schedule framework.Schedule, start Triple, measure func(Triple) float64) (_ Posed, penalties Vector, err error) {
+func (p Constrained) PoseRows(settings RowSettings, schedule framework.Schedule, start Triple, measure func(Triple) float64) (Posed, error) {
 	if schedule != framework.Halpern && schedule != framework.Anderson {
 		settings.Relaxation = 1
 	}
 	admm, err := instances.RowDRADMM(operator.Constrained[Vector, Vector, Vector](p), settings)
-	if err != nil {
-		return nil, nil, err
-	}
-	posed, err := newPosed(framework.Instance[Triple](admm), nil, start, measure, everyRowStep)
-	return posed, admm.Penalties(), err
+	return newPosed(admm, err, start, measure, everyRowStep)
 }

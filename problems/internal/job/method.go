@@ -11,12 +11,17 @@ import (
 const (
 	BregmanChambollePock = "bregman-chambolle-pock"
 	ChambollePock        = "chambolle-pock"
+	CondatVu             = "condat-vu"
+	FISTA                = "fista"
 	DavisYin             = "davis-yin"
 	DouglasRachford      = "douglas-rachford"
 	DRADMM               = "dradmm"
 	InexactProximalPoint = "inexact-proximal-point"
 	MirrorProx           = "mirror-prox"
 )
+
+// ErrNotApplicable is [instances.ErrNotApplicable].
+var ErrNotApplicable = instances.ErrNotApplicable
 
 // A Form is a form of problem that a method splits.
 type Form int

@@ -87,7 +87,7 @@ func (s *System) StopOn(stop func() error) { s.ldl.Stop = stop }
 // the two regularizations, while each does harm in proportion to the size of its variable.
 func (s *System) BalanceFor(z Pair) {
 	ratio := (1 + kernel.MaxAbs(z.Second[:s.M])) / (1 + kernel.MaxAbs(z.First))
-	s.Balance = PowerOfTwo(min(max(ratio, leastBalance), greatestBalance))
+	s.Balance = numeric.PowerOfTwo(min(max(ratio, leastBalance), greatestBalance))
 }
 
 // Factor prepares for solves. It keeps the last factor if nothing has changed.
