@@ -38,15 +38,31 @@ type drift struct {
 }
 
 func newDrift(g *gauge, start vector) *drift {
-	return &drift{gauge: g, reach: math.Pow(g.roundoff, -0.6), lastS: slices.Clone(start), lastMultipliers: g.each(nil)}
+	return &drift{gauge: g, reach: math.Pow(g.roundoff, -0.6), lastS: slices.Clone(start), lastMultipliers: g.zeros()}
 }
 
-// each returns a vector for each term: a copy of the one that pick gives, or zero.
-func (p *problem) each(pick func(*term) vector) []vector {
+// zeros returns a vector for each term.
+func (p *problem) zeros() []vector {
 	vectors := make([]vector, len(p.terms))
 	for i, t := range p.terms {
-		if vectors[i] = make(vector, t.rows()); pick != nil {
-			copy(vectors[i], pick(t))
+		vectors[i] = make(vector, t.rows())
+	}
+	return vectors
+}
+
+// multipliers returns the method's own, for the terms that may have a boundary. Their K*v
+// cancel better than those of the pairs, which also answer for the distances to the domains.
+func (d *drift) multipliers() []vector {
+	vectors, sum := d.zeros(), make(vector, d.n)
+	for i, t := range d.terms {
+		switch {
+		case t.smooth():
+		case t.implied:
+			vectors[i] = sum
+		default:
+			copy(vectors[i], t.multiplier)
+			t.adjoint(d.pulled, t.multiplier)
+			kernel.Combine(sum, 1, sum, -1, d.pulled)
 		}
 	}
 	return vectors
@@ -57,7 +73,7 @@ func (d *drift) diagnose(float64) framework.Status {
 	if d.tests++; d.tests%driftTests != 0 {
 		return ""
 	}
-	multipliers, moves := d.each(func(t *term) vector { return t.subgradient }), d.lastMultipliers
+	multipliers, moves := d.multipliers(), d.lastMultipliers
 	for i, v := range multipliers {
 		kernel.Combine(moves[i], 1, v, -1, moves[i])
 	}
@@ -95,7 +111,7 @@ func (d *drift) separation(directions []vector) float64 {
 	if usable(force) == 0 {
 		return 0
 	}
-	normals, sum := d.each(nil), make(vector, d.n)
+	normals, sum := d.zeros(), make(vector, d.n)
 	var support, miss float64
 	for i, t := range d.terms {
 		if t.smooth() {
