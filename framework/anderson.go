@@ -31,6 +31,7 @@ const (
 // where the plain step would have led, and forgets its history.
 type anderson struct {
 	run                      *run
+	target                   *target // of the setting that the history belongs to
 	moveChanges, nextChanges [andersonMemory]vector
 	gram, factor             [andersonMemory * andersonMemory]float64
 	products, weights        [andersonMemory]float64 // of the current move with moveChanges, and its fit
@@ -121,6 +122,9 @@ func (a *anderson) forget() {
 // remember adds the current step to the history.
 func (a *anderson) remember() {
 	s, now := a.run.space, &a.run.current
+	if a.target != a.run.target { // the instance asked to be retuned, so the products are of another geometry
+		a.target, a.stored = a.run.target, -1
+	}
 	s.Combine(a.displacement, 1, now.Next, -1, now.Point)
 	if a.stored >= 0 {
 		newest := a.stored % andersonMemory

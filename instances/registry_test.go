@@ -202,6 +202,7 @@ func TestEveryFieldCrossesTheRegistry(t *testing.T) {
 	for _, part := range []any{&p.Smooth, p.Smooth.Function, p.Smooth.Linear, &p.Geometry} {
 		fill(reflect.ValueOf(part).Elem())
 	}
+	p.Smooth.Function.Groups = make([]int, len(c.start))
 	r := new(recorder)
 	instance := built(instances.Instantiate(instances.Method{Name: "recorder", Inclusion: func(p hiddenInclusion) (framework.Instance[hidden], error) {
 		r.problem = p

@@ -96,7 +96,11 @@ func TestFunctionNamesTheBrokenLaw(t *testing.T) {
 		"the function is convex": func(f *function) {
 			*f = function{Space: s, Value: func(x []float64) float64 { return -sound.Value(x) }}
 		},
-		"no Value": func(f *function) { f.Value = nil },
+		"DiagonalProx is Prox": func(f *function) {
+			f.DiagonalProx = func(dst, gamma, x []float64) { sound.Prox(dst, gamma[0], x) }
+		},
+		"entry 1 of the Groups is 3": func(f *function) { f.Groups = []int{0, 3, 1} },
+		"no Value":                   func(f *function) { f.Value = nil },
 	} {
 		f := sound
 		spoil(&f)

@@ -15,7 +15,7 @@ const (
 // layers is the import order: a package imports only those before it, and internal ones.
 var layers = []string{
 	"space", "space/linear", "space/bregman", "operator/convex", "operator", "enlargement", "framework", "framework/",
-	"instances", "verify/internal/", "verify", "verify/", "problems/", "examples/", "cmd/",
+	"instances/internal/", "instances", "verify/internal/", "verify", "verify/", "problems/", "examples/", "cmd/",
 }
 
 func layerOf(path string) int {
