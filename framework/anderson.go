@@ -21,8 +21,6 @@ const (
 	andersonEnvelope = 1e6
 	// firstRetune is the step of the first Retune; each later one comes at twice the last.
 	firstRetune = 16
-	// An instance that sets its own pace is retuned at most once in 1/retuneShare of the run so far.
-	retuneShare = 20
 )
 
 // anderson is type-II Anderson acceleration of the map z₋ ↦ z₊, in the inner
@@ -93,7 +91,7 @@ func (a *anderson) proceed() error {
 func (a *anderson) retune() error {
 	r := a.run
 	if a.retuneAt = 2 * r.steps; r.setting.RetuneEvery > 0 {
-		a.retuneAt = r.steps + max(r.setting.RetuneEvery, r.steps/retuneShare)
+		a.retuneAt = r.nextRetune()
 	}
 	r.continueAtNext()
 	changed, err := r.retune(a.cycleStart)

@@ -80,9 +80,9 @@ type Setting[V any] struct {
 	// and may then also change to. The engine reads the Setting again; the old
 	// Operator must stay usable.
 	Retune func(from, to V) (changed bool, err error)
-	// RetuneEvery is the least number of steps between calls of Retune under the Anderson
-	// schedule, which has no cycles of its own. The gaps widen to a twentieth of the run
-	// so far. If it is 0, the calls come at steps 16, 32, 64 and so on.
+	// RetuneEvery, if not 0, is the number of steps between calls of Retune under the warm
+	// and Anderson schedules; the gaps widen to a twentieth of the run so far. Otherwise the
+	// calls come when μ halves, or under Anderson at steps 16, 32, 64 and so on.
 	RetuneEvery int
 	// Reset, if not nil, undoes what Retune changed. The engine calls it before a
 	// run, and then reads the Setting.

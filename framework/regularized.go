@@ -87,10 +87,11 @@ type warm struct {
 	run        *run
 	cycleOver  bool
 	cycleStart vector
+	retuneAt   int // for an instance that sets its own pace
 }
 
 func newWarm(r *run) *warm {
-	return &warm{run: r, cycleStart: space.Clone(r.space, r.anchor)}
+	return &warm{run: r, cycleStart: space.Clone(r.space, r.anchor), retuneAt: r.setting.RetuneEvery}
 }
 
 func (w *warm) judge(seen *reading) (Status, bool) {
@@ -100,14 +101,21 @@ func (w *warm) judge(seen *reading) (Status, bool) {
 
 func (w *warm) proceed() error {
 	w.run.continueAtNext()
-	if !w.cycleOver {
+	retune := w.cycleOver
+	if w.run.setting.RetuneEvery > 0 {
+		retune = w.run.steps >= w.retuneAt
+	}
+	if !w.cycleOver && !retune {
 		return nil
 	}
-	w.cycleOver = false
-	w.run.cycle++
-	// The bound 1/λₖ skips the useless cycles of an instance whose steps are far above its λ.
-	w.run.mu = min(w.run.mu/2, 1/w.run.current.Lambda)
-	w.run.breakChain()
+	if w.run.cycle++; w.cycleOver {
+		// The bound 1/λₖ skips the useless cycles of an instance whose steps are far above its λ.
+		w.run.mu, w.cycleOver = min(w.run.mu/2, 1/w.run.current.Lambda), false
+	}
+	if w.run.breakChain(); !retune {
+		return nil
+	}
+	w.retuneAt = w.run.nextRetune()
 	_, err := w.run.retune(w.cycleStart)
 	return err
 }

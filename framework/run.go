@@ -153,6 +153,12 @@ func (r *run) restartAt(z vector) {
 	r.breakChain()
 }
 
+// nextRetune returns the step at which an instance that sets its own pace is next retuned.
+func (r *run) nextRetune() int {
+	const share = 20
+	return r.steps + max(r.setting.RetuneEvery, r.steps/share)
+}
+
 // retune lets the instance change its setting. from is the point where the
 // cycle that just ended began; it is set to the point where the next begins.
 func (r *run) retune(from vector) (changed bool, err error) {

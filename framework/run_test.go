@@ -194,19 +194,27 @@ func TestRetuningKeepsCertificatesTrue(t *testing.T) {
 	}
 }
 
-func TestAndersonRetunesAtTheInstancesPace(t *testing.T) {
+func TestAnInstanceMaySetThePaceOfItsRetunes(t *testing.T) {
 	a := newAffine(40, 16, 0, 1)
-	for every, want := range map[int][]int{0: {16, 32, 64}, 25: {25, 50, 75}} {
+	for _, c := range []struct {
+		schedule framework.Schedule
+		every    int
+		want     []int
+	}{{framework.Anderson, 0, []int{16, 32, 64}}, {framework.Anderson, 25, []int{25, 50, 75}}, {framework.Warm, 25, []int{25, 50, 75}}} {
+		every, want := c.every, c.want
 		var steps int
 		var got []int
 		m := a.extragradient()
+		if c.schedule == framework.Warm {
+			m = proximal(a.operator)
+		}
 		m.setting.RetuneEvery, m.setting.Retune = every, func(_, _ vector) (bool, error) { got = append(got, steps); return false, nil }
 		solve(t, m, a.origin(), framework.Settings{
-			Schedule: framework.Anderson, MaxSteps: 90, Tolerance: 1e-14, Observer: func(framework.Record) { steps++ },
+			Schedule: c.schedule, MaxSteps: 90, Tolerance: 1e-14, Observer: func(framework.Record) { steps++ },
 		}, framework.StepLimit)
 		// A step that is taken back puts a call off by one.
 		if !slices.EqualFunc(got, want, func(got, want int) bool { return got >= want && got <= want+4 }) {
-			t.Errorf("with RetuneEvery = %d the calls come after the steps %v, want %v", every, got, want)
+			t.Errorf("under %s with RetuneEvery = %d the calls come after the steps %v, want %v", c.schedule, every, got, want)
 		}
 	}
 }

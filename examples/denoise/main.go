@@ -14,15 +14,12 @@ import (
 	"flag"
 	"fmt"
 	"log"
-	"math"
 	"path/filepath"
-	"slices"
 
 	"github.com/nehpe/nehpe/examples/internal/output"
 	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/instances"
-	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
+	"github.com/nehpe/nehpe/problems/minimize"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
@@ -51,40 +48,26 @@ func run(in string, weight float64, out string) error {
 			return fmt.Errorf("the result would replace the input %s; choose another -out", in)
 		}
 	}
-	after, summary, err := denoise(before, weight, 1e-4)
+	after, report, err := denoise(before, weight, 1e-3)
 	if err != nil {
 		return err
 	}
 	if err := output.PNG(path, sideBySide(before, after)); err != nil {
 		return err
 	}
-	fmt.Printf("%s in %d steps, residual %.1e; wrote %s\n", summary.Status, summary.Steps, summary.Certificate.Residual, path)
+	fmt.Printf("%s in %d steps, within %.1e of the least objective; wrote %s\n", report.Status, report.Steps, report.Gap, path)
 	return nil
 }
 
-// denoise solves 0 ∈ (u − f) + ∇*∂h(∇u), where h sums the lengths of the pixels'
-// gradients. The tolerance is on the root mean square of the residual.
-func denoise(f picture, weight, tolerance float64) (picture, framework.Summary, error) {
-	n := len(f.levels)
-	pairs := make([][]int, n)
-	for p := range pairs {
-		pairs[p] = []int{2 * p, 2*p + 1}
-	}
+// denoise takes a tolerance that has no units.
+func denoise(f picture, weight, tolerance float64) (picture, minimize.Report, error) {
 	gradient, err1 := linear.Difference2D[float64](f.rows, f.cols)
-	half, err2 := convex.SquaredNorm(gradient.Domain, 1)
-	misfit, err3 := convex.Translate(half, f.levels)
-	lengths, err4 := convex.GroupNorm[float64](2*n, pairs, slices.Repeat([]float64{weight}, n))
-	backward, err5 := operator.Subdifferential(misfit)
-	outer, err6 := operator.Subdifferential(lengths)
-	problem := operator.Composite[[]float64, []float64]{Backward: backward, Map: gradient, Outer: outer}
-	method, err7 := instances.ChambollePock(problem, instances.PrimalDualSettings{Adaptive: true})
-	if err := cmp.Or(err1, err2, err3, err4, err5, err6, err7); err != nil {
-		return picture{}, framework.Summary{}, err
+	misfit, err2 := convex.LeastSquares(linear.Identity(gradient.Domain), f.levels)
+	lengths, err3 := convex.MixedNorm[float64](2, len(f.levels), weight)
+	if err := cmp.Or(err1, err2, err3); err != nil {
+		return picture{}, minimize.Report{}, err
 	}
-
-	start := method.Setting().Operator.Space.New()
-	copy(start.First, f.levels)
-	settings := framework.Settings{Schedule: framework.Halpern, Tolerance: tolerance * math.Sqrt(float64(n))}
-	result, err := framework.Solve(context.Background(), method, start, settings)
-	return picture{f.rows, f.cols, result.Point.First}, result.Summary, cmp.Or(err, result.Err())
+	settings := minimize.Settings{Settings: framework.Settings{Tolerance: tolerance}}
+	result, err := minimize.Solve(context.Background(), settings, minimize.Term(misfit), minimize.Through(lengths, gradient))
+	return picture{f.rows, f.cols, result.X}, result.Report, cmp.Or(err, result.Err())
 }

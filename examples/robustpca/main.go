@@ -1,7 +1,7 @@
 // Robustpca separates a matrix M into a part L of low rank and a few gross
-// errors S, by principal component pursuit:
+// errors, by principal component pursuit:
 //
-//	minimize ‖L‖∗ + ‖S‖₁/√n   subject to   L + S = M,
+//	minimize ‖L‖∗ + ‖M − L‖₁/√n,
 //
 // where ‖L‖∗ is the sum of the singular values and n the longer side. L is a
 // *mat.Dense throughout.
@@ -18,12 +18,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/nehpe/nehpe/framework"
-	"github.com/nehpe/nehpe/instances"
-	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
-	"github.com/nehpe/nehpe/space"
-	"github.com/nehpe/nehpe/space/linear"
+	"github.com/nehpe/nehpe/problems/minimize"
 )
 
 func main() {
@@ -32,32 +28,25 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("%s in %d steps, residual %.0e\n", run.Status, run.Steps, run.Certificate.Residual)
+	fmt.Printf("%s in %d steps, residual %.0e\n", run.Status, run.Steps, max(run.PrimalResidual, run.DualResidual))
 	if err := cmp.Or(describe("observed", observed, planted), describe("recovered", recovered, planted)); err != nil {
 		log.Fatal(err)
 	}
 }
 
 // separate returns L.
-func separate(observed *mat.Dense) (*mat.Dense, framework.Summary, error) {
+func separate(observed *mat.Dense) (*mat.Dense, minimize.Report, error) {
 	rows, cols := observed.Dims()
-	matrices := space.Matrices(rows, cols)
-	// The blocks need not share a type: S is a slice, and this isometry reshapes it.
-	reshape := linear.Adjoint(linear.Coordinates(matrices))
 	nuclear, err1 := convex.NuclearNorm(rows, cols, 1)
-	sparse, err2 := convex.Norm1[float64](rows*cols, 1/math.Sqrt(float64(max(rows, cols))))
-	method, err3 := instances.DRADMM(operator.Constrained[*mat.Dense, []float64, *mat.Dense]{
-		First: nuclear, FirstMap: linear.Identity(matrices),
-		Second: sparse, SecondMap: reshape,
-		Target: observed,
-	}, instances.ADMMSettings[*mat.Dense, []float64, *mat.Dense]{Adaptive: true})
-	if err := cmp.Or(err1, err2, err3); err != nil {
-		return nil, framework.Summary{}, err
+	norm, err2 := convex.Norm1[float64](rows*cols, 1/math.Sqrt(float64(max(rows, cols))))
+	entrywise, err3 := convex.Entrywise(rows, cols, norm)
+	sparse, err4 := convex.Translate(entrywise, observed)
+	if err := cmp.Or(err1, err2, err3, err4); err != nil {
+		return nil, minimize.Report{}, err
 	}
-
-	start := method.Setting().Operator.Space.New()
-	result, err := framework.Solve(context.Background(), method, start, framework.Settings{})
-	return result.Point.First, result.Summary, cmp.Or(err, result.Err())
+	// Of two terms that tie, the first gives the answer: here, one of exactly low rank.
+	result, err := minimize.Solve(context.Background(), minimize.Settings{}, minimize.Term(nuclear), minimize.Term(sparse))
+	return result.X, result.Report, cmp.Or(err, result.Err())
 }
 
 // plant returns a random matrix of the given rank, and a copy with gross errors

@@ -101,14 +101,7 @@ func TestPublishedTasksInFloat32(t *testing.T) { publishedOnSlices[float32](t) }
 func TestPublishedTasksOnMatrices(t *testing.T) {
 	type symmetric = []minimize.Summand[*mat.SymDense]
 	a, b, c := task(t, "glasso"), task(t, "maxcut"), task(t, "ot")
-	inAllUnits(t, "glasso", func(u units) symmetric { return glasso(u, 30, a["S"], 0.1) }, func(u units, result minimize.Result[*mat.SymDense]) float64 {
-		for i, entry := range entries(result.X) {
-			if (entry == 0) != (a["x"][i] == 0) {
-				return math.Inf(1)
-			}
-		}
-		return near[*mat.SymDense](a["x"])(u, result)
-	})
+	inAllUnits(t, "glasso", func(u units) symmetric { return glasso(u, 30, a["S"], 0.1) }, withZerosOf(a["x"]))
 	inAllUnits(t, "maxcut", func(u units) symmetric { return maxcut(u, 30, b["L"]) }, near[*mat.SymDense](b["x"]))
 	for answer, e := range map[string]float64{"x": 0, "ent": 0.01, "ent01": 0.1} {
 		inAllUnits(t, fmt.Sprint("transport/e=", e), func(u units) []minimize.Summand[*mat.Dense] {

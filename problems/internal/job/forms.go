@@ -131,5 +131,5 @@ func (p Constrained) PoseRows(settings RowSettings, schedule framework.Schedule,
 		settings.Relaxation = 1
 	}
 	admm, err := instances.RowDRADMM(operator.Constrained[Vector, Vector, Vector](p), settings)
-	return newPosed(admm, err, start, measure, everyRowStep)
+	return newPosed(admm, err, start, measure, everyShortStep)
 }

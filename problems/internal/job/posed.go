@@ -11,8 +11,6 @@ import (
 const (
 	everyShortStep = 10
 	everyLongStep  = 1
-	// DR-ADMM by rows takes few steps, each with a linear solve.
-	everyRowStep = 5
 )
 
 // A Posed is a method that was built for a problem, with its start and its
