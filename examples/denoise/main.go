@@ -67,7 +67,8 @@ func denoise(f picture, weight, tolerance float64) (picture, minimize.Report, er
 	if err := cmp.Or(err1, err2, err3); err != nil {
 		return picture{}, minimize.Report{}, err
 	}
-	settings := minimize.Settings{Settings: framework.Settings{Tolerance: tolerance}}
+	// To the few digits that a picture needs, a method that factors nothing is the faster.
+	settings := minimize.Settings{Instance: "chambolle-pock", Settings: framework.Settings{Tolerance: tolerance}}
 	result, err := minimize.Solve(context.Background(), settings, minimize.Term(misfit), minimize.Through(lengths, gradient))
 	return picture{f.rows, f.cols, result.X}, result.Report, cmp.Or(err, result.Err())
 }

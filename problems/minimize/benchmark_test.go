@@ -31,16 +31,26 @@ func BenchmarkDeblur(b *testing.B) {
 	measure("minimize", func() framework.Summary {
 		return must(minimize.Solve(b.Context(), minimize.Settings{}, deblur[float64](units{1, 1}, side, data["kernel"], data["b"], weight)...)).Summary
 	})
-	for _, schedule := range []framework.Schedule{framework.Plain, framework.Halpern} {
-		measure("condat-vu/"+string(schedule), func() framework.Summary {
+	// The first release had no convolution and no mixed norm, so a user wrote a matrix and a list of groups.
+	for _, parts := range []string{"matrix-and-groups", "convolution"} {
+		measure("condat-vu/"+parts, func() framework.Summary {
 			blur := must(linear.Convolution2D[float64](side, side, mat.NewDense(5, 5, data["kernel"])))
+			lengths := must(convex.MixedNorm[float64](2, n, weight))
+			if parts != "convolution" {
+				blur = must(linear.Sparse[float64](blur.Matrix))
+				pairs := make([][]int, n)
+				for p := range pairs {
+					pairs[p] = []int{2 * p, 2*p + 1}
+				}
+				blur.Bound, lengths = 1, must(convex.GroupNorm[float64](2*n, pairs, filled[float64](n, weight)))
+			}
 			method := must(instances.Build("condat-vu", operator.Composite[vector, vector]{
 				Smooth:   must(operator.Subdifferential(must(convex.LeastSquares(blur, data["b"])))),
 				Backward: must(operator.NormalCone(must(convex.Box(filled[float64](n, 0), filled[float64](n, 1))))),
 				Map:      must(linear.Difference2D[float64](side, side)),
-				Outer:    must(operator.Subdifferential(must(convex.MixedNorm[float64](2, n, weight)))),
+				Outer:    must(operator.Subdifferential(lengths)),
 			}))
-			return must(framework.Solve(b.Context(), method, space.Pair[vector, vector]{}, framework.Settings{Schedule: schedule})).Summary
+			return must(framework.Solve(b.Context(), method, space.Pair[vector, vector]{}, framework.Settings{})).Summary
 		})
 	}
 }
