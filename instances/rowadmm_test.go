@@ -156,6 +156,16 @@ func TestRowDRADMMRunsToTheFloorWithNoFalseViolation(t *testing.T) {
 	t.Run("float32", func(t *testing.T) { runRowsToTheFloor[float32](t, *admmProblems/3) })
 }
 
+// Here the multiplier vanishes, and the penalties follow it below the rounding of a singular Hessian.
+func TestVanishingPenaltiesLeaveTheSubproblemDefinite(t *testing.T) {
+	const seed = 2686
+	method := built(instances.RowDRADMM(drawByRows[float64](seed, admmScale(seed), 11, 6), instances.RowADMMSettings{}))
+	result, err := framework.Solve(t.Context(), method, admmPoint{}, framework.Settings{Tolerance: 1e-100, MaxSteps: 20_000})
+	if err != nil {
+		t.Errorf("%+v, error %.300v", result.Summary, err)
+	}
+}
+
 // bandedLP has rows of many sizes, of which some bind.
 func bandedLP() admmProblem {
 	const n = 60

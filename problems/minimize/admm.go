@@ -16,8 +16,9 @@ import (
 )
 
 const (
-	// mostProbed is the size of the largest matrix that is found by applying its map.
-	mostProbed = 1 << 22
+	// These are the sizes of the largest matrix that is found by applying its map, and of the largest
+	// dense one that is copied.
+	mostProbed, mostCopied = 1 << 22, 1 << 25
 	// A factorization is cheap if typicalFactors of them and typicalSolves take less time than
 	// rivalSteps of a method that only multiplies, or than trivialWork in all.
 	typicalFactors, typicalSolves, rivalSteps, trivialWork = 15, 300, 5000, 1e9
@@ -64,8 +65,7 @@ func (p *problem) newGraphForm(mustServe bool) (*graphForm, error) {
 	if err != nil {
 		return nil, err
 	}
-	unknown := func(t *term) bool { return !t.direct() && t.k.Matrix == nil && t.rows()*p.n > mostProbed }
-	if !slices.ContainsFunc(rows, unknown) {
+	if !slices.ContainsFunc(rows, tooLargeToStack) {
 		entries, err := g.entries()
 		if err != nil {
 			return nil, err
@@ -78,6 +78,17 @@ func (p *problem) newGraphForm(mustServe bool) (*graphForm, error) {
 		return nil, errCostly
 	}
 	return g, nil
+}
+
+func tooLargeToStack(t *term) bool {
+	switch size := t.dimensions[0] * t.dimensions[1]; {
+	case t.direct() || t.k.IsZero:
+		return false
+	case t.k.Matrix == nil:
+		return size > mostProbed
+	default:
+		return size > mostCopied && !job.IsSparse(t.k.Matrix)
+	}
 }
 
 // addCoefficients makes g a quadratic, and returns its Hessian.
@@ -124,7 +135,7 @@ func (g *graphForm) gramSolver() func(r vector, shift float64, penalties vector)
 	}
 	var structured *block
 	for i := range g.blocks {
-		if b := &g.blocks[i]; !b.direct() && b.k.Gram == 0 && b.rows() > 0 {
+		if b := &g.blocks[i]; !b.direct() && b.k.Gram == 0 && !b.k.IsZero && b.rows() > 0 {
 			if structured != nil || b.k.GramSolve == nil {
 				return nil
 			}

@@ -65,6 +65,20 @@ func TestAStructuredMapNeedsNoMatrix(t *testing.T) {
 	chooses(t, "dradmm", "terms 1, 2 by prox; x by a factorization", want, minimize.Term(must(convex.LeastSquares(blur, b))), positive)
 }
 
+func TestAnOrthogonalMapNeedsNoMatrix(t *testing.T) {
+	const n = 2500
+	reverse := func(dst, x vector) {
+		for i, xi := range x {
+			dst[n-1-i] = 3 * xi
+		}
+	}
+	k := must(linear.FromFunctions(space.Real[float64](n), space.Real[float64](n), reverse, reverse))
+	k.Gram = 9
+	y, want := normal(10, n), make(vector, n)
+	must(convex.Norm1[float64](n, 0.6)).Prox(want, 1, y)
+	chooses(t, "dradmm", "x by a structured solve", want, minimize.Term(nearTo(y...)), minimize.Through(must(convex.Norm1[float64](n, 0.2)), k))
+}
+
 func TestASparseMatrixThatFillsInIsNotFactored(t *testing.T) {
 	const n = 4000
 	random, x, b := rand.New(rand.NewPCG(8, 8)), normal(8, n), make(vector, 2*n)

@@ -160,16 +160,16 @@ func (g *gauge) balance() {
 	for _, t := range g.terms {
 		t.adjoint(g.pulled, t.subgradient)
 		kernel.Combine(g.residual, 1, g.residual, 1, g.pulled)
-		if !t.isSet { // a set's multiplier may be of any size, and would hide the objective
-			force = max(force, kernel.Norm(g.pulled))
+		bound := t.norm * max(kernel.Norm(t.subgradient), t.f.SlopeOffset)
+		if g.greatestForce = max(g.greatestForce, bound); !t.isSet { // a set's multiplier may be of any size, and would hide the objective
+			force = max(force, kernel.Norm(g.pulled), g.floor*bound)
 		}
-		g.greatestForce = max(g.greatestForce, t.norm*kernel.Norm(t.subgradient), t.norm*t.f.SlopeOffset)
 	}
 	miss := kernel.Norm(g.residual)
 	for _, t := range g.terms {
 		miss += t.norm * t.slopeError
 	}
-	g.force = max(force, g.floor*g.greatestForce, g.leastForce)
+	g.force = max(force, g.leastForce)
 	g.dual = ratio(miss, g.force)
 }
 
@@ -257,9 +257,11 @@ func (g *gauge) measureAtZero() float64 {
 }
 
 // objectiveError returns what the errors of x, summed without cancellation, are worth in the
-// objective, as a share of the sizes of its terms.
+// objective, as a share of the sizes of its terms. Where these vanish, only a gradient or a
+// change of value may stand in: the multiplier of a domain can be of any size.
 func (g *gauge) objectiveError() float64 {
 	var miss, size float64
+	natural := g.variation()
 	for j, r := range g.residual {
 		miss += math.Abs(r * g.x[j])
 	}
@@ -275,7 +277,14 @@ func (g *gauge) objectiveError() float64 {
 		if above := t.f.Value(t.image) - value - line; numeric.Finite(above) {
 			miss += max(above, 0)
 		}
-		size += math.Abs(value)
+		slope := t.f.SlopeOffset
+		if t.exact {
+			slope = max(slope, kernel.Norm(t.subgradient))
+		}
+		size, natural = size+math.Abs(value), natural+slope*kernel.Norm(t.point)
 	}
-	return ratio(miss, max(size, g.floor*g.force*kernel.Norm(g.x)))
+	if size+natural == 0 { // there is no objective to be wrong
+		return 0
+	}
+	return miss / max(size, g.floor*natural)
 }

@@ -15,6 +15,8 @@ const (
 	// A run is suspected of having no feasible point if, at suspiciousLooks in a row, its
 	// multipliers rule out all within suspiciousReach times the size of x.
 	suspiciousLooks, suspiciousReach = 10, 10
+	// leastReach holds in float32, where it leaves a narrow gap between the domains undecided.
+	leastReach = 1e5
 )
 
 // A drift follows the points that a gauge measures. Where there is no solution, x or the
@@ -38,7 +40,7 @@ type drift struct {
 }
 
 func newDrift(g *gauge, start vector) *drift {
-	return &drift{gauge: g, reach: math.Pow(g.roundoff, -0.6), lastS: slices.Clone(start), lastMultipliers: g.zeros()}
+	return &drift{gauge: g, reach: max(math.Pow(g.roundoff, -0.6), leastReach), lastS: slices.Clone(start), lastMultipliers: g.zeros()}
 }
 
 // zeros returns a vector for each term.

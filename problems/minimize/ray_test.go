@@ -3,14 +3,17 @@ package minimize_test
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"testing"
 
+	"golang.org/x/exp/constraints"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/problems/minimize"
+	"github.com/nehpe/nehpe/problems/qp"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -75,6 +78,62 @@ func TestAnUnboundedSumHasAFeasiblePointAndARay(t *testing.T) {
 	ends(t, framework.Unbounded, "", cost(1, 2))
 	ends(t, framework.Unbounded, "", minimize.In(must(convex.SemidefiniteCone(2))),
 		minimize.Term(must(convex.Linear(space.Symmetric(2), mat.NewSymDense(2, vector{1, 2, 2, 1})))))
+}
+
+// The lines meet so far out that the multipliers resemble a ray for a long time.
+func TestASuspicionThatProvesFalseEndsNothing(t *testing.T) {
+	terms := []summand{minimize.Term(nearTo(0, 1)), minimize.Equal(dense(2, 2, 1, 0, 1, 1e-3), vector{0, 1})}
+	settings := limited(1_000_000)
+	settings.Instance, settings.Tolerance = "chambolle-pock", 1e-5
+	wantNear(t, "x", solved(t, settings, terms...).X, vector{0, 1e3}, 1e-3)
+}
+
+func TestALimitMayComeInAnyRun(t *testing.T) {
+	terms := []summand{cost(-1, 0), minimize.In(must(convex.NonNegative[float64](2))), minimize.Equal(dense(1, 2, 1, -1), vector{2})}
+	for steps := range ends(t, framework.Unbounded, "", terms...).Steps - 1 {
+		result := must(minimize.Solve(t.Context(), limited(steps+1), terms...))
+		if result.Steps > steps+1 || len(result.X) != 2 || (result.Ray != nil) != (result.Status == framework.Unbounded) ||
+			result.Status != framework.StepLimit && result.Status != framework.Unbounded {
+			t.Fatalf("with a limit of %d: %s after %d steps, x = %v, ray %v", steps+1, result.Status, result.Steps, result.X, result.Ray)
+		}
+	}
+}
+
+func TestAnObjectiveThatFallsWithNoRayIsNotSolved(t *testing.T) {
+	result, err := minimize.Solve(t.Context(), limited(mostSteps), minimize.Term(must(convex.LogBarrier[float64](2))))
+	if err != nil || result.Status != framework.StepLimit && result.Status != framework.Stalled {
+		t.Errorf("%s at %v, error %v", result.Status, result.X, err)
+	}
+}
+
+func agreeWithTheQPSolver[F constraints.Float](t *testing.T, accuracy float64) {
+	t.Helper()
+	decided := map[framework.Status]int{}
+	for seed := range uint64(*plantedProblems) {
+		p, u := planter[F]{Rand: rand.New(rand.NewPCG(seed, 16))}, allUnits[seed%uint64(len(allUnits))]
+		n, m := 1+p.IntN(8), 1+p.IntN(8)
+		a, b, c := mat.NewDense(m, n, p.vector(m*n)), p.vector(m), p.vector(n)
+		want := must(qp.Solve(t.Context(), qp.Problem{Cost: c, Constraints: a, RowUpper: b, Lower: make(vector, n)}, qp.Settings{}))
+		got, err := minimize.Solve(t.Context(), limited(mostSteps),
+			minimize.Term(must(convex.Linear(space.Real[F](n), times[F](u.cost, c)))), minimize.In(must(convex.NonNegative[F](n))),
+			minimize.Into(must(convex.Box(filled[F](m, math.Inf(-1)), times[F](u.x, b))), must(linear.Dense[F](a))))
+		if err == nil && (got.Status == framework.Stalled || got.Status == framework.StepLimit) {
+			continue
+		}
+		miss := math.Abs(got.Objective/(u.cost*u.x) - want.Objective)
+		if decided[got.Status]++; err != nil || got.Status != want.Status || got.Status == framework.Solved && !(miss <= accuracy*(1+math.Abs(want.Objective))) {
+			t.Errorf("seed %d: %s with the objective off by %g, error %.300v; want %s", seed, got.Status, miss, err, want.Status)
+		}
+	}
+	t.Log(decided)
+	if all := decided[framework.Solved] + decided[framework.Infeasible] + decided[framework.Unbounded]; len(decided) != 3 || all < *plantedProblems*9/10 {
+		t.Error("too few are decided")
+	}
+}
+
+func TestRandomLinearProgramsEndAsInTheQPSolver(t *testing.T) {
+	t.Run("float64", func(t *testing.T) { agreeWithTheQPSolver[float64](t, 1e-4) })
+	t.Run("float32", func(t *testing.T) { agreeWithTheQPSolver[float32](t, 1e-2) })
 }
 
 func TestAFarAnswerIsNotTakenForNone(t *testing.T) {

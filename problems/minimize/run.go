@@ -12,7 +12,7 @@ import (
 	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
-const defaultTolerance, coarseTolerance = 1e-7, 1e-4
+const defaultTolerance = 1e-7
 
 // An outcome is a result in coordinates. Its x is that of Resume.
 type outcome struct {
@@ -31,11 +31,7 @@ func solve(ctx context.Context, settings Settings, parts []part, began time.Time
 	if err != nil {
 		return outcome{}, err
 	}
-	if settings.Tolerance == 0 {
-		if settings.Tolerance = defaultTolerance; p.roundoff > roundoff64 {
-			settings.Tolerance = coarseTolerance
-		}
-	}
+	settings.Tolerance = cmp.Or(settings.Tolerance, max(defaultTolerance, math.Sqrt(p.roundoff)))
 	j, err := job.Begin(ctx, settings.Settings, cmp.Or(settings.Instance, job.DRADMM), began)
 	if err != nil {
 		return outcome{}, err
@@ -45,7 +41,7 @@ func solve(ctx context.Context, settings Settings, parts []part, began time.Time
 
 	var end outcome
 	if err = p.prepare(j.Context, start); err == nil {
-		end, err = p.settle(j, settings.Instance, start)
+		end, err = p.settle(j, settings.Instance, start, true)
 	}
 	if end.Status == "" && j.CutShort(err) {
 		end.Report = p.unstarted(start)
@@ -56,18 +52,15 @@ func solve(ctx context.Context, settings Settings, parts []part, began time.Time
 
 // settle ends with an answer, or a ray. A descent proves nothing until some point is feasible, and
 // an objective blurs the ray of an empty intersection; so both cases go on with the domains alone.
-func (p *problem) settle(j *job.Job, name string, start vector) (outcome, error) {
-	end, err := p.run(j, name, start, true)
+func (p *problem) settle(j *job.Job, name string, start vector, stopOnSuspicion bool) (outcome, error) {
+	end, err := p.run(j, name, start, stopOnSuspicion)
 	if err != nil || end.Status != framework.Unbounded && !end.suspected {
 		return end, err
 	}
 	found, err := p.intersect(j)
 	switch {
 	case found.Status == framework.Solved && end.suspected:
-		if end, err = p.run(j, name, end.Resume.X, false); err != nil || end.Status != framework.Unbounded {
-			return end, err
-		}
-		fallthrough
+		return p.settle(j, name, end.Resume.X, false)
 	case found.Status == framework.Solved:
 		found.Status, found.ray, found.Objective = framework.Unbounded, end.ray, math.Inf(-1)
 	case found.Status != framework.Infeasible: // nothing is decided

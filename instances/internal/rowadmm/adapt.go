@@ -18,7 +18,8 @@ const (
 	// spreadDigits is the share of a vector's digits by which a penalty may leave the level.
 	spreadDigits = 0.3
 	// proximalWeight is H, as a fraction of what the rows add to (42) at the level.
-	proximalWeight = 1e-6
+	// However low that falls, H is leastWeight of Q, and above the rounding that can make Q indefinite.
+	proximalWeight, leastWeight = 1e-6, 1e-12
 	// leastInterval is the fewest steps whose movement tells a ratio.
 	leastInterval = 10
 )
@@ -74,14 +75,10 @@ func (m *Method) startAdapting() {
 	}
 	m.first.addSquares(m.columns, m.beta)
 	for j, column := range m.columns {
-		switch {
-		case column > 0:
-			m.columns[j] = proximalWeight * column
-		case m.curvature[j] > 0: // a variable in no row has only Q to tell its unit
-			m.floor[j] = proximalWeight * proximalWeight * m.curvature[j]
-		default:
-			m.columns[j] = proximalWeight
+		if m.floor[j] = max(leastWeight, 256*m.Roundoff) * m.curvature[j]; column == 0 && m.floor[j] == 0 {
+			column = 1 // nothing tells the unit of this variable
 		}
+		m.columns[j] = proximalWeight * column
 	}
 }
 
