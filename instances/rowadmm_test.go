@@ -200,6 +200,18 @@ func TestPenaltiesThatFollowTheirRowsSaveSteps(t *testing.T) {
 	}
 }
 
+// At a vertex y stands still while x moves by rounding, which asks for ever larger penalties.
+func TestPenaltiesStayBoundedOnceTheRunHasSettled(t *testing.T) {
+	method := built(instances.RowDRADMM(bandedLP(), instances.RowADMMSettings{}))
+	result := built(framework.Solve(t.Context(), method, admmPoint{}, framework.Settings{Schedule: framework.Anderson, Tolerance: 1e-100, MaxSteps: 1000}))
+	stiffness := make(reals, method.Setting().Operator.Space.Dim())
+	method.Setting().Geometry.Stiffness(stiffness)
+	// The level stays within 1e3 of the natural one, and a penalty within 6e4 of the level.
+	if beta := floats.Max(stiffness[60:180]); !(beta <= 1e11) {
+		t.Errorf("%s after %d steps, with a penalty of %g", result.Status, result.Steps, beta)
+	}
+}
+
 func TestAStepByRowsAllocatesNothing(t *testing.T) {
 	method := built(instances.RowDRADMM(bandedLP(), instances.RowADMMSettings{Fixed: true}))
 	allocations := func(steps int) float64 {

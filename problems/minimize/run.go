@@ -12,7 +12,8 @@ import (
 	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
-const defaultTolerance = 1e-7
+// In float32 a looser tolerance ends fewer runs as stalled, but lets some answers be 1% off.
+const defaultTolerance, coarseTolerance = 1e-7, 1e-4
 
 // An outcome is a result in coordinates. Its x is that of Resume.
 type outcome struct {
@@ -31,7 +32,10 @@ func solve(ctx context.Context, settings Settings, parts []part, began time.Time
 	if err != nil {
 		return outcome{}, err
 	}
-	settings.Tolerance = cmp.Or(settings.Tolerance, max(defaultTolerance, math.Sqrt(p.roundoff)))
+	if p.roundoff > roundoff64 {
+		settings.Tolerance = cmp.Or(settings.Tolerance, coarseTolerance)
+	}
+	settings.Tolerance = cmp.Or(settings.Tolerance, defaultTolerance)
 	j, err := job.Begin(ctx, settings.Settings, cmp.Or(settings.Instance, job.DRADMM), began)
 	if err != nil {
 		return outcome{}, err

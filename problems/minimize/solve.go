@@ -12,7 +12,7 @@ import (
 
 // Settings control a solve. The zero value asks for the defaults.
 //
-// Tolerance is τ of the package comment. The default is 1e-7, or 2.4e-4 if a part is in float32.
+// Tolerance is τ of the package comment. The default is 1e-7, or 1e-4 if a part is in float32.
 // MaxSteps, TimeLimit and the Observer's numbering cover the whole solve.
 type Settings struct {
 	framework.Settings

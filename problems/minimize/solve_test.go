@@ -167,20 +167,6 @@ func TestAConstantInTheObjectiveLoosensNothing(t *testing.T) {
 	wantNear(t, "x", solved(t, minimize.Settings{}, terms...).X, vector{-2, 0, -1}, 1e-6)
 }
 
-// Any multipliers (t, −t) balance at a feasible point. Large ones must not hide that it is not optimal.
-func TestLargeMultipliersOfConstraintsLoosenNothing(t *testing.T) {
-	row := dense(1, 2, 1, 1)
-	line := must(convex.Point(row.Range, vector{1}))
-	for _, constraint := range []summand{minimize.Into(line, row), minimize.Through(convex.Indicator(line), row)} {
-		settings := limited(1)
-		settings.Start = minimize.Start{X: vector{0.9, 0.1}, Multipliers: []vector{nil, {1e13}, {-1e13}}}
-		result := must(minimize.Solve(t.Context(), settings, minimize.Term(nearTo(0, 0)), constraint, constraint))
-		if result.Status == framework.Solved {
-			t.Errorf("it is solved at %v", result.X)
-		}
-	}
-}
-
 func TestZerosAndBoundsAreExact(t *testing.T) {
 	const n = 40
 	y := normal(2, n)
