@@ -94,6 +94,22 @@ func minimumDegree(g graph) []int32 {
 	return append(order, crowded...)
 }
 
+// denseLimit returns the most neighbours of a row that is not dense. It is lower where so few
+// rows exceed it that their block of the factor, even if full, is smaller than they are.
+func denseLimit(g graph) int {
+	root := math.Sqrt(float64(g.size()))
+	low, above := max(16, int(3*root)), 0
+	for i := range int32(g.size()) {
+		if len(g.of(i)) > low {
+			above++
+		}
+	}
+	if above <= low {
+		return low
+	}
+	return max(low, int(10*root))
+}
+
 // newOrderer sets dense rows aside, to be ordered last: scanning them in
 // every round would take quadratic time.
 func newOrderer(g graph) (o *orderer, crowded []int32) {
@@ -104,7 +120,7 @@ func newOrderer(g graph) (o *orderer, crowded []int32) {
 		byDegree: slices.Repeat([]int32{none}, n+1),
 		byHash:   slices.Repeat([]int32{none}, n),
 	}
-	limit := max(16, int(10*math.Sqrt(float64(n))))
+	limit := denseLimit(g)
 	for i := range int32(n) {
 		length := len(g.of(i))
 		o.nodes[i] = node{start: g.start[i], length: int32(length), weight: 1, follower: none, last: i}
