@@ -13,7 +13,7 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
-	"github.com/nehpe/nehpe/internal/numeric/sparse"
+	"github.com/nehpe/nehpe/internal/numeric/shifted"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/space"
@@ -71,10 +71,13 @@ func RowDRADMM[S, Y, X any](p operator.Constrained[S, Y, X], settings RowADMMSet
 	if err := completeRows(&flat, c, p.First.Quadratic); err != nil {
 		return nil, err
 	}
-	if settings.Solve == nil {
-		flat.D, err = entriesOf(p.FirstMap)
-	} else {
+	switch own, analysed := p.FirstMap.Matrix.(shifted.Analysed); {
+	case settings.Solve != nil:
 		flat.Norm, err = linear.Norm(p.FirstMap)
+	case analysed:
+		flat.D, flat.System = matrix.FromSparse(own.Matrix), own.System
+	default:
+		flat.D, err = entriesOf(p.FirstMap)
 	}
 	if err != nil {
 		return nil, err
@@ -150,9 +153,6 @@ func newRowMethod(p rowadmm.Problem, settings RowADMMSettings) (*rowadmm.Method,
 }
 
 func entriesOf[V, W any](k linear.Map[V, W]) (matrix.Map, error) {
-	if own, ok := k.Matrix.(*sparse.Matrix); ok { // a ready solver's, which it has checked
-		return matrix.FromSparse(own), nil
-	}
 	entries, err := linear.Materialize(k)
 	if err != nil {
 		return matrix.Map{}, err

@@ -70,8 +70,11 @@ func (p *problem) newGraphForm(mustServe bool) (*graphForm, error) {
 		if err != nil {
 			return nil, err
 		}
-		if g.k.Matrix = entries; p.n <= smallOrder || cheapToFactor(hessian, entries) {
-			return g, nil
+		system, err := shifted.NewRows(hessian, matrix.FromSparse(entries), shifted.Analysis{Limits: sparse.Limits{Entries: mostFactorEntries}})
+		if err == nil { // or else the factor is too large
+			if g.k.Matrix = (shifted.Analysed{Matrix: entries, System: system}); p.n <= smallOrder || cheapToFactor(system, hessian, entries) {
+				return g, nil
+			}
 		}
 	}
 	if g.solve = g.gramSolver(); g.solve == nil && !mustServe {
@@ -113,13 +116,9 @@ func (g *graphForm) addCoefficients() (hessian matrix.Map, err error) {
 	return matrix.FromSparse(sum), nil
 }
 
-func cheapToFactor(hessian matrix.Map, k *sparse.Matrix) bool {
+func cheapToFactor(system *shifted.Rows, hessian matrix.Map, k *sparse.Matrix) bool {
 	const passes = 10 // of a step, for each coordinate
-	rows, err := shifted.NewRows(hessian, matrix.FromSparse(k), sparse.Limits{Entries: mostFactorEntries})
-	if err != nil {
-		return false
-	}
-	factor, solve := rows.Work()
+	factor, solve := system.Work()
 	step := float64(len(k.Value) + len(hessian.Sparse.Value) + passes*(k.Rows+k.Cols))
 	return typicalFactors*factor+typicalSolves*solve <= max(rivalSteps*step, trivialWork)
 }

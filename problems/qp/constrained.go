@@ -6,6 +6,8 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/matrix"
+	"github.com/nehpe/nehpe/internal/numeric/shifted"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/problems/internal/job"
@@ -48,8 +50,7 @@ func (l lifting) matrix() *sparse.Matrix {
 	return stack(l.A, bounds)
 }
 
-func (l lifting) problem(objective convex.Function[[]float64]) (job.Constrained, error) {
-	k := l.matrix()
+func (l lifting) problem(objective convex.Function[[]float64], k *sparse.Matrix) (job.Constrained, error) {
 	box, errBox := convex.Box(l.each(func(i int) float64 { return l.Lower[i] }), l.each(func(i int) float64 { return l.Upper[i] }))
 	rows := space.Real[float64](k.Rows)
 	minus, errMinus := linear.Scale(-1, linear.Identity(rows))
@@ -82,13 +83,14 @@ func (l lifting) read(dst pair, v job.Triple) {
 
 func (t *task) poseConstrained(method string, schedule framework.Schedule) (job.Posed, error) {
 	l := newLifting(t.scaled)
+	k := l.matrix()
 	measure := func(v job.Triple) float64 {
 		l.read(t.trial, v)
 		return t.measure(t.trial)
 	}
 	if method != job.DRADMM {
 		f, errObjective := objective(l.program)
-		problem, err := l.problem(f)
+		problem, err := l.problem(f, k)
 		if err := errors.Join(errObjective, err); err != nil {
 			return nil, err
 		}
@@ -96,10 +98,13 @@ func (t *task) poseConstrained(method string, schedule framework.Schedule) (job.
 	}
 	f := smoothObjective(l.program)
 	f.Quadratic = func() convex.Coefficients { return convex.Coefficients{Hessian: l.P, Linear: l.Q} }
-	problem, err := l.problem(f)
-	if err != nil {
+	problem, errProblem := l.problem(f, k)
+	// Polishing needs a system of the same pattern, so one analysis serves both.
+	system, err := shifted.NewRows(matrix.FromSparse(l.P), matrix.FromSparse(k), shifted.Analysis{General: l.M, Borrow: t.lendFactors})
+	if err := errors.Join(errProblem, err); err != nil {
 		return nil, err
 	}
+	problem.FirstMap.Matrix = shifted.Analysed{Matrix: k, System: system}
 	weights := l.each(func(i int) float64 { return rowPenalty(l.program, i) })
 	return problem.PoseRows(job.RowSettings{Weights: weights}, schedule, l.lift(t.start), measure)
 }

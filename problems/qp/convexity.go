@@ -57,8 +57,8 @@ func normFromBelow(p *sparse.Matrix) float64 {
 	return max(estimate, kernel.MaxAbs(p.Value))
 }
 
-// shifted returns p with shift added to the diagonal of its nonempty rows.
-func shifted(p *sparse.Matrix, shift float64) (*sparse.Matrix, error) {
+// withShift returns p with shift added to the diagonal of its nonempty rows.
+func withShift(p *sparse.Matrix, shift float64) (*sparse.Matrix, error) {
 	var entries []sparse.Entry
 	p.DoNonZero(func(i, j int, v float64) { entries = append(entries, sparse.Entry{Row: i, Col: j, Value: v}) })
 	for i := range p.Rows {

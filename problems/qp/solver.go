@@ -69,7 +69,7 @@ func (s *Solver) prepare(ctx context.Context) (err error) {
 	if s.shift > 0 {
 		s.warnings = append(s.warnings, fmt.Sprintf(
 			"the Hessian has an eigenvalue of the wrong sign, of size up to %.2g; this is taken for rounding in the data", s.shift))
-		if convex.P, err = shifted(convex.P, s.shift); err != nil {
+		if convex.P, err = withShift(convex.P, s.shift); err != nil {
 			return fmt.Errorf("qp: %w", err)
 		}
 		convex.Q = slices.Clone(convex.Q)

@@ -3,6 +3,7 @@ package qp
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/problems/internal/job"
 	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 )
@@ -69,6 +70,13 @@ func (t *task) analyse() (err error) {
 		t.system, err = kkt.NewSystem(t.scaled)
 	}
 	return err
+}
+
+func (t *task) lendFactors() (*sparse.LDL, error) {
+	if err := t.analyse(); err != nil {
+		return nil, err
+	}
+	return t.system.Lend(), nil
 }
 
 func (t *task) factorizations() int {

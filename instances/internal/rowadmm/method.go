@@ -7,6 +7,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
+	"github.com/nehpe/nehpe/internal/numeric/shifted"
 )
 
 // A Triple is z = (s, y, x).
@@ -22,6 +23,7 @@ type Problem struct {
 	// D has entries, or else Norm bounds it.
 	D        matrix.Map
 	Norm     float64
+	System   *shifted.Rows // for Q and D, if it has been analysed
 	C        float64
 	Target   []float64
 	Roundoff float64

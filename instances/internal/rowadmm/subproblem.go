@@ -5,7 +5,6 @@ import (
 
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/shifted"
-	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
 // A subproblem solves (42) in the form, and with the methods, of a [shifted.Rows].
@@ -26,22 +25,22 @@ func newSubproblem(p *Problem, solve func(r []float64, shift float64, penalties 
 	if solve != nil {
 		return &delegated{Problem: p, normal: solve}, nil
 	}
-	rows, err := shifted.NewRows(p.Hessian, p.D, sparse.Limits{})
-	return factored{p, rows}, err
+	var err error
+	if p.System == nil {
+		p.System, err = shifted.NewRows(p.Hessian, p.D, shifted.Analysis{})
+	}
+	return factored{p}, err
 }
 
-type factored struct {
-	*Problem
-	rows *shifted.Rows
-}
+type factored struct{ *Problem }
 
-func (f factored) forget()                             { f.rows.Forget() }
-func (f factored) factor(h, penalties []float64) error { return f.rows.Factor(h, penalties) }
-func (f factored) curvature(dst []float64)             { copy(dst, f.rows.Curvature) }
-func (f factored) addSquares(dst, penalties []float64) { f.rows.AddSquares(dst, penalties) }
+func (f factored) forget()                             { f.System.Forget() }
+func (f factored) factor(h, penalties []float64) error { return f.System.Factor(h, penalties) }
+func (f factored) curvature(dst []float64)             { copy(dst, f.System.Curvature) }
+func (f factored) addSquares(dst, penalties []float64) { f.System.AddSquares(dst, penalties) }
 
 func (f factored) solve(s, nu, c, b []float64) (float64, error) {
-	return f.rows.Solve(s, nu, c, b), nil
+	return f.System.Solve(s, nu, c, b), nil
 }
 
 func (f factored) lengths(dst []float64) {
@@ -54,7 +53,7 @@ func (f factored) lengths(dst []float64) {
 func (f factored) factorCost() float64 {
 	// The rest of a step, in the units of Work, for each coordinate.
 	const passes = 6
-	factor, solve := f.rows.Work()
+	factor, solve := f.System.Work()
 	return factor / (solve + passes*float64(f.D.Cols+2*f.D.Rows) + 1)
 }
 

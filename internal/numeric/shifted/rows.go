@@ -59,8 +59,23 @@ type rowSystem interface {
 	work() (factor, solve float64)
 }
 
+// An Analysis says how a [Rows] comes by its sparse factorization. The zero value makes one.
+type Analysis struct {
+	Limits sparse.Limits
+	// Borrow, if not nil, returns that of [sparse.UpperTriangle] of Q and Aᵀ, where A is the first
+	// General rows of K, and the others have one entry each. The lender must factor it again.
+	Borrow  func() (*sparse.LDL, error)
+	General int
+}
+
+// Analysed is a K that carries its system, for a ready solver to give as the Matrix of a map.
+type Analysed struct {
+	*sparse.Matrix
+	System *Rows
+}
+
 // NewRows analyses the system. Q is symmetric and semidefinite, and both have entries.
-func NewRows(q, k matrix.Map, limits sparse.Limits) (*Rows, error) {
+func NewRows(q, k matrix.Map, analysis Analysis) (*Rows, error) {
 	n := k.Cols
 	if q.Rows != n || q.Cols != n {
 		return nil, fmt.Errorf("the Hessian is %d × %d, want %d × %d", q.Rows, q.Cols, n, n)
@@ -71,7 +86,7 @@ func NewRows(q, k matrix.Map, limits sparse.Limits) (*Rows, error) {
 		r.Curvature[j] = entries.At(j, j)
 	}
 	var err error
-	if r.system, err = newRowSystem(q, r.eliminate(k), limits); err != nil {
+	if r.system, err = newRowSystem(q, r.eliminate(k, analysis.General), analysis); err != nil {
 		return nil, err
 	}
 	order := n + len(r.general)
@@ -82,8 +97,8 @@ func NewRows(q, k matrix.Map, limits sparse.Limits) (*Rows, error) {
 	return r, nil
 }
 
-// eliminate sorts the rows of K, and returns A.
-func (r *Rows) eliminate(k matrix.Map) matrix.Map {
+// eliminate sorts the rows of K, and returns A. It keeps the given number of first rows in any case.
+func (r *Rows) eliminate(k matrix.Map, kept int) matrix.Map {
 	r.general = make([]int32, 0, k.Rows)
 	if k.Dense != nil {
 		for i := range k.Rows {
@@ -92,22 +107,14 @@ func (r *Rows) eliminate(k matrix.Map) matrix.Map {
 		return k
 	}
 	r.singles = make([]single, 0, min(k.Rows, k.Cols))
-	a := &sparse.Matrix{
-		Cols: k.Cols, Start: make([]int, 1, k.Rows+1),
-		Index: make([]int32, 0, len(k.Sparse.Index)), Value: make([]float64, 0, len(k.Sparse.Index)),
-	}
 	for i := range k.Rows {
-		index, value := k.Sparse.Row(i)
-		if len(index) == 1 {
+		if index, value := k.Sparse.Row(i); len(index) == 1 && i >= kept {
 			r.singles = append(r.singles, single{int32(i), index[0], value[0]})
-			continue
+		} else {
+			r.general = append(r.general, int32(i))
 		}
-		r.general = append(r.general, int32(i))
-		a.Index, a.Value = append(a.Index, index...), append(a.Value, value...)
-		a.Start = append(a.Start, len(a.Index))
 	}
-	a.Rows = len(r.general)
-	return matrix.FromSparse(a)
+	return matrix.FromSparse(k.Sparse.Select(r.general))
 }
 
 // Work estimates the time of Factor and of Solve, as [sparse.LDL.Work] does.

@@ -2,6 +2,7 @@ package shifted
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -12,7 +13,7 @@ import (
 )
 
 // newRowSystem takes the normal equations if most of their terms are not zero, and A is not wide.
-func newRowSystem(q, a matrix.Map, limits sparse.Limits) (rowSystem, error) {
+func newRowSystem(q, a matrix.Map, analysis Analysis) (rowSystem, error) {
 	const denseSpeed = 4 // of a product, for each entry
 	m, n := a.Rows, a.Cols
 	if fullA := denseSpeed*stored(a) >= m*n; m > 0 && n > 0 && fullA && (2*m >= n || denseSpeed*stored(q) >= n*n) {
@@ -26,7 +27,7 @@ func newRowSystem(q, a matrix.Map, limits sparse.Limits) (rowSystem, error) {
 	if err != nil {
 		return nil, err
 	}
-	return newSparseRows(sparseQ, sparseA, limits)
+	return newSparseRows(sparseQ, sparseA, analysis)
 }
 
 func stored(a matrix.Map) int {
@@ -43,9 +44,18 @@ type sparseRows struct {
 	a     *sparse.Matrix
 }
 
-func newSparseRows(q, a *sparse.Matrix, limits sparse.Limits) (*sparseRows, error) {
+func newSparseRows(q, a *sparse.Matrix, analysis Analysis) (*sparseRows, error) {
 	at := a.Transpose()
-	l, err := newLDL(sparse.UpperTriangle(q, at), q.Rows, limits)
+	l := ldl{upper: sparse.UpperTriangle(q, at)}
+	var err error
+	if analysis.Borrow != nil {
+		l.factors, err = analysis.Borrow()
+	} else {
+		l.factors, err = sparse.NewLimitedLDL(l.upper, q.Rows, analysis.Limits)
+	}
+	if err != nil {
+		return nil, err
+	}
 	order, entries := q.Rows+a.Rows, len(q.Index)+2*len(a.Index)
 	whole := &sparse.Matrix{Rows: order, Cols: order, Start: make([]int, 1, order+1), Index: make([]int32, 0, entries), Value: make([]float64, 0, entries)}
 	add := func(m *sparse.Matrix, i, offset int) {
@@ -64,8 +74,8 @@ func newSparseRows(q, a *sparse.Matrix, limits sparse.Limits) (*sparseRows, erro
 		}
 		whole.Start = append(whole.Start, len(whole.Index))
 	}
-	copy(l.values, l.upper.Value)
-	return &sparseRows{l, whole, a}, err
+	l.values = slices.Clone(l.upper.Value)
+	return &sparseRows{l, whole, a}, nil
 }
 
 func (f *sparseRows) multiply(dst, x []float64) { f.whole.MulVec(dst, x) }

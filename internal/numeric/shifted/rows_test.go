@@ -35,7 +35,7 @@ func TestRowsAgreesWithElimination(t *testing.T) {
 		if seed%4 == 0 {
 			terms = [2]matrix.Map{q, matrix.FromDense(k)}
 		}
-		rows, err := NewRows(terms[0], terms[1], sparse.Limits{})
+		rows, err := NewRows(terms[0], terms[1], Analysis{General: int(seed % 3)})
 		if err != nil {
 			t.Fatal(err)
 		}

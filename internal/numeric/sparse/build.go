@@ -129,3 +129,19 @@ func fromNonZeros(rows, cols int, doer mat.NonZeroDoer) (*Matrix, error) {
 	accumulate(m.Start)
 	return m, nil
 }
+
+// Select returns the given rows of m, which are in increasing order. If they are its first, the
+// result shares their storage.
+func (m *Matrix) Select(rows []int32) *Matrix {
+	n := len(rows)
+	if n == 0 || int(rows[n-1]) == n-1 {
+		return &Matrix{n, m.Cols, m.Start[:n+1], m.Index[:m.Start[n]], m.Value[:m.Start[n]]}
+	}
+	part := &Matrix{n, m.Cols, make([]int, 1, n+1), make([]int32, 0, len(m.Index)), make([]float64, 0, len(m.Index))}
+	for _, i := range rows {
+		index, value := m.Row(int(i))
+		part.Index, part.Value = append(part.Index, index...), append(part.Value, value...)
+		part.Start = append(part.Start, len(part.Index))
+	}
+	return part
+}

@@ -80,6 +80,12 @@ func (s *System) Use(g *Program) {
 	s.Program = g
 }
 
+// Lend returns the factorization, for another solver to use until the next Factor.
+func (s *System) Lend() *sparse.LDL {
+	s.factored, s.ldl.Stop = s.factored[:0], nil
+	return s.ldl
+}
+
 // StopOn makes a factorization end early with any error that stop returns. It may be nil.
 func (s *System) StopOn(stop func() error) { s.ldl.Stop = stop }
 
