@@ -21,7 +21,7 @@ var (
 	aliasingLaw     = probeLaw{"aliasing", "the destination may be the argument"}
 	firmLaw         = probeLaw{"firmly-nonexpansive", "the prox is firmly nonexpansive"}
 	proxLaw         = probeLaw{"prox", "the prox beats nearby points"}
-	diagonalLaw     = probeLaw{"diagonal-prox", "in each group, DiagonalProx is Prox with that group's step"}
+	diagonalLaw     = probeLaw{"diagonal-prox", "in each group, DiagonalProx is Prox with that group's step, whatever the others hold"}
 	tangentLaw      = probeLaw{"tangent", "the function lies above its tangents"}
 	convexLaw       = probeLaw{"convex", "the function is convex"}
 	gradientLaw     = probeLaw{"gradient", "the prox is an implicit gradient step"}
@@ -62,29 +62,32 @@ func (t *functionTrial) firmlyNonexpansive(a, b tangent) {
 		"with x′ = %s, ‖p − p′‖² = %v exceeds ⟨p − p′, x − x′⟩ = %v", shown(b.input), square, product)
 }
 
-// matchesDiagonal gives each group one of two steps.
+// matchesDiagonal gives each group its part of one of two points, with a step for each.
 func (t *functionTrial) matchesDiagonal(x []float64, step float64) {
 	if t.f.DiagonalProx == nil || t.f.Prox == nil {
 		return
 	}
-	a, b, n := t.proxAt(x, step), t.proxAt(x, step/8), len(x)
+	a, b, n := t.proxAt(x, step), t.proxAt(t.stored(fresh.Times(-0.5, x)), step/8), len(x)
 	if !a.finite() || !b.finite() {
 		return
 	}
-	want, gamma, coins := make([]float64, n), make([]float64, n), numeric.Probe(n)
+	mixed, want, gamma, coins := a, make([]float64, n), make([]float64, n), numeric.Probe(n)
+	mixed.input = make([]float64, n)
 	for i := range want {
-		group := i
+		group, from := i, &a
 		if t.f.Groups != nil {
 			group = t.f.Groups[i]
 		}
-		if want[i], gamma[i] = a.point[i], a.gamma; (coins[group] > 0) == (step > 1) {
-			want[i], gamma[i] = b.point[i], b.gamma
+		if (coins[group] > 0) == (step > 1) {
+			from = &b
 		}
+		mixed.input[i], want[i], gamma[i] = from.input[i], from.point[i], from.gamma
 	}
 	prox := func(dst, x vector) { t.f.DiagonalProx(dst, gamma, x) }
-	t.destination("DiagonalProx", a, prox)
-	got := t.image(prox, a.input)
-	t.allows(kernel.Norm(between(got, want)), a.size+b.size, diagonalLaw, a, "with the steps %s it is %s, not %s", shown(gamma), shown(got), shown(want))
+	t.destination("DiagonalProx", mixed, prox)
+	got := t.image(prox, mixed.input)
+	t.allows(kernel.Norm(between(got, want)), a.size+b.size, diagonalLaw, a,
+		"at %s with the steps %s it is %s, not %s", shown(mixed.input), shown(gamma), shown(got), shown(want))
 }
 
 // supports tries the tangent against points nearby: along the step, along the

@@ -110,6 +110,17 @@ func TestFunctionNamesTheBrokenLaw(t *testing.T) {
 	}
 }
 
+func TestSetRejectsOneThatIsNotSeparable(t *testing.T) {
+	ball, err := convex.Ball2(space.Real[float64](3), 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	ball.Separable = true
+	if err := laws.Set(boxed.Set(ball), 1); err == nil || !strings.Contains(err.Error(), "DiagonalProx") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestSetRejectsWrongSupport(t *testing.T) {
 	ball, err := convex.Ball2(space.Real[float64](3), 1)
 	if err != nil || laws.Set(boxed.Set(ball), 1) != nil {

@@ -35,8 +35,7 @@ type Result[V any] struct {
 	Report
 	// X is the answer, or after a limit the nearest to one. Where a term applies to x itself, X
 	// comes from a prox: of the term that leaves the most constraints met, and then the most zeros,
-	// or else of the first.
-	// For an unbounded problem X is feasible.
+	// or else of the first. For an unbounded problem X is feasible.
 	X V
 	// Ray is a direction from X along which the objective falls without end, if the Status is
 	// Unbounded. Otherwise it is the zero value.
