@@ -2,8 +2,6 @@ package framework
 
 import (
 	"math"
-
-	"github.com/nehpe/nehpe/internal/rounding"
 )
 
 // best is the certificate that the run would return now. Keeping a step only
@@ -20,7 +18,6 @@ type best struct {
 	// pinned says that the fields below are filled, and the pool is not needed.
 	pinned       bool
 	displacement vector
-	plain        *rounding.Step // storage, since every Retune pins
 	proof
 }
 
@@ -71,10 +68,8 @@ func (r *run) pinBest() {
 	point, trial, next := r.pool.vectors[b.point], r.pool.vectors[b.trial], r.pool.vectors[b.next]
 	b.pinned, b.target, b.transported = true, r.target, nil
 	points, parts := r.driver.hint(true)
-	if b.plain == nil {
-		b.plain = newPlainStep(r.space.Dim())
-	}
-	b.statement = r.target.state(r.fillStep(b.plain, &b.record, point, trial, next), b.record, points, parts)
+	b.average.allocate(r.space.Dim()) // the best is a step or an average, so one storage serves both
+	b.statement = r.target.state(r.fillStep(b.average.step, &b.record, point, trial, next), b.record, points, parts)
 	r.displace(b.displacement, point, trial, next, b.record.Lambda, b.record.Mu)
 	r.pool.held = 0
 }

@@ -219,6 +219,15 @@ func TestAnInstanceMaySetThePaceOfItsRetunes(t *testing.T) {
 	}
 }
 
+func TestANegativeRetuneEveryIsRefused(t *testing.T) {
+	a := newAffine(4, 16, 0, 1)
+	m := a.extragradient()
+	m.setting.RetuneEvery = -1
+	if result, err := framework.Solve(t.Context(), m, a.origin(), framework.Settings{}); err == nil || result.Status != "" {
+		t.Errorf("status %q, error %v", result.Status, err)
+	}
+}
+
 func TestAStepAllocatesNothing(t *testing.T) {
 	a := newAffine(8, 40, 0, 1)
 	for _, settings := range []framework.Settings{

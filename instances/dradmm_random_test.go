@@ -110,6 +110,16 @@ func drawADMM[F constraints.Float](seed uint64, scale float64) (*instances.ADMM[
 
 func admmScale(seed int) float64 { return math.Pow(10, float64(seed%17-8)) }
 
+// requireProofs is the Observer of an audited run.
+func requireProofs(t *testing.T, seed int) func(framework.Record) {
+	t.Helper()
+	return func(r framework.Record) {
+		if r.Inclusion != enlargement.Proved {
+			t.Fatalf("seed %d, step %d: the inclusion is %s", seed, r.Step, r.Inclusion)
+		}
+	}
+}
+
 func runADMMToTheFloor[F constraints.Float](t *testing.T, problems int) {
 	floors := 0
 	for seed := range problems {
@@ -118,11 +128,7 @@ func runADMMToTheFloor[F constraints.Float](t *testing.T, problems int) {
 		result, err := framework.Solve(t.Context(), method, start, settings)
 		if err == nil && seed%10 == 0 {
 			settings.Audit, settings.MaxSteps = true, min(result.Steps, 500)
-			settings.Observer = func(r framework.Record) {
-				if r.Inclusion != enlargement.Proved {
-					t.Fatalf("seed %d, step %d: the inclusion is %s", seed, r.Step, r.Inclusion)
-				}
-			}
+			settings.Observer = requireProofs(t, seed)
 			_, err = framework.Solve(t.Context(), method, start, settings)
 		}
 		if err != nil || result.Certificate.Inclusion != enlargement.Proved {

@@ -132,11 +132,7 @@ func runRowsToTheFloor[F constraints.Float](t *testing.T, problems int) {
 		settings := framework.Settings{Tolerance: 1e-100, MaxSteps: 20_000, Schedule: schedules[seed%len(schedules)]}
 		if seed%4 == 0 {
 			settings.Audit, settings.MaxSteps = true, 300
-			settings.Observer = func(r framework.Record) {
-				if r.Inclusion != enlargement.Proved {
-					t.Fatalf("seed %d, step %d: the inclusion is %s", seed, r.Step, r.Inclusion)
-				}
-			}
+			settings.Observer = requireProofs(t, seed)
 		}
 		result, err := framework.Solve(t.Context(), method, method.Setting().Operator.Space.New(), settings)
 		if err != nil || result.Certificate.Inclusion != enlargement.Proved {

@@ -207,5 +207,9 @@ func (g *graphForm) describe() string {
 	if g.solve != nil {
 		system = "a structured solve"
 	}
-	return describe(use{"in the linear system", g.quadratics}, use{"by prox", g.terms}) + "; x by " + system
+	var stacked []*term
+	for _, b := range g.blocks {
+		stacked = append(stacked, b.term)
+	}
+	return describe(use{"in the linear system", g.quadratics}, use{"by prox", stacked}) + "; x by " + system
 }

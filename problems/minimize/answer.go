@@ -14,7 +14,7 @@ type merit [3]int
 
 func (g *gauge) meritOf(x vector) (m merit) {
 	for _, t := range g.terms {
-		if t.smooth() && t.exact {
+		if t.exact {
 			continue
 		}
 		if t.apply(t.image, x); numeric.Finite(t.f.Value(t.image)) {

@@ -17,7 +17,6 @@ import (
 type stack struct {
 	*problem
 	cost   float64
-	terms  []*term
 	blocks []block
 	rows   int
 	image  vector // scratch, of the size of y
@@ -36,7 +35,7 @@ func (b *block) of(y vector) vector { return y[b.from:b.to] }
 func (p *problem) cost() float64 { return numeric.PowerOfTwo(p.length / p.slope) }
 
 func (p *problem) stack(terms []*term) *stack {
-	s := &stack{problem: p, cost: p.cost(), terms: terms, pulled: make(vector, p.n)}
+	s := &stack{problem: p, cost: p.cost(), pulled: make(vector, p.n)}
 	for _, t := range terms {
 		s.blocks = append(s.blocks, block{t, numeric.PowerOfTwo(1 / t.norm), s.rows, s.rows + t.rows()})
 		s.rows += t.rows()

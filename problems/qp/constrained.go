@@ -42,12 +42,11 @@ func (l lifting) each(entry func(row int) float64) []float64 {
 }
 
 func (l lifting) matrix() *sparse.Matrix {
-	count := len(l.rows) - l.M
-	bounds := &sparse.Matrix{Rows: count, Cols: l.N, Start: make([]int, count+1), Index: make([]int32, count), Value: slices.Repeat([]float64{1}, count)}
+	bounded := make([]int32, len(l.rows)-l.M)
 	for i, row := range l.rows[l.M:] {
-		bounds.Start[i+1], bounds.Index[i] = i+1, int32(row-l.M)
+		bounded[i] = int32(row - l.M)
 	}
-	return stack(l.A, bounds)
+	return stack(l.A, identity(l.N).Select(bounded))
 }
 
 func (l lifting) problem(objective convex.Function[[]float64], k *sparse.Matrix) (job.Constrained, error) {

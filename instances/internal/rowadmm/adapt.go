@@ -53,8 +53,8 @@ func (m *Method) groupOf(row int) int {
 }
 
 func (m *Method) startAdapting() {
-	allocate(m.D.Rows, &m.beta, &m.base, &m.relative, &m.applied, &m.movedX, &m.movedY)
-	allocate(m.D.Cols, &m.columns, &m.floor, &m.curvature)
+	numeric.Allocate(m.D.Rows, &m.beta, &m.base, &m.relative, &m.applied, &m.movedX, &m.movedY)
+	numeric.Allocate(m.D.Cols, &m.columns, &m.floor, &m.curvature)
 	m.first.curvature(m.curvature)
 	m.spread = math.Pow(m.Roundoff, -spreadDigits)
 

@@ -5,6 +5,7 @@ package rowadmm
 import (
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/numeric/shifted"
@@ -64,19 +65,11 @@ func New(p Problem, settings Settings) (m *Method, err error) {
 		return nil, err
 	}
 	n, rows := p.D.Cols, p.D.Rows
-	allocate(n, &m.weighted, &m.c, &m.Metric.weights[0], &m.Metric.stiffness)
-	allocate(rows, &m.beta1, &m.inverse1, &m.gamma, &m.b, &m.moved, &m.Metric.weights[1], &m.Metric.weights[2])
+	numeric.Allocate(n, &m.weighted, &m.c, &m.Metric.weights[0], &m.Metric.stiffness)
+	numeric.Allocate(rows, &m.beta1, &m.inverse1, &m.gamma, &m.b, &m.moved, &m.Metric.weights[1], &m.Metric.weights[2])
 	m.startAdapting()
 	m.Reset()
 	return m, nil
-}
-
-// allocate gives each vector n entries of one block.
-func allocate(n int, vectors ...*[]float64) {
-	block := make([]float64, n*len(vectors))
-	for i, v := range vectors {
-		*v = block[i*n : (i+1)*n : (i+1)*n]
-	}
 }
 
 // A Step holds what [Method.Take] reads and writes.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
@@ -89,11 +90,7 @@ func NewRows(q, k matrix.Map, analysis Analysis) (*Rows, error) {
 	if r.system, err = newRowSystem(q, r.eliminate(k, analysis.General), analysis); err != nil {
 		return nil, err
 	}
-	order := n + len(r.general)
-	room := make([]float64, 7*order)
-	for i, v := range [...]*[]float64{&r.diagonal, &r.stiffness, &r.compliance, &r.solution, &r.product, &r.right, &r.residual} {
-		*v = room[i*order : (i+1)*order]
-	}
+	numeric.Allocate(n+len(r.general), &r.diagonal, &r.stiffness, &r.compliance, &r.solution, &r.product, &r.right, &r.residual)
 	return r, nil
 }
 

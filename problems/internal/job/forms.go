@@ -101,8 +101,8 @@ func (p PairComposite) Pose(method string, start Pairs, measure func(Pairs) floa
 
 // ADMMSettings are those of [instances.ADMMSettings] that a solver chooses.
 type ADMMSettings struct {
-	Penalty, Relaxation float64
-	Adaptive            bool
+	Penalty  float64
+	Adaptive bool
 }
 
 // Pose builds a registered method. If that is [DRADMM], it gets the settings.
@@ -114,7 +114,7 @@ func (p Constrained) Pose(method string, settings ADMMSettings, start Triple, me
 		return poseByName(method, problem, start, measure)
 	}
 	admm, err := instances.DRADMM(problem, instances.ADMMSettings[Vector, Vector, Vector]{
-		Penalty: settings.Penalty, Relaxation: settings.Relaxation, Adaptive: settings.Adaptive,
+		Penalty: settings.Penalty, Adaptive: settings.Adaptive,
 	})
 	return newPosed(framework.Instance[Triple](admm), err, start, measure, everyShortStep)
 }
