@@ -78,8 +78,8 @@ type TermReport struct {
 }
 
 // Solve minimizes the sum. It first tests each part briefly against its laws, as package
-// verify does at length. The time limit and the context cover the set-up too, but do not
-// interrupt a factorization.
+// verify does at length; a quadratic is tested by its gradient alone. The time limit and the
+// context cover the set-up too, but do not interrupt a factorization.
 //
 // A limit, a done context and a problem with no solution are not errors: the Status tells.
 // The error reports bad input, with the zero Status, or is that of [framework.Solve].
