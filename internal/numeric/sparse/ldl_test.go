@@ -107,8 +107,8 @@ func TestFactorStops(t *testing.T) {
 	}
 }
 
-// fill counts the entries below the diagonal of L by eliminating on a full table.
-func fill(g graph, order []int32) (entries int) {
+// fillOf counts the entries below the diagonal of L by eliminating on a full table.
+func fillOf(g graph, order []int32) (entries int) {
 	linked := make([]map[int32]bool, g.size())
 	for i := range linked {
 		linked[i] = map[int32]bool{}
@@ -145,13 +145,12 @@ func TestOrderingKeepsFillLow(t *testing.T) {
 		"a grid is a third of a band": {grid(side), side * side * side / 3},
 	} {
 		g := graphOf(c.matrix)
-		order := minimumDegree(g)
-		position := inverse(order)
+		order := must(minimumDegree(g, Limits{}))
 		counted := -len(order)
-		for _, count := range columnCounts(g, order, position, eliminationTree(g, order, position)) {
+		for _, count := range newTree(g, slices.Clone(order)).count {
 			counted += int(count)
 		}
-		if got := fill(g, order); got > c.most || got != counted {
+		if got := fillOf(g, order); got > c.most || got != counted {
 			t.Errorf("%s: %d entries, counted %d, want at most %d", name, got, counted, c.most)
 		}
 	}

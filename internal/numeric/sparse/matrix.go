@@ -101,7 +101,7 @@ func (m *Matrix) MulVecTrans(dst, y []float64) {
 }
 
 // accumulate turns counts into their running totals.
-func accumulate(counts []int) {
+func accumulate[I int | int32](counts []I) {
 	for i := 1; i < len(counts); i++ {
 		counts[i] += counts[i-1]
 	}

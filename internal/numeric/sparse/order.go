@@ -77,10 +77,12 @@ type orderer struct {
 	stamp    int
 }
 
-// minimumDegree returns an order of elimination that keeps the fill low.
-func minimumDegree(g graph) []int32 {
+// minimumDegree returns an order of elimination that keeps the fill low. It gives up as soon as
+// the factor is known to be beyond the limits.
+func minimumDegree(g graph, limits Limits) ([]int32, error) {
+	const roundsToCheck = 16
 	o, crowded := newOrderer(g)
-	order := make([]int32, 0, g.size())
+	order, entries := make([]int32, 0, g.size()), 0
 	for o.left > 0 {
 		for o.byDegree[o.least] == none {
 			o.least++
@@ -90,8 +92,16 @@ func minimumDegree(g graph) []int32 {
 		for i := pivot; i != none; i = o.nodes[i].follower {
 			order = append(order, i)
 		}
+		// The pivot's clique stays full, in whatever order it is eliminated.
+		clique := int(o.nodes[pivot].degree)
+		if entries += clique; o.round%roundsToCheck == 0 {
+			size := float64(clique)
+			if err := limits.check(entries+clique*clique/2, size*size*size/6); err != nil {
+				return nil, err
+			}
+		}
 	}
-	return append(order, crowded...)
+	return append(order, crowded...), nil
 }
 
 // denseLimit returns the most neighbours of a row that is not dense. It is lower where so few

@@ -1,7 +1,7 @@
-// Generate writes the assembly of the packages kernel and dense. It is a module
+// Generate writes the assembly of the packages that have some. It is a module
 // of its own so that users of the library do not download avo.
 //
-// Run it with go generate ./internal/numeric/kernel ./internal/numeric/dense.
+// Run it with go generate ./...
 package main
 
 import (
@@ -41,8 +41,10 @@ func main() {
 		productKernel(avx2, "narrowProduct", 1)
 		productKernel(avx2, "product", 3)
 		productKernel(avx512, "product", 3)
+	case "sparse":
+		ldlKernels()
 	default:
-		log.Fatalf("generate: -pkg is %q, not kernel or dense", pkg)
+		log.Fatalf("generate: there are no kernels for -pkg %q", pkg)
 	}
 	build.Generate()
 	if err := checkRegisters(*assembly); err != nil {
