@@ -46,7 +46,7 @@ func (r *run) audit() error {
 		a.first = a.last
 	}
 	points, parts := r.driver.hint(false)
-	found := r.target.decide(r.target.state(a.last, now.Record, points, parts), checker.Measured)
+	found := r.target.decide(r.target.state(new(statement), a.last, now.Record, points, parts), checker.Measured)
 	now.Inclusion, a.slack = found.verdict, found.slack
 	return found.err
 }

@@ -69,7 +69,7 @@ func (r *run) pinBest() {
 	b.pinned, b.target, b.transported = true, r.target, nil
 	points, parts := r.driver.hint(true)
 	b.average.allocate(r.space.Dim()) // the best is a step or an average, so one storage serves both
-	b.statement = r.target.state(r.fillStep(b.average.step, &b.record, point, trial, next), b.record, points, parts)
+	b.statement = r.target.state(&b.average.statement, r.fillStep(b.average.step, &b.record, point, trial, next), b.record, points, parts)
 	r.displace(b.displacement, point, trial, next, b.record.Lambda, b.record.Mu)
 	r.pool.held = 0
 }
@@ -94,7 +94,8 @@ func (r *run) certify(result *Result[vector]) error {
 	result.Point, result.Value, result.Displacement = r.scratch[0], r.scratch[1], b.displacement
 	if !b.found {
 		s.Copy(result.Point, r.anchor)
-		s.Copy(result.Value, b.displacement) // which is 0
+		s.Combine(result.Value, 0, r.anchor, 0, r.anchor)
+		s.Copy(result.Displacement, result.Value)
 		result.Certificate = Certificate{Residual: math.Inf(1), Epsilon: math.Inf(1), SpaceResidual: math.Inf(1)}
 		return nil
 	}

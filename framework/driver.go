@@ -12,6 +12,7 @@ import (
 	"github.com/nehpe/nehpe/internal/boxed"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
+	"github.com/nehpe/nehpe/internal/reuse"
 	"github.com/nehpe/nehpe/internal/structure"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
@@ -52,6 +53,9 @@ type typed[V any] struct {
 	space    space.Space[V]
 	lengths  func(*bregman.Move[V]) bregman.Lengths
 
+	start      V
+	boxedStart vector
+
 	pool [poolSize]V
 	in   State[V]
 	out  Step[V]
@@ -61,24 +65,33 @@ type typed[V any] struct {
 	kept enlargement.Hint[V]
 }
 
+// newTyped returns a driver that is ready for its first step: the one that the instance keeps, if any.
 func newTyped[V any](instance Instance[V], start V, settings Settings) (*typed[V], error) {
-	d := &typed[V]{instance: instance}
-	r := &d.run
-	if with, ok := instance.(goaled[V]); ok {
+	with, hasGoal := instance.(goaled[V])
+	if hasGoal {
 		if with.goal.Test == nil || with.goal.Every < 0 {
 			return nil, errors.New("framework: a goal needs a Test, and an Every that is not negative")
 		}
-		d.instance, r.goal = with.Instance, boxGoal(with.goal)
+		instance = with.Instance
 	}
-	if d.instance == nil {
+	if instance == nil {
 		return nil, errors.New("framework: no instance is given")
 	}
-	var first *vector
-	if !reflect.ValueOf(&start).Elem().IsZero() {
-		first = new(boxed.At(&start))
+	keeper, keeps := instance.(reuse.Instance)
+	if keeps && keeper.Kept().Run != nil {
+		d := keeper.Kept().Run.(*typed[V])
+		return d, d.run.beginAgain(d.box(start), settings)
 	}
-	if err := r.begin(d, first, settings); err != nil {
+	d := &typed[V]{instance: instance}
+	r := &d.run
+	if hasGoal {
+		r.goal = boxGoal(with.goal)
+	}
+	if err := r.begin(d, d.box(start), settings); err != nil {
 		return nil, err
+	}
+	if keeps {
+		keeper.Kept().Run = d
 	}
 	for i, v := range r.pool.vectors {
 		d.pool[i] = boxed.Open[V](v)
@@ -93,6 +106,15 @@ func newTyped[V any](instance Instance[V], start V, settings Settings) (*typed[V
 		return r.accepts(&proposal{candidate.Lambda, candidate.Epsilon, candidate.Eta, candidate.InitialEta, candidate.Scale, false})
 	}
 	return d, nil
+}
+
+// box returns nil for the zero value of V.
+func (d *typed[V]) box(start V) *vector {
+	if d.start = start; reflect.ValueOf(&d.start).Elem().IsZero() {
+		return nil
+	}
+	d.boxedStart = boxed.At(&d.start)
+	return &d.boxedStart
 }
 
 //go:noinline

@@ -11,6 +11,7 @@ import (
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/internal/checker"
 	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/internal/structure"
 )
@@ -61,10 +62,11 @@ type statement struct {
 	record  Record
 }
 
-// state returns r̃ ∈ T^[ε](z̃), with the rounding that the step's record allows.
-func (t *target) state(step *rounding.Step, record Record, hints, parts [][]float64) *statement {
-	s := &statement{against: t.whole, step: step, record: record, Claim: checker.Claim{
-		Point: step.Trial, Value: step.Value, Epsilon: record.Epsilon, Hints: append(hints, step.Point, step.Next), Parts: parts,
+// state makes s say r̃ ∈ T^[ε](z̃), with the rounding that the step's record allows, and returns it.
+func (t *target) state(s *statement, step *rounding.Step, record Record, hints, parts [][]float64) *statement {
+	hints = append(append(s.Hints[:0], hints...), step.Point, step.Next)
+	*s = statement{against: t.whole, step: step, record: record, Claim: checker.Claim{
+		Point: step.Trial, Value: step.Value, Epsilon: record.Epsilon, Hints: hints, Parts: parts,
 		Rounding: checker.Rounding{PointError: record.Allowance, ValueError: record.Allowance / record.Lambda, Stiffness: t.gauge.Stated},
 	}}
 	if t.strong != nil && t.strong.Apply != nil { // (16) enlarges T alone, which says more than enlarging S + T
@@ -90,9 +92,12 @@ type finding struct {
 // refutation is a true accusation. A proof with that much says little until its slack is
 // seen to be small.
 func (t *target) decide(s *statement, mode checker.Mode) finding {
-	if sum := floats.Norm(s.Value, 1) + s.Epsilon + s.ValueError; !numeric.Finite(sum) {
+	if sum := kernel.SumAbs(s.Value) + s.Epsilon + s.ValueError; !numeric.Finite(sum) {
 		return finding{err: t.violation(Inclusion, s.record, "r̃ₖ is not finite: "+cmp.Or(
 			checker.NotFinite(t.whole, s.record.Lambda, s.Point), "the geometry's Gradient overflowed or returned NaN"))}
+	}
+	if value, epsilon, proved := checker.ProveByOwnRule(s.against, t.gauge.Roundoff, &s.Claim); proved {
+		return finding{verdict: enlargement.Proved, slack: slack{value: value, own: value, epsilon: epsilon}}
 	}
 	claim := s.Claim
 	answer := checker.Prove(s.against, t.gauge.Roundoff, &claim, mode)

@@ -34,7 +34,7 @@ func (r *run) newPlan() plan {
 	case Accelerated:
 		return newAccelerated(r)
 	default:
-		return &plain{r}
+		return plain{r}
 	}
 }
 
@@ -49,9 +49,9 @@ func (r *run) stopWhenMet(seen *reading) (status Status, milestone bool) {
 // plain is Framework 1, with the stopping rule that the paper leaves to it.
 type plain struct{ run *run }
 
-func (p *plain) judge(seen *reading) (Status, bool) { return p.run.stopWhenMet(seen) }
+func (p plain) judge(seen *reading) (Status, bool) { return p.run.stopWhenMet(seen) }
 
-func (p *plain) proceed() error {
+func (p plain) proceed() error {
 	p.run.continueAtNext()
 	return nil
 }

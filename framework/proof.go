@@ -1,10 +1,9 @@
 package framework
 
 import (
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/internal/checker"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/rounding"
 )
 
@@ -89,7 +88,7 @@ func (p *proof) settles(seen measures, tolerance, epsilonTolerance float64) bool
 // complete returns the certificate of a decided proof.
 func (p *proof) complete(seen measures) Certificate {
 	return Certificate{
-		Residual: seen.Residual, Epsilon: seen.Epsilon, SpaceResidual: floats.Norm(p.step.Value, 2), Ergodic: seen.Ergodic,
+		Residual: seen.Residual, Epsilon: seen.Epsilon, SpaceResidual: kernel.Norm(p.step.Value), Ergodic: seen.Ergodic,
 		Inclusion: p.verdict, Rounding: p.value, PointRounding: p.point, EpsilonRounding: p.epsilon, Detail: p.detail,
 	}
 }

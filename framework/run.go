@@ -39,6 +39,16 @@ type run struct {
 	candidate   Candidate[vector]
 	seen        reading
 
+	// current has the points of the last step, or of the candidate that is being checked.
+	current Iteration[vector]
+	best    best
+	floor   floor
+	result  Result[vector]
+	progress
+}
+
+// progress is the part of a run that begins as zero.
+type progress struct {
 	mu, eta                     float64
 	tolerance, epsilonTolerance float64
 	size                        float64 // of the points of the last step that was checked
@@ -46,12 +56,8 @@ type run struct {
 	steps, verified, unverified int // unverified counts those in a row
 	testedAt                    int // the step at which the goal was last tested
 
-	// current has the points of the last step, or of the candidate that is being checked.
-	current Iteration[vector]
-	best    best
 	ergodic *ergodic
 	auditor *auditor
-	floor   floor
 	retry   retry
 }
 
@@ -182,9 +188,8 @@ func (r *run) retune(from vector) (changed bool, err error) {
 
 // finish checks the best certificate, and ends the run with it.
 func (r *run) finish(status Status, err error) error {
-	result := &Result[vector]{Summary: Summary{
-		Schedule: r.settings.Schedule, Steps: r.steps, Verified: r.verified, Cycles: r.cycle,
-	}}
+	result := &r.result
+	result.Summary = Summary{Schedule: r.settings.Schedule, Steps: r.steps, Verified: r.verified, Cycles: r.cycle}
 	if refutation := r.certify(result); refutation != nil && err == nil {
 		status, err = Violated, refutation
 	}

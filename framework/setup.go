@@ -1,13 +1,13 @@
 package framework
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"time"
 
 	"github.com/nehpe/nehpe/internal/numeric"
-	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/space"
 )
 
@@ -28,24 +28,45 @@ func (r *run) begin(d driver, start *vector, settings Settings) error {
 	if err := r.readSetting(); err != nil {
 		return err
 	}
-	if start == nil {
-		if start = new(r.space.New()); r.setting.Geometry.Center != nil {
-			r.setting.Geometry.Center(*start)
+	r.anchor, r.plainAnchor = r.space.New(), make([]float64, r.space.Dim())
+	r.pool = newPool(r.space)
+	r.best.displacement, r.scratch = r.space.New(), [2]vector{r.space.New(), r.space.New()}
+	return r.startAt(start, settings)
+}
+
+// beginAgain is begin for a run that has ended, with the setting and the vectors that it has.
+func (r *run) beginAgain(start *vector, settings Settings) error {
+	if err := cmp.Or(settings.check(), r.setting.Serves(settings.Schedule)); err != nil {
+		return err
+	}
+	r.progress, r.began, r.floor = progress{}, time.Now(), newFloor(0)
+	r.pool, r.current.Result = pool{vectors: r.pool.vectors}, nil
+	r.best.found, r.best.pinned = false, false
+	return r.startAt(start, settings)
+}
+
+func (r *run) startAt(start *vector, settings Settings) error {
+	switch center := r.setting.Geometry.Center; {
+	case start != nil:
+		if err := r.space.Check(*start); err != nil {
+			return fmt.Errorf("framework: the starting point: %w", err)
 		}
+		r.space.Copy(r.anchor, *start)
+	case center != nil:
+		center(r.anchor)
+	default:
+		clear(r.plainAnchor)
+		r.space.SetCoordinates(r.anchor, r.plainAnchor)
 	}
-	if err := space.CheckFinite(r.space, *start); err != nil {
-		return fmt.Errorf("framework: the starting point: %w", err)
+	if r.space.Coordinates(r.plainAnchor, r.anchor); numeric.FirstNotFinite(r.plainAnchor) >= 0 {
+		return fmt.Errorf("framework: the starting point: %w", space.CheckFinite(r.space, r.anchor))
 	}
-	if contains := r.setting.Geometry.Contains; contains != nil && !contains(*start) {
+	if contains := r.setting.Geometry.Contains; contains != nil && !contains(r.anchor) {
 		return errors.New("framework: the starting point is not in the set Z of the geometry")
 	}
-	r.anchor, r.plainAnchor = space.Clone(r.space, *start), coordinates.Of(r.space, *start)
 	r.current.Anchor, r.anchorSize = r.anchor, r.setting.Geometry.Size(r.anchor)
 	r.settings = r.withDefaults(settings)
 	r.tolerance, r.epsilonTolerance = r.settings.Tolerance, r.settings.EpsilonTolerance
-
-	r.pool = newPool(r.space)
-	r.best.displacement, r.scratch = r.space.New(), [2]vector{r.space.New(), r.space.New()}
 	if r.settings.Ergodic {
 		r.ergodic = newErgodic(r.space)
 	}

@@ -13,6 +13,7 @@ import (
 
 func (c *console) qpCommand() *cobra.Command {
 	var flags solveFlags
+	var absolute float64
 	cmd := &cobra.Command{
 		Use:     "qp FILE",
 		Aliases: []string{"lp"},
@@ -28,14 +29,18 @@ that is infeasible or unbounded comes with a ray that proves it.`,
   nehpe qp model.qps --instance dradmm,douglas-rachford --plot compare.svg`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			return c.solve(cmd.Context(), source{args[0], readProgram}, &flags)
+			read := func(r io.Reader) (problem, error) { return readProgram(r, absolute) }
+			return c.solve(cmd.Context(), source{args[0], read}, &flags)
 		},
 	}
+	cmd.Flags().Var(parsed("T", &absolute, parsePositive), "abs-tol",
+		"in place of --tol: the most for any violation of a limit, for the dual residual and for the gap")
 	flags.add(cmd, bestInstance)
 	return cmd
 }
 
-func readProgram(r io.Reader) (problem, error) {
+// readProgram takes the absolute tolerance, or 0.
+func readProgram(r io.Reader, absolute float64) (problem, error) {
 	p, err := qp.Read(r)
 	if err != nil {
 		return problem{}, err
@@ -52,12 +57,17 @@ func readProgram(r io.Reader) (problem, error) {
 		title += ", maximized"
 	}
 	return problem{title, func(ctx context.Context, instance string, settings framework.Settings) answer {
-		result, err := qp.Solve(ctx, p, qp.Settings{Settings: settings, Instance: instance})
-		return programAnswer(p, result, err)
+		result, err := qp.Solve(ctx, p, qp.Settings{Settings: settings, Instance: instance, AbsoluteTolerance: absolute})
+		kind := "relative"
+		if absolute > 0 {
+			kind = "absolute"
+		}
+		return programAnswer(p, result, kind, err)
 	}}, nil
 }
 
-func programAnswer(p qp.Problem, result qp.Result, err error) answer {
+// programAnswer takes the kind of the residuals.
+func programAnswer(p qp.Problem, result qp.Result, kind string, err error) answer {
 	x := vector{"x", "names", "variables", p.Names, result.X}
 	others := []vector{{"y", "y_names", "", p.RowNames, result.Y}, {"bound_y", "", "", p.Names, result.BoundY}}
 	switch result.Status {
@@ -72,8 +82,8 @@ func programAnswer(p qp.Problem, result qp.Result, err error) answer {
 	return answer{
 		Summary: result.Summary, instance: result.Instance, objective: objective(result.Objective), gap: result.Gap,
 		checks: []figure{
-			{"primal_residual", "constraints, relative", result.PrimalResidual},
-			{"dual_residual", "optimality, relative", result.DualResidual},
+			{"primal_residual", "constraints, " + kind, result.PrimalResidual},
+			{"dual_residual", "optimality, " + kind, result.DualResidual},
 		},
 		vectors: append([]vector{x}, others...), extra: object{{"polished", result.Polished}},
 		warnings: result.Warnings, err: err,

@@ -3,6 +3,8 @@ package checker
 import (
 	"slices"
 
+	"github.com/nehpe/nehpe/internal/numeric"
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/structure"
 )
 
@@ -61,6 +63,19 @@ func Prove(t *structure.Node, roundoff float64, claim *Claim, mode Mode) Answer 
 	c := newChecker(t.Dim, roundoff, mode)
 	answer, _ := c.prove(t, claim)
 	return answer
+}
+
+// ProveByOwnRule is the first thing that [Prove] tries on a set-valued leaf with a Rule, without
+// allocating. It returns the slack that the proof used in v and in ε.
+func ProveByOwnRule(t *structure.Node, roundoff float64, claim *Claim) (value, epsilon float64, proved bool) {
+	if t.Rule == nil || t.Kind != structure.Leaf || t.Dim == 0 || numeric.Finite(t.Lipschitz) || claim.Stiffness != nil || claim.PointErrors != nil {
+		return 0, 0, false
+	}
+	c := roundingModel(t.Dim, roundoff)
+	size := kernel.Norm(claim.Value)
+	dz, dv := c.unit*kernel.Norm(claim.Point)+c.tiny+claim.PointError, c.unit*size+c.tiny+claim.ValueError
+	lower, upper := t.Rule(claim.Point, claim.Value, dv)
+	return dv, max(upper-claim.Epsilon, 0), upper >= lower && atMost(upper, c.budget(claim)+dz*size)
 }
 
 // Check is [Prove], followed by a search for a counterexample of up to a few thousand

@@ -32,10 +32,13 @@ type checker struct {
 }
 
 func newChecker(dim int, roundoff float64, mode Mode) *checker {
-	c := &checker{
-		roundoff: roundoff, unit: (8 + math.Sqrt(float64(dim))) * roundoff,
-		tiny: 0x1p-1000, huge: 1e150, mode: mode, memory: &memory{values: map[evaluation]*evaluated{}},
-	}
+	c := roundingModel(dim, roundoff)
+	c.mode, c.memory = mode, &memory{values: map[evaluation]*evaluated{}}
+	return &c
+}
+
+func roundingModel(dim int, roundoff float64) checker {
+	c := checker{roundoff: roundoff, unit: (8 + math.Sqrt(float64(dim))) * roundoff, tiny: 0x1p-1000, huge: 1e150}
 	if roundoff > 0x1p-40 { // float32
 		c.tiny, c.huge = 0x1p-126, 1e36
 	}

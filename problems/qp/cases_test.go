@@ -129,19 +129,28 @@ func inBox(hessian mat.Matrix) qp.Problem {
 func TestConvexity(t *testing.T) {
 	for _, p := range []qp.Problem{
 		inBox(rows(vector{1, 3}, vector{3, 1})), inBox(diagonal(1, -0.01)), inBox(diagonal(1e-20, -1.1e-25)),
+		inBox(diagonal(1e7, -1)), inBox(diagonal(1e16, -1)), inBox(diagonal(1, -1e-7)), inBox(rows(vector{1e8, 2}, vector{2, 1e-8})),
+		inBox(rows(vector{0, 1e-4}, vector{1e-4, 1})),
 		inBox(rows(vector{0, 1}, vector{1, 0})), {Hessian: diagonal(1), Maximize: true},
 	} {
 		if result, err := qp.Solve(t.Context(), p, qp.Settings{}); !errors.Is(err, qp.ErrNotConvex) || result.Status != "" {
 			t.Errorf("%v: got %s, %v", mat.Formatted(p.Hessian), result.Status, err)
 		}
 	}
-	for _, p := range []qp.Problem{inBox(rows(vector{1, 1.000001}, vector{1.000001, 1})), inBox(diagonal(1, -0.9e-5))} {
+	for _, p := range []qp.Problem{inBox(rows(vector{1, 1.000001}, vector{1.000001, 1})), inBox(rows(vector{1e4, 100.0001}, vector{100.0001, 1}))} {
 		for _, instance := range splitters {
 			result := solve(t, p, qp.Settings{Instance: instance})
 			if checkSolved(t, p, result, 1e-6); !strings.Contains(fmt.Sprint(result.Warnings), "eigenvalue") {
 				t.Errorf("the warnings are %q", result.Warnings)
 			}
 		}
+	}
+}
+
+// A variable without curvature may come out of a computation with a trace of either sign.
+func TestComputedNoiseIsNotConcavity(t *testing.T) {
+	for _, p := range []qp.Problem{inBox(diagonal(1, -1e-17)), inBox(diagonal(1e6, -1e-10)), inBox(rows(vector{0, 1e-16}, vector{1e-16, 1}))} {
+		checkSolved(t, p, solve(t, p, qp.Settings{}), 1e-6)
 	}
 }
 

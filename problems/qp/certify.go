@@ -73,10 +73,17 @@ func (d *driver) project(t *task, kind framework.Status, direction []float64) ([
 // solution and is already well scaled. It serves [driver.search], whose method is
 // then the inexact proximal point method.
 func (d *driver) solveAuxiliary(g *program) ([]float64, error) {
-	t := newSolvableTask(g, unitScaling(g), auxiliaryTolerance)
-	end, err := d.run(t, d.Method, g.NewPair(), false)
-	if err == nil {
-		end, err = d.polish(t, end)
+	t := newTask(g)
+	t.begin(d)
+	t.criterion, t.solvable, t.auxiliary = criterion{relative: auxiliaryTolerance}, true, true
+	t.applyScaling()
+	end, err := d.run(t, d.Method, g.NewPair(), coldStart)
+	if err != nil || end.atRounding() {
+		return end.z.First, err
+	}
+	polished, err := d.polish(t, end)
+	if polished.Steps > 0 && polished.distance < end.distance {
+		end = polished
 	}
 	return end.z.First, err
 }

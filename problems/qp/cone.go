@@ -82,7 +82,8 @@ func inUnitsOf(g *program, v []float64) []float64 {
 			rows[i] = 1 / size
 		}
 	}
-	g.A = scaleMatrix(g.A, 1, rows, units)
-	g.At = g.A.Transpose()
+	scaled := samePattern(g.A)
+	scaleMatrix(scaled, g.A, 1, rows, units)
+	g.A, g.At = scaled, scaled.Transpose()
 	return units
 }

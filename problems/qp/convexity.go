@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,44 +12,104 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/numeric/semidefinite"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
+	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 )
 
-// indefiniteLimit is the most negative eigenvalue, as a fraction of ‖P‖, that
+// indefiniteLimit is the most negative eigenvalue, as a fraction of the norm, that
 // can be blamed on the six or so digits with which files give their numbers.
 const indefiniteLimit = 1e-5
 
-// ErrNotConvex is the error for a Hessian with an eigenvalue below −10⁻⁵·‖P‖,
-// or above 10⁻⁵·‖P‖ in a problem to maximize.
+// ErrNotConvex is the error for a Hessian that, scaled to a diagonal of ones, has an eigenvalue
+// below −10⁻⁵ times its norm, or the opposite in a problem to maximize.
 var ErrNotConvex = errors.New("qp: the problem is not convex")
 
-// convexShift returns 0 if p is positive semidefinite up to rounding, and
-// otherwise a δ, within a factor of two of the least, for which P + δI is.
-func convexShift(ctx context.Context, p *sparse.Matrix) (float64, error) {
-	test := semidefinite.New(matrix.FromSparse(p))
-	test.Limits.Stop = ctx.Err
-	low := 0x1p-48 * math.Sqrt(float64(p.Rows)) * test.Norm
-	switch convex, err := test.Within(low); {
+// A convexity is what was found of a Hessian that is not refused.
+type convexity struct {
+	// shifts, added to its diagonal, make it semidefinite. They are nil if it is that up to rounding.
+	shifts  []float64
+	warning string
+}
+
+// judgeConvexity measures each variable in the unit that makes its own curvature 1, so that a steep
+// one cannot hide a concave one. Its shifts are within a factor of two of the least.
+func judgeConvexity(ctx context.Context, p *sparse.Matrix) (*convexity, error) {
+	if least, _ := matrix.FromSparse(p).Gershgorin(); least >= 0 {
+		return &convexity{}, nil
+	}
+	unit, curvatures, noise := withUnitDiagonal(p)
+	test := semidefinite.New(matrix.FromSparse(unit))
+	test.Limits = sparse.Limits{Stop: ctx.Err, Room: roomForFactor}
+	low := 0x1p-48 * math.Sqrt(float64(p.Rows)) * min(test.Norm, float64(p.Rows))
+	tolerances := make([]float64, p.Rows)
+	suffices := func(shift float64) (bool, error) {
+		for j, curvature := range curvatures {
+			tolerances[j] = shift + noise/curvature
+		}
+		convex, err := test.WithinRows(tolerances)
+		return convex, cmp.Or(ctx.Err(), err)
+	}
+	switch convex, err := suffices(low); {
+	case errors.Is(err, sparse.ErrTooLarge):
+		return judgeByProducts(unit, test.Norm)
 	case err != nil:
-		return 0, fmt.Errorf("qp: %w", err)
+		return nil, fmt.Errorf("qp: %w", err)
 	case convex:
-		return 0, nil
+		return &convexity{}, nil
 	}
-	suffices := func(shift float64) bool {
-		convex, _ := test.Within(shift) // the factor has been found to fit
-		return convex
+	high := indefiniteLimit * min(normFromBelow(unit), float64(p.Rows))
+	convex, err := suffices(high)
+	if !convex && err == nil {
+		return nil, errIndefinite
 	}
-	high := indefiniteLimit * normFromBelow(p)
-	if !suffices(high) && ctx.Err() == nil {
-		return 0, fmt.Errorf("%w: the Hessian has an eigenvalue of the wrong sign, larger than %g times its norm", ErrNotConvex, indefiniteLimit)
-	}
-	for high > 2*low && ctx.Err() == nil {
-		if middle := math.Sqrt(low) * math.Sqrt(high); suffices(middle) {
+	for high > 2*low && err == nil {
+		middle := math.Sqrt(low) * math.Sqrt(high)
+		if convex, err = suffices(middle); convex {
 			high = middle
 		} else {
 			low = middle
 		}
 	}
-	return high, ctx.Err()
+	if err != nil {
+		return nil, fmt.Errorf("qp: %w", err)
+	}
+	shifts := tolerances
+	for j, curvature := range curvatures {
+		if shifts[j] = 0; p.Start[j+1] > p.Start[j] {
+			shifts[j] = high*curvature + noise
+		}
+	}
+	return &convexity{shifts, fmt.Sprintf(
+		"the Hessian has an eigenvalue of the wrong sign, of size up to %.2g; this is taken for rounding in the data", kernel.MaxAbs(shifts))}, nil
+}
+
+var errIndefinite = fmt.Errorf("%w: the Hessian has an eigenvalue of the wrong sign, larger than %g times its norm "+
+	"once its diagonal is scaled to 1", ErrNotConvex, indefiniteLimit)
+
+// withUnitDiagonal returns p scaled to a diagonal of ±1, and the sizes that its diagonal had. noise is
+// the error that computing p may have left in any entry, and stands in for a smaller curvature.
+func withUnitDiagonal(p *sparse.Matrix) (unit *sparse.Matrix, curvatures []float64, noise float64) {
+	const leastNoise = 0x1p-1000
+	noise = max(min(0x1p-48*math.Sqrt(float64(p.Rows))*rowNorm(p), indefiniteLimit), leastNoise)
+	var scales []float64
+	numeric.Allocate(p.Rows, &curvatures, &scales)
+	for j := range curvatures {
+		curvatures[j] = max(math.Abs(p.At(j, j)), noise)
+		scales[j] = 1 / math.Sqrt(curvatures[j])
+	}
+	unit = samePattern(p)
+	scaleMatrix(unit, p, 1, scales, scales)
+	return unit, curvatures, noise
+}
+
+// judgeByProducts is for a Hessian whose factor is too large.
+func judgeByProducts(unit *sparse.Matrix, norm float64) (*convexity, error) {
+	switch convex, err := semidefinite.ByProducts(matrix.FromSparse(unit), norm, indefiniteLimit*norm, kkt.Roundoff); {
+	case err != nil:
+		return nil, fmt.Errorf("qp: %w", err)
+	case !convex:
+		return nil, errIndefinite
+	}
+	return &convexity{warning: "the Hessian is too large to factor, so a slightly negative eigenvalue could go unseen"}, nil
 }
 
 func normFromBelow(p *sparse.Matrix) float64 {
@@ -57,13 +118,12 @@ func normFromBelow(p *sparse.Matrix) float64 {
 	return max(estimate, kernel.MaxAbs(p.Value))
 }
 
-// withShift returns p with shift added to the diagonal of its nonempty rows.
-func withShift(p *sparse.Matrix, shift float64) (*sparse.Matrix, error) {
-	var entries []sparse.Entry
-	p.DoNonZero(func(i, j int, v float64) { entries = append(entries, sparse.Entry{Row: i, Col: j, Value: v}) })
-	for i := range p.Rows {
-		if p.Start[i+1] > p.Start[i] {
-			entries = append(entries, sparse.Entry{Row: i, Col: i, Value: shift})
+// withShifts returns p with the shifts added to its diagonal.
+func withShifts(p *sparse.Matrix, shifts []float64) (*sparse.Matrix, error) {
+	entries := entriesOf(p, 1)
+	for j, shift := range shifts {
+		if shift > 0 {
+			entries = append(entries, sparse.Entry{Row: j, Col: j, Value: shift})
 		}
 	}
 	return sparse.FromEntries(p.Rows, p.Cols, entries)

@@ -16,6 +16,9 @@ const (
 	// A residual that has not halved in stagnantTests has stopped falling. Above
 	// largeResidual, rounding does not explain that.
 	stagnantTests, largeResidual = 4, 1e-4
+	// The first hopefulSteps of the default method, while within hopefulError of a solution, are
+	// not searched for a certificate. One that is there stays.
+	hopefulSteps, hopefulError = 3, 0.1
 	// plausibleReach is how many times farther out than the iterate a drift must
 	// rule out solutions, for it to be worth making exact.
 	plausibleReach = 100
@@ -30,6 +33,9 @@ type drift struct {
 	// one. suspected is then its kind.
 	stopOnSuspicion bool
 	suspected       framework.Status
+	// stopOnImbalance ends a run that needs other units, which unbalanced then says.
+	stopOnImbalance, unbalanced bool
+	smallerSize                 float64 // of x and y, at the last test
 
 	tests, every    int
 	previous, moved pair    // the last iterate looked at, and the move that led to it
@@ -50,12 +56,21 @@ func (t *task) beginRun(shortSteps bool) {
 
 // diagnose looks for a certificate in the point last measured, and in the move to it.
 func (t *task) diagnose(residual float64) framework.Status {
-	if t.tests++; t.solvable || t.tests%t.every != 0 {
+	if t.tests++; t.hasEnded(t.tests, t.criterion.distance(&t.accuracy), residual) {
+		return framework.Stalled
+	}
+	if t.unbalanced = t.stopOnImbalance && t.isUnbalanced(); t.unbalanced {
+		return framework.Stalled
+	}
+	if t.solvable || t.tests%t.every != 0 {
 		return ""
 	}
 	t.leastX, t.leastY = min(t.leastX, kernel.MaxAbs(t.trial.First)), min(t.leastY, kernel.MaxAbs(t.trial.Second))
 	kkt.Combine(t.moved, 1, t.trial, -1, t.previous)
 	kkt.Copy(t.previous, t.trial)
+	if t.every == 1 && t.tests <= hopefulSteps && t.accuracy.worst() < hopefulError {
+		return ""
+	}
 	for _, direction := range [...]pair{t.moved, t.trial} {
 		if t.findRay(framework.Infeasible, direction.Second[:t.given.M]) {
 			return framework.Infeasible

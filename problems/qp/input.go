@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -45,29 +46,34 @@ func newProgram(problem Problem) (*program, error) {
 	if !numeric.Finite(g.R) {
 		return nil, fmt.Errorf("qp: Constant is %v", g.R)
 	}
-	if g.P, err = symmetrized(g.P); err != nil {
+	if g.P, err = hessianOf(g.P, problem.Maximize); err != nil {
 		return nil, err
 	}
 	if problem.Maximize {
-		floats.Scale(-1, g.P.Value)
 		g.R = -g.R
 	}
 	g.At, g.Q = g.A.Transpose(), make([]float64, g.N)
 	g.Lower, g.Upper = slices.Repeat([]float64{math.Inf(-1)}, g.M+g.N), slices.Repeat([]float64{math.Inf(1)}, g.M+g.N)
-	return g, setVectors(g, Update{problem.Cost, problem.RowLower, problem.RowUpper, problem.Lower, problem.Upper}, problem.Maximize)
+	vectors := Update{Cost: problem.Cost, RowLower: problem.RowLower, RowUpper: problem.RowUpper, Lower: problem.Lower, Upper: problem.Upper}
+	if err := checkVectors(g, &vectors); err != nil {
+		return nil, err
+	}
+	setVectors(g, &vectors, problem.Maximize)
+	return g, nil
 }
 
-// matrixOf returns a checked copy of a, or nil if a is nil or a nil pointer.
+// matrixOf returns a checked copy of a that must not be changed, or nil if a is nil or a nil pointer.
 func matrixOf(field string, a mat.Matrix) (*sparse.Matrix, error) {
 	if job.IsNil(a) {
 		return nil, nil
 	}
-	m, err := sparse.FromMatrix(a)
-	if err == nil {
-		err = m.CheckFinite()
+	var err error
+	m := sparse.Within(a)
+	if m == nil || slices.Contains(m.Value, 0) {
+		m, err = sparse.FromMatrix(a)
 	}
-	if err == nil && kernel.MaxAbs(m.Value) > largestEntry {
-		err = fmt.Errorf("an entry is above %g in size", largestEntry)
+	if err == nil && !(kernel.MaxAbs(m.Value) <= largestEntry) {
+		err = cmp.Or(m.CheckFinite(), fmt.Errorf("an entry is above %g in size", largestEntry))
 	}
 	if err != nil {
 		return nil, fmt.Errorf("qp: %s: %w", field, err)
@@ -107,10 +113,20 @@ func takeShape(g *program, problem Problem) error {
 	return nil
 }
 
+// hessianOf returns that of the objective to minimize.
+func hessianOf(p *sparse.Matrix, maximize bool) (*sparse.Matrix, error) {
+	p, err := symmetrized(p)
+	if err != nil || !maximize {
+		return p, err
+	}
+	negated := samePattern(p)
+	floats.ScaleTo(negated.Value, -1, p.Value)
+	return negated, nil
+}
+
 // symmetrized averages the triangles of p, which must agree up to rounding.
 func symmetrized(p *sparse.Matrix) (*sparse.Matrix, error) {
-	t := p.Transpose()
-	if slices.Equal(p.Start, t.Start) && slices.Equal(p.Index, t.Index) && slices.Equal(p.Value, t.Value) {
+	if p.IsSymmetric() {
 		return p, nil
 	}
 	var entries []sparse.Entry
@@ -129,31 +145,21 @@ func symmetrized(p *sparse.Matrix) (*sparse.Matrix, error) {
 	return sparse.FromEntries(p.Rows, p.Cols, entries)
 }
 
-// setVectors checks all the new vectors before it takes any.
-func setVectors(g *program, u Update, maximize bool) error {
-	fields := []struct {
-		name     string
-		dst, src []float64
-		open     float64 // the direction in which an entry may be infinite
-	}{
-		{"Cost", g.Q, u.Cost, 0},
-		{"RowLower", g.Lower[:g.M], u.RowLower, -1},
-		{"RowUpper", g.Upper[:g.M], u.RowUpper, 1},
-		{"Lower", g.Lower[g.M:], u.Lower, -1},
-		{"Upper", g.Upper[g.M:], u.Upper, 1},
-	}
-	for _, f := range fields {
-		if err := checkVector(f.name, f.src, len(f.dst), f.open); err != nil {
-			return err
-		}
-	}
-	for _, f := range fields {
-		copy(f.dst, f.src)
-	}
-	if maximize && u.Cost != nil {
+func checkVectors(g *program, u *Update) error {
+	return cmp.Or(
+		checkVector("Cost", u.Cost, g.N, 0), checkVector("RowLower", u.RowLower, g.M, -1), checkVector("RowUpper", u.RowUpper, g.M, 1),
+		checkVector("Lower", u.Lower, g.N, -1), checkVector("Upper", u.Upper, g.N, 1))
+}
+
+// setVectors takes vectors that have been checked.
+func setVectors(g *program, u *Update, maximize bool) {
+	copy(g.Lower, u.RowLower)
+	copy(g.Upper, u.RowUpper)
+	copy(g.Lower[g.M:], u.Lower)
+	copy(g.Upper[g.M:], u.Upper)
+	if copy(g.Q, u.Cost); maximize && u.Cost != nil {
 		floats.Scale(-1, g.Q)
 	}
-	return nil
 }
 
 // checkVector accepts nil, or n entries of moderate size. They may be as large as

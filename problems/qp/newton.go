@@ -1,7 +1,6 @@
 package qp
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -28,6 +27,13 @@ const (
 	newtonSigma = 0.9
 	// mostNewtonSteps is many times what a problem needs if the method suits it.
 	mostNewtonSteps = 30
+	// closingIterations is enough for a path that is ending well.
+	closingIterations = 8
+	// outgrown is the size of x, in the scaled units, whose rounding hides the dual residual.
+	outgrown = 1e12
+	// A warm start has freeGuesses at the active set, and up to mostGuesses while each changes
+	// fewer rows than the last. If those fail, it is too far off for that method.
+	freeGuesses, mostGuesses = 3, 8
 )
 
 type (
@@ -35,25 +41,24 @@ type (
 	request       = instances.Subproblem[pair]
 )
 
-// A newtonMode says which inner methods a run may use.
-type newtonMode int
+// A startMode says which inner methods a run may use.
+type startMode int
 
 const (
-	coldStart newtonMode = iota // the interior-point method
-	warmStart                   // the active-set method, for as long as it succeeds
-	polishing                   // the active-set method alone
+	coldStart startMode = iota // the interior-point method
+	warmStart                  // the active-set method, for as long as it succeeds
+	polishing                  // the active-set method alone, with no proximal term
+	resuming                   // the interior-point method, from where it was
+	closing                    // the same, for a few iterations
 )
 
-// A newton is the inner solver of the inexact proximal point method on
-//
-//	T(x, y) = (Px + q + Kᵀy, ∂σ(y) − Kx),
-//
-// with σ the support function of the limits. It chooses λ, hands the subproblem to the
-// active-set or the interior-point method, and offers their iterates to the engine.
+// A newton is the inner solver of the inexact proximal point method on the optimality [conditions].
+// It chooses λ, hands the subproblem to the active-set or the interior-point method, and offers
+// their iterates to the engine.
 type newton struct {
 	*kkt.Subproblem
 	ctx  context.Context
-	mode newtonMode
+	mode startMode
 
 	interior  *interior.Solver
 	activeSet activeSet
@@ -63,6 +68,10 @@ type newton struct {
 	in  *request
 	// nextLambda is for the next step, and lastMove is the length of the last.
 	nextLambda, lastMove float64
+	// finished says that polishing left only rounding.
+	finished bool
+	// chooseLastDigits may move a polished iterate by about its rounding, and reports whether it did.
+	chooseLastDigits func(z pair) bool
 
 	// nearest is the iterate with the least residual, for another method to go on from.
 	nearest         pair
@@ -79,42 +88,78 @@ func (n *newton) settings() instances.InexactSettings[pair] {
 }
 
 func (n *newton) step(out *approximation, in *request) error {
-	if in.Step > mostNewtonSteps {
+	if in.Step > mostNewtonSteps || in.Step > 1 && kernel.MaxAbs(n.Z.First) > outgrown {
 		return job.ErrStuck
 	}
-	if in.Step == 1 {
-		n.interior.Reset()
-		n.nearestResidual = math.Inf(1)
-		kkt.Copy(n.nearest, in.Point)
-	}
 	n.out, n.in = out, in
-	if !n.interior.Started() {
+	if n.mode == polishing {
 		n.pose(firstStep)
-		if n.mode != coldStart {
-			if accepted, err := n.activeSet.solve(n.ctx, in.Point, n); accepted || err != nil {
-				return err
-			}
+		return n.polish()
+	}
+	if in.Step == 1 {
+		n.nearestResidual, n.lastMove = math.Inf(1), math.Inf(1)
+		kkt.Copy(n.nearest, in.Point)
+		if n.mode >= resuming && n.interior.Started() {
+			n.interior.Resume(in.Point)
+		} else {
+			n.interior.Reset()
 		}
-		if n.mode == polishing {
-			return job.ErrStuck
+	}
+	if !n.interior.Started() {
+		if n.pose(firstStep); n.mode == warmStart && n.solveOnActiveSet() {
+			return nil
 		}
 		kkt.Copy(n.Z, in.Point)
 		if n.Evaluate(); n.Accepts(true) { // Interior points would only approach a start that is a solution.
 			return nil
 		}
-		n.nextLambda, n.lastMove = firstStep, math.Inf(1)
+		n.nextLambda = firstStep
 	}
 	n.pose(n.nextLambda)
-	if !n.interior.Solve(n.ctx, n) {
-		return cmp.Or(n.ctx.Err(), job.ErrStuck)
+	if !n.solveInside() {
+		return n.stuck()
 	}
 	n.planNext()
 	return nil
 }
 
+func (n *newton) solveInside() bool {
+	if n.mode == closing {
+		return n.interior.GoOn(n.ctx, n, closingIterations)
+	}
+	return n.interior.Solve(n.ctx, n)
+}
+
+// solveOnActiveSet is the semismooth Newton method. It reports whether the engine accepted an iterate.
+func (n *newton) solveOnActiveSet() bool {
+	a := &n.activeSet
+	kkt.Copy(a.Z, n.in.Point)
+	a.BalanceFor(a.Z)
+	a.MulK(a.W, a.Z.First)
+	a.guess()
+	for attempt, last := 1, math.MaxInt; ; attempt++ {
+		if a.impose(); a.Factor() != nil {
+			break
+		}
+		if a.step(false); n.Accepts(false) {
+			return true
+		}
+		changes := a.guess()
+		if changes == 0 {
+			a.step(true)
+			return n.Accepts(false)
+		}
+		if attempt == mostGuesses || attempt >= freeGuesses && changes >= last {
+			break
+		}
+		last = changes
+	}
+	return false
+}
+
 // planNext lengthens the next step unless the moves are shrinking fast as it is.
 func (n *newton) planNext() {
-	move := n.DistanceFrom(n.in.Point)
+	move := kkt.Distance(n.Z, n.in.Point)
 	if n.nextLambda = n.out.Lambda; move > slowProgress*n.lastMove {
 		n.nextLambda = min(stepGrowth*n.nextLambda, longestStep)
 	}
@@ -139,39 +184,47 @@ func (n *newton) Shorten() bool {
 }
 
 // Accepts asks the engine about the iterate, which must have been evaluated.
+func (n *newton) Accepts(stalled bool) bool {
+	out := n.out
+	out.Scale = out.Lambda * n.approximate(false) // λ magnifies the rounding of v
+	accepted := n.in.Accepts(out)
+	if residual := kkt.Norm(out.Value) + out.Epsilon; stalled && residual < n.nearestResidual || accepted && residual < 2*n.nearestResidual {
+		n.nearestResidual = residual
+		kkt.Copy(n.nearest, out.Trial)
+	}
+	return accepted
+}
+
+// approximate makes the step's approximation of the iterate, and returns the size of the terms in its value.
 //
 // For any c within the limits, c ∈ ∂_ε σ(y) with ε = σ(y) − ⟨y, c⟩, the
 // complementarity gap. So (Px + q + Kᵀy, c − Kx) ∈ T^[ε](x, y). Each cᵢ is chosen
-// to make the left side of (17) least, and a yᵢ is dropped if it costs more
-// in ε than it would in the residual.
-func (n *newton) Accepts(stalled bool) bool {
+// to make the left side of (17) least, or if exact is set to make ε zero. A yᵢ is dropped if
+// it costs more in ε than it would in the residual.
+func (n *newton) approximate(exact bool) (terms float64) {
 	g, out, rho := n.Program, n.out, n.Rho
 	kkt.Copy(out.Trial, n.Z)
 	y, value := out.Trial.Second, out.Value
 	g.MulK(value.Second, n.Z.First)
-	terms := 1 + kernel.Dot(value.Second, value.Second) + kernel.Dot(n.Px, n.Px) + kernel.Dot(g.Q, g.Q) + kkt.Dot(n.Z, n.Z)
-	out.Epsilon, out.Scale = 0, math.Sqrt(terms)
+	least := n.Rounding()
+	terms = kernel.Norm(value.Second) + (least.Dual+least.Primal)/kkt.Roundoff
+	var epsilon float64
 	for i, w := range n.W {
-		c := g.Clamp(i, w+rho*y[i])
-		if slack := g.LimitFor(i, y[i]) - c; math.Abs(y[i]) <= rho*math.Abs(slack) {
+		c, limit := g.Clamp(i, w+rho*y[i]), g.LimitFor(i, y[i])
+		switch slack := limit - c; {
+		case y[i] == 0:
+		case exact:
+			c = limit
+		case math.Abs(y[i]) <= rho*math.Abs(slack):
 			y[i] = 0
-		} else {
-			out.Epsilon += y[i] * slack
+		default:
+			epsilon += y[i] * slack
 		}
 		value.Second[i] = c - value.Second[i]
 	}
+	out.Epsilon = epsilon
 	g.MulKTrans(value.First, y)
-	for j, px := range n.Px {
-		value.First[j] += px + g.Q[j]
-	}
-	if residual := kkt.Norm(value) + out.Epsilon; residual < n.nearestResidual {
-		n.nearestResidual = residual
-		kkt.Copy(n.nearest, out.Trial)
-	}
-	if n.in.Accepts(out) {
-		return true
-	}
-	// λ magnifies the rounding of v. Only an iterate that can get no better claims that.
-	out.Scale *= out.Lambda
-	return stalled && n.in.Accepts(out)
+	kernel.Combine(value.First, 1, value.First, 1, g.Q)
+	kernel.Combine(value.First, 1, value.First, 1, n.Px)
+	return terms
 }

@@ -1,7 +1,6 @@
 package qp
 
 import (
-	"context"
 	"errors"
 	"math"
 
@@ -16,13 +15,8 @@ import (
 )
 
 // pose builds a method for the scaled program, from the task's start.
-func (t *task) pose(ctx context.Context, method job.Method, schedule framework.Schedule, warm bool) (job.Posed, error) {
+func (t *task) pose(method job.Method, settings framework.Settings, warm bool) (job.Posed, error) {
 	switch method.Name {
-	case job.InexactProximalPoint:
-		if warm {
-			return t.poseNewton(ctx, warmStart)
-		}
-		return t.poseNewton(ctx, coldStart)
 	case job.DouglasRachford, job.DavisYin:
 		return t.poseSplitting(method.Name, warm)
 	}
@@ -30,29 +24,31 @@ func (t *task) pose(ctx context.Context, method job.Method, schedule framework.S
 	return method.Pose(job.Forms{
 		Inclusion: composite, Composite: composite,
 		WithoutMap:  func() (job.Posed, error) { return t.poseWithoutMap(method.Name) },
-		Constrained: func() (job.Posed, error) { return t.poseConstrained(method.Name, schedule) },
+		Constrained: func() (job.Posed, error) { return t.poseConstrained(method.Name, settings.Schedule) },
 	})
 }
 
-// poseNewton builds the method once for a solve, which polishing then runs again.
-func (t *task) poseNewton(ctx context.Context, mode newtonMode) (job.Posed, error) {
+// poseNewton builds the method once for all runs, unless they are audited.
+func (t *task) poseNewton(mode startMode, audit bool) (_ job.Posed, err error) {
 	if err := t.analyse(); err != nil {
 		return nil, err
 	}
-	t.system.StopOn(ctx.Err)
 	if t.newton == nil {
 		t.newton = newNewton(t.system)
+		t.newton.chooseLastDigits = t.chooseLastDigits
 	}
-	t.newton.ctx, t.newton.mode = ctx, mode
-	if t.proximal != nil {
-		return t.proximal, nil
+	if t.newton.ctx, t.newton.mode = t.ctx, mode; audit {
+		problem, err := composite(t.scaled, smoothObjective(t.scaled))
+		if err != nil {
+			return nil, err
+		}
+		problem.Map.Bound = boundK(t.scaled)
+		return problem.PoseInexact(t.newton.settings(), t.start, t.measure)
 	}
-	problem, err := composite(t.scaled, smoothObjective(t.scaled))
-	if err != nil {
-		return nil, err
+	if t.proximal == nil {
+		problem := job.PairInclusion{Backward: conditions{t.scaled, t.newton.Scratch(), t.gauge.px}.operator()}
+		t.proximal, err = problem.PoseInexact(t.newton.settings(), t.start, t.measure)
 	}
-	problem.Map.Bound = boundK(t.scaled)
-	t.proximal, err = problem.PoseInexact(t.newton.settings(), t.start, t.measure)
 	return t.proximal, err
 }
 

@@ -2,7 +2,6 @@ package qp
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -15,13 +14,16 @@ import (
 const (
 	// centrings is the number of passes of geometric scaling, which undoes any choice of units
 	// in A. Those of Ruiz's equilibration then take P into account. Both converge fast.
-	centrings, equilibrations = 3, 4
+	centrings, equilibrations = 3, 2
 	// leastEntry is the size, relative to the greatest in its row, that a smaller entry counts
 	// as in geometric scaling. Such an entry is as likely to be noise.
 	leastEntry = 1e-6
 	// distantLimit is the size from which a limit is more likely to stand for none
-	// than to tell the size of x. It is still enexcludingZero.
+	// than to tell the size of x. It is still enforced.
 	distantLimit = 1e9
+	// leastUnit bounds the unit of x as a whole. As a regulator settles its state vanishes, and in
+	// ever smaller units the other data would overflow.
+	leastUnit = 1e-30
 )
 
 // A scaling changes units: x = column·x̂, K̂x̂ = row·Kx, and the objective is
@@ -33,32 +35,42 @@ type scaling struct {
 }
 
 func unitScaling(g *program) scaling {
-	return scaling{column: slices.Repeat([]float64{1}, g.N), row: slices.Repeat([]float64{1}, g.M+g.N), cost: 1}
+	both := g.NewPair()
+	s := scaling{column: both.First, row: both.Second}
+	s.reset()
+	return s
 }
 
-// newScaling equilibrates the matrices, and then picks the units of x and of
+func (s *scaling) reset() {
+	for _, factors := range [...][]float64{s.column, s.row} {
+		for i := range factors {
+			factors[i] = 1
+		}
+	}
+	s.cost = 1
+}
+
+// equilibrate scales the matrices, and then picks the units of x and of
 // the objective so that x and y can both be expected to be near 1.
-func newScaling(g *program) scaling {
-	s := unitScaling(g)
+func (s *scaling) equilibrate(g *program) {
+	s.reset()
 	for range centrings {
 		centreRows(s.row, g.A, s.column)
 		centreRows(s.column, g.At, s.row)
 	}
 	s.chooseUnits(g)
 	for range equilibrations {
-		s.equilibrate(g)
+		s.ruizPass(g)
 	}
 	s.chooseUnits(g)
 	s.round(g)
-	return s
 }
 
-// scalingAround returns units in which a point near x is of size 1 in every
+// centreOn picks units in which a point near x is of size 1 in every
 // entry, and the rows are measured as the test of feasibility measures them.
-func scalingAround(g *program, x []float64) scaling {
-	s := unitScaling(g)
+func (s *scaling) centreOn(g *program, x []float64) {
 	for j, xj := range x {
-		s.column[j] += math.Abs(xj)
+		s.column[j] = 1 + math.Abs(xj)
 	}
 	for i := range g.M {
 		_, size := kkt.RowProduct(g.A, i, s.column)
@@ -66,7 +78,6 @@ func scalingAround(g *program, x []float64) scaling {
 	}
 	s.cost = 1 / s.gradientSize(g)
 	s.round(g)
-	return s
 }
 
 func (s *scaling) round(g *program) {
@@ -80,43 +91,42 @@ func (s *scaling) round(g *program) {
 	s.cost = numeric.PowerOfTwo(s.cost)
 }
 
-// extremes returns the least and greatest nonzero |aᵢⱼ|·scaleⱼ of row i.
-func extremes(a *sparse.Matrix, i int, scale []float64) (least, greatest float64) {
-	least = math.Inf(1)
+// greatest returns the greatest |aᵢⱼ|·scaleⱼ of row i. Sizes are ordered as their bits are, and
+// comparing those takes no branch.
+func greatest(a *sparse.Matrix, i int, scale []float64) float64 {
+	var most uint64
 	index, value := a.Row(i)
 	for k, j := range index {
-		size := math.Abs(value[k]) * scale[j]
-		if size > greatest {
-			greatest = size
-		}
-		if size < least && size > 0 {
-			least = size
-		}
+		most = max(most, math.Float64bits(value[k]*scale[j])<<1)
 	}
-	return least, greatest
+	return math.Float64frombits(most >> 1)
 }
 
-// centreRows sets dst to put the extremes of each row equally far from 1.
+// centreRows sets dst to put the least and greatest nonzero of each row equally far from 1.
 func centreRows(dst []float64, a *sparse.Matrix, scale []float64) {
 	for i := range a.Rows {
-		if least, greatest := extremes(a, i, scale); greatest > 0 {
-			dst[i] = 1 / (greatest * math.Sqrt(max(least/greatest, leastEntry)))
+		least, most := uint64(math.MaxUint64), uint64(0)
+		index, value := a.Row(i)
+		for k, j := range index {
+			bits := math.Float64bits(value[k]*scale[j]) << 1
+			least, most = min(least, bits-1), max(most, bits) // 0 wraps around
+		}
+		if low, high := math.Float64frombits((least+1)>>1), math.Float64frombits(most>>1); high > 0 {
+			dst[i] = 1 / (high * math.Sqrt(max(low/high, leastEntry)))
 		}
 	}
 }
 
-// equilibrate is a pass of Ruiz's method over [P Aᵀ; A 0].
-func (s *scaling) equilibrate(g *program) {
+// ruizPass is a pass of Ruiz's method over [P Aᵀ; A 0].
+func (s *scaling) ruizPass(g *program) {
 	for i := range g.M {
-		if _, greatest := extremes(g.A, i, s.column); greatest > 0 {
-			s.row[i] = math.Sqrt(s.row[i] / greatest)
+		if most := greatest(g.A, i, s.column); most > 0 {
+			s.row[i] = math.Sqrt(s.row[i] / most)
 		}
 	}
 	for j := range g.N {
-		_, inA := extremes(g.At, j, s.row)
-		_, inP := extremes(g.P, j, s.column)
-		if greatest := max(inA, s.cost*inP); greatest > 0 {
-			s.column[j] = math.Sqrt(s.column[j] / greatest)
+		if most := max(greatest(g.At, j, s.row), s.cost*greatest(g.P, j, s.column)); most > 0 {
+			s.column[j] = math.Sqrt(s.column[j] / most)
 		}
 	}
 }
@@ -127,7 +137,7 @@ func (s *scaling) chooseUnits(g *program) {
 	for j, c := range s.column {
 		s.row[g.M+j] = 1 / c
 	}
-	size := s.primalSize(g)
+	size := s.boundedPrimalSize(g)
 	floats.Scale(size, s.column)
 	floats.Scale(1/size, s.row)
 	s.cost = 1 / s.gradientSize(g)
@@ -143,22 +153,28 @@ func (s *scaling) chooseUnits(g *program) {
 // exclude 0, or else from all limits, or else from the objective.
 func (s *scaling) primalSize(g *program) float64 {
 	var excludingZero, limits, unconstrained typicalSize
-	curved := true
 	for i, scale := range s.row {
 		excludingZero.add(scale * g.Clamp(i, 0))
+	}
+	if excludingZero.count > 0 {
+		return excludingZero.value()
+	}
+	for i, scale := range s.row {
 		for _, limit := range [...]float64{g.Lower[i], g.Upper[i]} {
 			if math.Abs(limit) < distantLimit {
 				limits.add(scale * limit)
 			}
 		}
 	}
+	curved := true
 	for j, c := range s.column {
-		unconstrained.add(g.Q[j] / (g.P.At(j, j) * c))
-		curved = curved && (g.Q[j] == 0 || g.P.At(j, j) > 0)
+		if g.Q[j] != 0 {
+			curvature := g.P.At(j, j)
+			unconstrained.add(g.Q[j] / (curvature * c))
+			curved = curved && curvature > 0
+		}
 	}
 	switch {
-	case excludingZero.count > 0:
-		return excludingZero.value()
 	case limits.count > 0 && unconstrained.count > 0 && curved:
 		return min(limits.value(), unconstrained.value())
 	case limits.count > 0:
@@ -167,12 +183,16 @@ func (s *scaling) primalSize(g *program) float64 {
 	return unconstrained.value()
 }
 
+// boundedPrimalSize is primalSize, raised to keep the largest unit of x above leastUnit.
+func (s *scaling) boundedPrimalSize(g *program) float64 {
+	return max(s.primalSize(g), leastUnit/kernel.MaxAbs(s.column))
+}
+
 // gradientSize guesses the size of the objective's gradient, where x is of size 1 in the present units.
 func (s *scaling) gradientSize(g *program) float64 {
 	var size typicalSize
 	for j, c := range s.column {
-		_, curvature := extremes(g.P, j, s.column)
-		size.add(c * max(math.Abs(g.Q[j]), curvature))
+		size.add(c * max(math.Abs(g.Q[j]), greatest(g.P, j, s.column)))
 	}
 	return size.value()
 }
@@ -187,7 +207,7 @@ type typicalSize struct {
 
 func (t *typicalSize) add(v float64) {
 	if v != 0 && numeric.Finite(v) {
-		t.logs += math.Log(math.Abs(v))
+		t.logs += float64(int64(math.Float64bits(math.Abs(v))))*0x1p-52 - 1023 // log₂, to within 0.09
 		t.sum += math.Abs(v)
 		t.count++
 	}
@@ -198,18 +218,22 @@ func (t *typicalSize) value() float64 {
 	if t.count == 0 {
 		return 1
 	}
-	return math.Exp(t.logs/float64(2*t.count)) * math.Sqrt(t.sum/float64(t.count))
+	return math.Exp2(t.logs/float64(2*t.count)) * math.Sqrt(t.sum/float64(t.count))
 }
 
-// apply returns g in the new units.
-func (s *scaling) apply(g *program) *program {
-	scaled := &program{
-		M: g.M, N: g.N, P: scaleMatrix(g.P, s.cost, s.column, s.column),
-		A: scaleMatrix(g.A, 1, s.row, s.column), At: scaleMatrix(g.At, 1, s.column, s.row),
-		Q: make([]float64, g.N), Lower: make([]float64, g.M+g.N), Upper: make([]float64, g.M+g.N),
-	}
-	s.applyToVectors(scaled, g)
+// newScaled returns a program with the pattern of g, for [scaling.apply] to fill.
+func newScaled(g *program) *program {
+	scaled := &program{M: g.M, N: g.N, P: samePattern(g.P), A: samePattern(g.A), At: samePattern(g.At), Q: make([]float64, g.N)}
+	numeric.Allocate(g.M+g.N, &scaled.Lower, &scaled.Upper)
 	return scaled
+}
+
+// apply sets dst to g in the new units.
+func (s *scaling) apply(dst, g *program) {
+	scaleMatrix(dst.P, g.P, s.cost, s.column, s.column)
+	scaleMatrix(dst.A, g.A, 1, s.row, s.column)
+	scaleMatrix(dst.At, g.At, 1, s.column, s.row)
+	s.applyToVectors(dst, g)
 }
 
 func (s *scaling) applyToVectors(dst, g *program) {
@@ -219,15 +243,15 @@ func (s *scaling) applyToVectors(dst, g *program) {
 	kernel.Multiply(dst.Upper, g.Upper, s.row)
 }
 
-func scaleMatrix(a *sparse.Matrix, factor float64, row, column []float64) *sparse.Matrix {
-	scaled := *a
-	scaled.Value = make([]float64, len(a.Value))
+// scaleMatrix needs a dst with the pattern of a.
+func scaleMatrix(dst, a *sparse.Matrix, factor float64, row, column []float64) {
 	for i := range a.Rows {
-		for k := a.Start[i]; k < a.Start[i+1]; k++ {
-			scaled.Value[k] = factor * row[i] * a.Value[k] * column[a.Index[k]]
+		index, value := a.Row(i)
+		scaled, scale := dst.Value[a.Start[i]:][:len(index)], factor*row[i]
+		for k, j := range index {
+			scaled[k] = scale * value[k] * column[j]
 		}
 	}
-	return &scaled
 }
 
 // restore sets dst to the scaled point z in the original units.

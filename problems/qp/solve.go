@@ -19,6 +19,10 @@ type Settings struct {
 	// method, which hands over to Douglas–Rachford if its inner solver is stuck;
 	// under the Halpern and Anderson schedules it is Douglas–Rachford.
 	Instance string
+	// AbsoluteTolerance, if not 0, replaces the tests of the package comment. The largest violation of
+	// a limit, ‖Px + q + Aᵀy‖∞ and |primal − dual| must then each be at most this. Where float64
+	// cannot give that, the solve ends Stalled with the best point and a warning.
+	AbsoluteTolerance float64
 	// Start is a warm start, such as an earlier Result's Point. A nil part is zero.
 	Start Point
 	// NoPolish skips the last step, which solves on the active set.
@@ -84,7 +88,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (Result, err
 	if err != nil {
 		return Result{}, err
 	}
-	return s.solve(ctx, settings, began)
+	var result Result
+	err = s.solve(ctx, &result, settings, began)
+	return result, err
 }
 
 // Instances returns the names of the registered instances that can solve a

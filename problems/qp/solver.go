@@ -13,7 +13,7 @@ import (
 	"github.com/nehpe/nehpe/framework"
 )
 
-// A Solver solves one problem many times, as its vectors change. It checks,
+// A Solver solves one problem many times, as its data change. It checks,
 // scales, orders and analyses the matrices once, and keeps its last factor.
 // Only one goroutine may use it at a time.
 type Solver struct {
@@ -22,16 +22,11 @@ type Solver struct {
 	names, rowNames []string
 	warnings        []string
 
-	task  *task   // nil until the Hessian has been found convex
-	shift float64 // what had to be added to its diagonal
-}
+	start pair // of the present solve
 
-// An Update holds new vectors for the fields of a [Problem] with the same
-// names. A nil one stays as it is.
-type Update struct {
-	Cost               []float64
-	RowLower, RowUpper []float64
-	Lower, Upper       []float64
+	// These are nil until the Hessian has been found convex.
+	convexity *convexity
+	task      *task
 }
 
 // NewSolver checks and copies a problem.
@@ -52,7 +47,7 @@ func newSolver(problem Problem) (*Solver, error) {
 		return nil, err
 	}
 	return &Solver{
-		program: g, maximize: problem.Maximize,
+		program: g, start: g.NewPair(), maximize: problem.Maximize,
 		names: slices.Clone(problem.Names), rowNames: slices.Clone(problem.RowNames), warnings: slices.Clone(problem.Warnings),
 	}, nil
 }
@@ -62,14 +57,14 @@ func (s *Solver) prepare(ctx context.Context) (err error) {
 	if s.task != nil {
 		return nil
 	}
-	if s.shift, err = convexShift(ctx, s.program.P); err != nil {
-		return err
+	if s.convexity == nil {
+		if s.convexity, err = judgeConvexity(ctx, s.program.P); err != nil {
+			return err
+		}
 	}
 	convex := *s.program
-	if s.shift > 0 {
-		s.warnings = append(s.warnings, fmt.Sprintf(
-			"the Hessian has an eigenvalue of the wrong sign, of size up to %.2g; this is taken for rounding in the data", s.shift))
-		if convex.P, err = withShift(convex.P, s.shift); err != nil {
+	if shifts := s.convexity.shifts; shifts != nil {
+		if convex.P, err = withShifts(convex.P, shifts); err != nil {
 			return fmt.Errorf("qp: %w", err)
 		}
 		convex.Q = slices.Clone(convex.Q)
@@ -78,36 +73,37 @@ func (s *Solver) prepare(ctx context.Context) (err error) {
 	return nil
 }
 
-// Update replaces vectors of the problem. After an error, none has changed.
-func (s *Solver) Update(update Update) error {
-	if s.program == nil {
-		return errNoProblem
-	}
-	return setVectors(s.program, update, s.maximize)
-}
-
 var errNoProblem = errors.New("qp: the Solver did not come from NewSolver")
 
 // Solve is the function [Solve] for the problem as it now stands.
-func (s *Solver) Solve(ctx context.Context, settings Settings) (Result, error) {
-	if s.program == nil {
-		return Result{}, errNoProblem
-	}
-	return s.solve(ctx, settings, time.Now())
+func (s *Solver) Solve(ctx context.Context, settings Settings) (result Result, err error) {
+	err = s.SolveInto(ctx, &result, settings)
+	return result, err
 }
 
-func (s *Solver) solve(ctx context.Context, settings Settings, began time.Time) (Result, error) {
+// SolveInto is [Solver.Solve] into a result whose Point is overwritten, if it has the room. That Point
+// may be the Start of the settings. After an error of the settings the result is as it was.
+func (s *Solver) SolveInto(ctx context.Context, result *Result, settings Settings) error {
+	switch {
+	case s.program == nil:
+		return errNoProblem
+	case result == nil:
+		return errors.New("qp: SolveInto is given no Result")
+	}
+	return s.solve(ctx, result, settings, time.Now())
+}
+
+func (s *Solver) solve(ctx context.Context, result *Result, settings Settings, began time.Time) error {
 	d, err := newDriver(ctx, settings, began)
 	if err != nil {
-		return Result{}, err
+		return err
 	}
 	defer d.Close()
-	start, err := s.pairOf(settings.Start)
-	if err != nil {
-		return Result{}, err
+	if err := s.takeStart(settings.Start); err != nil {
+		return err
 	}
 
-	end, crossed := d.unstarted(framework.Interrupted, start), s.crossedLimits()
+	end, crossed := d.unstarted(framework.Interrupted, s.start), s.crossedLimits()
 	switch err = s.prepare(d.Context); {
 	case d.CutShort(err):
 		err = nil
@@ -115,41 +111,43 @@ func (s *Solver) solve(ctx context.Context, settings Settings, began time.Time) 
 	case crossed != "":
 		end.Status = framework.Infeasible
 	default:
-		end, err = s.solveConvex(d, start)
+		end, err = s.solveConvex(d, s.start)
 	}
 	if err != nil && end.Status != framework.Violated && end.Status != framework.Failed {
-		return Result{}, err
+		return err
 	}
-	result := s.resultOf(end)
+	s.report(result, end, d.criterion)
 	if crossed != "" {
 		result.Warnings = append(result.Warnings, crossed)
 	}
 	result.Factorizations = d.factorizations
 	result.Summary, err = d.End(end.Summary, err)
-	return result, err
+	return err
 }
 
 // mostRecentrings bounds the solves of a problem with a shifted Hessian, whose answers
 // may never settle along a direction of negative curvature.
 const mostRecentrings = 30
 
-// solveConvex solves the problem. If the Hessian needed a shift δ, it solves
-// with δ‖x − x̄‖²/2 added, and moves x̄ to the answer until that term no longer
+// solveConvex solves the problem. If the Hessian needed shifts δ, it solves
+// with Σ δⱼ(xⱼ − x̄ⱼ)²/2 added, and moves x̄ to the answer until that term no longer
 // keeps the answer from passing on the original data.
 func (s *Solver) solveConvex(d *driver, start pair) (outcome, error) {
-	if s.shift == 0 {
+	if s.task.taken = 0; s.convexity.shifts == nil {
 		return d.solve(s.task, start)
 	}
 	g, original := s.program, newGauge(s.program)
+	original.refresh(d.criterion)
 	for round := 1; ; round++ {
-		for i, qi := range g.Q {
-			if s.task.given.Q[i] = qi; g.P.Start[i+1] > g.P.Start[i] {
-				s.task.given.Q[i] -= s.shift * start.First[i]
-			}
+		for j, shift := range s.convexity.shifts {
+			s.task.given.Q[j] = g.Q[j] - shift*start.First[j]
 		}
 		end, err := d.solve(s.task, start)
-		if err != nil || end.Status != framework.Solved || original.measure(end.z).distance(d.Tolerance) <= 1 {
+		if end.measured = false; err != nil || end.Status != framework.Solved {
 			return end, err
+		}
+		if a := original.measure(end.z); d.criterion.distance(&a) <= 1 {
+			return end, nil
 		}
 		if round == mostRecentrings {
 			end.Status = framework.Stalled
@@ -179,29 +177,33 @@ func (s *Solver) crossedLimits() string {
 	return ""
 }
 
-func (s *Solver) pairOf(point Point) (pair, error) {
+func (s *Solver) takeStart(point Point) error {
 	g := s.program
 	for _, err := range []error{
 		checkVector("Start.X", point.X, g.N, 0), checkVector("Start.Y", point.Y, g.M, 0), checkVector("Start.BoundY", point.BoundY, g.N, 0),
 	} {
 		if err != nil {
-			return pair{}, err
+			return err
 		}
 	}
-	z := g.NewPair()
-	copy(z.First, point.X)
-	copy(z.Second, point.Y)
-	copy(z.Second[g.M:], point.BoundY)
+	z := s.start
+	clear(z.First[copy(z.First, point.X):])
+	clear(z.Second[copy(z.Second, point.Y):g.M])
+	clear(z.Second[g.M+copy(z.Second[g.M:], point.BoundY):])
 	if s.maximize {
 		floats.Scale(-1, z.Second)
 	}
-	return z, nil
+	return nil
 }
 
-// resultOf gives an outcome in the terms of the Problem, but for its counts.
-func (s *Solver) resultOf(end outcome) Result {
-	original := newGauge(s.program)
-	m, a := s.program.M, original.measure(end.z)
+// report gives an outcome in the terms of the Problem, but for its counts.
+func (s *Solver) report(result *Result, end outcome, c criterion) {
+	g, a := s.program, end.accuracy
+	if !end.measured {
+		original := newGauge(g)
+		original.refresh(c)
+		a = original.measure(end.z)
+	}
 	switch end.Status {
 	case framework.Infeasible:
 		a.objective = math.Inf(1)
@@ -209,16 +211,31 @@ func (s *Solver) resultOf(end outcome) Result {
 		a.objective = math.Inf(-1)
 	default:
 	}
+	point := result.Point
+	if len(point.X) != g.N || len(point.Y) != g.M || len(point.BoundY) != g.N {
+		z := g.NewPair()
+		point = Point{X: z.First, Y: z.Second[:g.M:g.M], BoundY: z.Second[g.M:]}
+	}
 	if s.maximize {
 		a.objective = 0 - a.objective // unlike −x, never −0
 		for i, y := range end.z.Second {
 			end.z.Second[i] = 0 - y
 		}
 	}
-	return Result{
-		Instance:  end.method,
-		Point:     Point{X: end.z.First, Y: end.z.Second[:m:m], BoundY: end.z.Second[m:]},
-		Objective: a.objective, Gap: a.gap, PrimalResidual: a.primal, DualResidual: a.dual,
+	copy(point.X, end.z.First)
+	copy(point.BoundY, end.z.Second[copy(point.Y, end.z.Second):])
+	*result = Result{
+		Instance: end.method, Point: point, Objective: a.objective, Gap: a.gap, PrimalResidual: a.primal, DualResidual: a.dual,
 		Ray: end.ray, Polished: end.polished, Warnings: slices.Clone(s.warnings),
+	}
+	if s.convexity != nil && s.convexity.warning != "" {
+		result.Warnings = append(result.Warnings, s.convexity.warning)
+	}
+	if c.absolute > 0 {
+		result.PrimalResidual, result.DualResidual, result.Gap = a.absolute.violation, a.absolute.residual, math.Abs(a.absolute.signedGap)
+	}
+	if end.Status == framework.Stalled && end.atRounding() {
+		result.Warnings = append(result.Warnings,
+			"the tolerance is beyond the reach of float64 on this problem; the point is optimal up to rounding")
 	}
 }

@@ -157,7 +157,6 @@ func (t *task) poseSplitting(method string, warm bool) (job.Posed, error) {
 	if err := t.analyse(); err != nil {
 		return nil, err
 	}
-	t.system.StopOn(nil) // An interrupted factorization would look like a broken step.
 	gamma := 1.0
 	if warm && t.splitting != nil && t.splitting.gamma > 0 {
 		gamma = t.splitting.gamma
@@ -177,7 +176,6 @@ func (t *task) poseWithoutMap(method string) (job.Posed, error) {
 	if err := t.analyse(); err != nil {
 		return nil, err
 	}
-	t.system.StopOn(nil)
 	p := newSplitting(t.system)
 	problem, err := p.problem()
 	if err != nil {

@@ -2,47 +2,86 @@ package qp
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/problems/internal/job"
+	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 )
 
-// exactEnough is the relative error of an answer that polishing cannot improve.
-const exactEnough = 1e-14
+const (
+	// farthestStart is the size, in the scaled units, of a start that belongs to some other problem.
+	farthestStart = 1e9
+	// polishable is the relative error from which polishing is the quicker way to a tighter tolerance.
+	polishable = 1e-4
+)
 
-// solve settles a task: with an answer, or with a certificate that it has none.
+// solve settles a task: with an answer, or with a certificate that it has none. What a warm start leaves
+// undecided, it solves again as a new Solver would.
 func (d *driver) solve(t *task, start pair) (outcome, error) {
-	t.refresh(d.Tolerance)
-	end, err := d.search(t, start, d.warm)
-	switch {
-	case err != nil:
-		return end, err
-	case end.Status == framework.Unbounded:
-		// A direction of descent proves nothing until some point is feasible.
-		bare := *t.given
-		bare.P, bare.Q, bare.R = emptyMatrix(bare.N, bare.N), make([]float64, bare.N), 0
-		feasibility := newTask(&bare)
-		feasibility.refresh(d.Tolerance)
-		found, err := d.search(feasibility, bare.NewPair(), false)
-		if found.Status == framework.Solved {
-			found.Status, found.ray = framework.Unbounded, end.ray
+	t.begin(d)
+	t.scale()
+	if t.scaling.convert(t.start, start); d.warm && kkt.Norm(t.start) <= farthestStart {
+		end, err := d.settle(t, start, warmStart)
+		ours := !d.named && (end.Status == framework.Violated || end.Status == framework.Failed)
+		if end.Status != framework.Stalled && !ours {
+			return end, err
 		}
-		return found, err
-	case end.Status == framework.Solved && !d.noPolish:
-		return d.polish(t, end)
+		t.stale = true
+		t.scale()
 	}
-	return end, nil
+	if d.warm {
+		start = t.given.NewPair()
+	}
+	return d.settle(t, start, coldStart)
+}
+
+func (d *driver) settle(t *task, start pair, mode startMode) (outcome, error) {
+	if d.Method.Name == job.InexactProximalPoint && !d.noPolish && t.criterion.tighterThan(polishable) {
+		t.nearEnough = polishable
+	}
+	end, err := d.search(t, start, mode)
+	cutShort := t.nearEnough > 0 && end.Status == framework.Solved
+	t.nearEnough = 0
+	end, err = d.finishIfNear(t, end, err)
+	if cutShort && end.Status == framework.Stalled && !end.atRounding() && mode == coldStart && err == nil {
+		near := end
+		end, err = d.search(t, near.z, resuming)
+		end, err = nearer(near, end, err)
+		end, err = d.finishIfNear(t, end, err)
+	}
+	if end.Status != framework.Unbounded || err != nil {
+		return end, err
+	}
+	// A direction of descent proves nothing until some point is feasible.
+	bare := *t.given
+	bare.P, bare.Q, bare.R = emptyMatrix(bare.N, bare.N), make([]float64, bare.N), 0
+	feasibility := newTask(&bare)
+	feasibility.begin(d)
+	feasibility.scale()
+	found, err := d.search(feasibility, bare.NewPair(), coldStart)
+	if found.measured = false; found.Status == framework.Solved {
+		found.Status, found.ray = framework.Unbounded, end.ray
+	}
+	return found, err
+}
+
+// finishIfNear takes the end of a search.
+func (d *driver) finishIfNear(t *task, end outcome, err error) (outcome, error) {
+	near := end.Status == framework.Stalled && end.measured && end.accuracy.worst() < polishable
+	if err != nil || d.noPolish || end.Status != framework.Solved && !near {
+		return end, err
+	}
+	return d.finish(t, end)
 }
 
 // search runs the first method. If that is the inexact proximal point method, it
-// follows up a suspected certificate, and a run that is stuck.
-func (d *driver) search(t *task, start pair, warm bool) (outcome, error) {
+// follows up a suspected certificate, and a cold run that is stuck.
+func (d *driver) search(t *task, start pair, mode startMode) (outcome, error) {
 	if d.Method.Name != job.InexactProximalPoint {
-		return d.run(t, d.Method, start, warm)
+		return d.run(t, d.Method, start, mode)
 	}
 	t.stopOnSuspicion = true
-	end, err := d.run(t, d.Method, start, warm)
+	end, err := d.run(t, d.Method, start, mode)
 	t.stopOnSuspicion = false
 	suspected := t.suspected
 	if suspected != "" && err == nil {
@@ -51,39 +90,10 @@ func (d *driver) search(t *task, start pair, warm bool) (outcome, error) {
 		}
 		end, err = d.retry(t, d.Method, end, start)
 	}
-	if end.Status != framework.Stalled || err != nil {
+	if end.Status != framework.Stalled || err != nil || mode == warmStart {
 		return end, err
 	}
 	return d.recoverFromStall(t, end, suspected)
-}
-
-// recoverFromStall follows a Newton run that is stuck. There may be no solution, or
-// the units may be ill chosen; failing both, Douglas–Rachford takes over. A
-// certificate of the kind tried has already been looked for.
-func (d *driver) recoverFromStall(t *task, end outcome, tried framework.Status) (_ outcome, err error) {
-	nearest := t.given.NewPair()
-	t.scaling.restore(nearest, t.newton.nearest)
-	distance := t.gauge.measure(nearest).distance(t.tolerance)
-	for _, kind := range [...]framework.Status{framework.Infeasible, framework.Unbounded} {
-		if kind == tried || distance <= 1 {
-			continue
-		}
-		if end.ray, err = d.certify(t, kind); err != nil || end.ray != nil {
-			return end.certified(kind, err)
-		}
-	}
-	rescaled := newSolvableTask(t.given, scalingAround(t.given, nearest.First), t.tolerance)
-	if end, err = d.retry(rescaled, d.Method, end, nearest); end.Status != framework.Stalled || d.named || err != nil {
-		return end, err
-	}
-	if end.distance < distance {
-		nearest = end.z
-	}
-	fallback, err := job.Lookup(job.DouglasRachford)
-	if err != nil {
-		return outcome{}, fmt.Errorf("qp: %w", err)
-	}
-	return d.retry(t, fallback, end, nearest)
 }
 
 // certified gives an outcome the status of its ray, or that of an error.
@@ -97,38 +107,21 @@ func (end outcome) certified(kind framework.Status, err error) (outcome, error) 
 	return end, err
 }
 
-// retry follows an undecided run with another. If that decides nothing either,
-// the nearer of their answers stands.
+// retry follows an undecided run with another.
 func (d *driver) retry(t *task, method job.Method, last outcome, start pair) (outcome, error) {
-	end, err := d.run(t, method, start, false)
+	end, err := d.run(t, method, start, coldStart)
+	if violation, broken := errors.AsType[*framework.Violation](err); broken && violation.Condition == framework.Finite {
+		return last, nil // The units of the retry have overflowed.
+	}
+	return nearer(last, end, err)
+}
+
+// nearer returns the later outcome if it decides anything, and otherwise its status with the nearer answer.
+func nearer(last, end outcome, err error) (outcome, error) {
 	decided := end.Status == framework.Solved || end.ray != nil
 	if !decided && err == nil && last.Steps > 0 && (end.Steps == 0 || last.distance < end.distance) {
 		last.Status = end.Status
 		return last, nil
 	}
 	return end, err
-}
-
-// polish takes one proximal step from the answer, solved on its active set,
-// and keeps it if it is nearer to optimal. A limit leaves the answer as it is.
-func (d *driver) polish(t *task, answer outcome) (outcome, error) {
-	if answer.distance*t.tolerance < exactEnough {
-		return answer, nil
-	}
-	t.scaling.convert(t.start, answer.z)
-	posed, err := t.poseNewton(d.Context, polishing)
-	if err != nil {
-		return outcome{}, fmt.Errorf("qp: %w", err)
-	}
-	settings := d.Remaining()
-	settings.Schedule, settings.MaxSteps, settings.Ergodic, settings.ErgodicSkip = framework.Plain, min(settings.MaxSteps, 1), false, 0
-	end, err := d.runPosed(t, job.InexactProximalPoint, posed, answer.z, settings)
-	if err != nil {
-		return end, err
-	}
-	if end.Status != framework.Solved || end.distance >= answer.distance {
-		return answer, nil
-	}
-	end.method, end.Schedule, end.polished = answer.method, answer.Schedule, true
-	return end, nil
 }

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"context"
 	"math"
 
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
@@ -16,58 +17,86 @@ const rescaleAfter = 10
 type task struct {
 	given, scaled *program
 	scaling       scaling
-	gauge         gauge
-	tolerance     float64
+	// stale says that the scaling is not that of the given matrices, and must not be kept.
+	stale bool
+	// auxiliary says that the task is a search for a certificate, in units that must stay.
+	auxiliary bool
+	gauge     gauge
+
+	// The present solve. A run also ends at a point that meets the relative tolerance nearEnough,
+	// if that is not 0.
+	ctx        context.Context
+	limits     sparse.Limits
+	criterion  criterion
+	nearEnough float64
 
 	// These are nil until a method needs them.
 	system    *kkt.System
 	newton    *newton
-	proximal  job.Posed // the method around newton, for the present vectors
+	proximal  job.Posed // the method around newton
 	splitting *splitting
 
 	// start is where the next run begins, and trial is the point last measured, both in
 	// the scaled units. restored is trial in the given units, with its accuracy.
 	start, trial, restored pair
 	accuracy               accuracy
+	// spare are the pairs that the present solve may take.
+	spare [3]pair
+	taken int
 
 	drift
+	progress
 }
 
 func newTask(g *program) *task {
-	t := &task{given: g}
-	g.Allocate(&t.start, &t.trial, &t.restored, &t.previous, &t.moved)
+	t := &task{given: g, scaled: newScaled(g), scaling: unitScaling(g), stale: true, gauge: newGauge(g)}
+	g.Allocate(&t.start, &t.trial, &t.restored, &t.spare[0], &t.spare[1], &t.spare[2], &t.previous, &t.moved)
+	t.limits = sparse.Limits{Room: roomForFactor, Stop: func() error { return t.ctx.Err() }}
 	return t
 }
 
-// newSolvableTask returns a task for one solve in the given units, which looks for no certificate.
-func newSolvableTask(g *program, s scaling, tolerance float64) *task {
-	t := newTask(g)
-	t.scaling, t.scaled, t.gauge, t.tolerance, t.solvable = s, s.apply(g), newGauge(g), tolerance, true
-	return t
+// begin takes in the settings of a solve, and the program's present vectors.
+func (t *task) begin(d *driver) {
+	t.ctx, t.criterion, t.nearEnough, t.solvable = d.Context, d.criterion, 0, false
+	t.gauge.refresh(d.criterion)
 }
 
-// refresh takes in the program's present vectors. It keeps the scaling, and with it
-// the last factor, if it can.
-func (t *task) refresh(tolerance float64) {
-	t.gauge, t.tolerance, t.proximal = newGauge(t.given), tolerance, nil
-	if t.scaled != nil {
-		s := &t.scaling
-		if math.Abs(math.Log2(s.primalSize(t.given)))+math.Abs(math.Log2(s.cost*s.gradientSize(t.given))) < rescaleAfter {
-			s.applyToVectors(t.scaled, t.given)
-			return
-		}
+// newPair returns a pair with arbitrary contents, which lasts until the next solve.
+func (t *task) newPair() pair {
+	if t.taken == len(t.spare) {
+		return t.given.NewPair()
 	}
-	t.scaling = newScaling(t.given)
-	t.scaled, t.splitting = t.scaling.apply(t.given), nil
-	if t.system != nil {
+	t.taken++
+	return t.spare[t.taken-1]
+}
+
+// scale keeps the scaling, and with it the last factor, if it can.
+func (t *task) scale() {
+	s := &t.scaling
+	if !t.stale && math.Abs(math.Log2(s.boundedPrimalSize(t.given)))+math.Abs(math.Log2(s.cost*s.gradientSize(t.given))) < rescaleAfter {
+		s.applyToVectors(t.scaled, t.given)
+		return
+	}
+	s.equilibrate(t.given)
+	t.applyScaling()
+	t.stale = false
+}
+
+// applyScaling follows a change of the scaling.
+func (t *task) applyScaling() {
+	t.scaling.apply(t.scaled, t.given)
+	if t.splitting, t.stale = nil, true; t.system != nil {
 		t.system.Use(t.scaled)
+	}
+	if t.newton != nil {
+		t.newton.interior.Reset()
 	}
 }
 
 // analyse orders the linear system, the first time that a method needs it.
 func (t *task) analyse() (err error) {
 	if t.system == nil {
-		t.system, err = kkt.NewSystem(t.scaled)
+		t.system, err = kkt.NewSystem(t.scaled, t.limits)
 	}
 	return err
 }
@@ -91,5 +120,9 @@ func (t *task) measure(z pair) float64 {
 	kkt.Copy(t.trial, z)
 	t.scaling.restore(t.restored, t.trial)
 	t.accuracy = t.gauge.measure(t.restored)
-	return t.accuracy.distance(t.tolerance)
+	distance := t.criterion.distance(&t.accuracy)
+	if t.nearEnough > 0 {
+		return min(distance, t.accuracy.worst()/t.nearEnough)
+	}
+	return distance
 }

@@ -12,6 +12,15 @@ import (
 // never changes, and goroutines may share it. The zero value is 0 × 0.
 type SparseMatrix struct{ csr sparse.Matrix }
 
+func init() {
+	sparse.Within = func(m mat.Matrix) *sparse.Matrix {
+		if own, ok := m.(*SparseMatrix); ok && own.csr.Start != nil {
+			return &own.csr
+		}
+		return nil
+	}
+}
+
 // An Entry is one element of a matrix. Rows and columns count from 0.
 type Entry struct {
 	Row, Col int

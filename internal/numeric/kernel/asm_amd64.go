@@ -53,6 +53,9 @@ func maxAbsAVX2(x *float64, n int) float64
 func sparseRowsAVX2(dst *float64, rows int, start *int, index *int32, value *float64, entries int, x *float64, cols int) (done int)
 
 //go:noescape
+func sparseBothAVX2(dst *float64, rows int, start *int, index *int32, value *float64, entries int, x *float64, cols int, sums *float64, y *float64) (done int)
+
+//go:noescape
 func expAVX2(dst *float64, x *float64, n int)
 
 //go:noescape

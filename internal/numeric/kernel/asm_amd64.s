@@ -1474,6 +1474,79 @@ done:
 	VZEROUPPER
 	RET
 
+// func sparseBothAVX2(dst *float64, rows int, start *int, index *int32, value *float64, entries int, x *float64, cols int, sums *float64, y *float64) (done int)
+// Requires: AVX, FMA3
+TEXT ·sparseBothAVX2(SB), NOSPLIT, $0-88
+	MOVQ start+16(FP), AX
+	MOVQ index+24(FP), CX
+	MOVQ value+32(FP), DX
+	MOVQ x+48(FP), BX
+	MOVQ cols+56(FP), SI
+	MOVQ sums+64(FP), DI
+	MOVQ dst+0(FP), R8
+	MOVQ y+72(FP), R9
+	XORQ R10, R10
+	JMP  test
+
+row:
+	MOVQ   (AX)(R10*8), R11
+	MOVQ   8(AX)(R10*8), R12
+	CMPQ   R12, entries+40(FP)
+	JHI    done
+	SUBQ   R11, R12
+	JCS    done
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VMOVSD (R9)(R10*8), X2
+	SUBQ   $0x02, R12
+	JL     one
+
+two:
+	MOVLQZX     (CX)(R11*4), R13
+	CMPQ        R13, SI
+	JCC         done
+	VMOVSD      (DX)(R11*8), X3
+	VMOVSD      (DI)(R13*8), X4
+	VFMADD231SD (BX)(R13*8), X3, X0
+	VFMADD231SD X2, X3, X4
+	VMOVSD      X4, (DI)(R13*8)
+	MOVLQZX     4(CX)(R11*4), R13
+	CMPQ        R13, SI
+	JCC         done
+	VMOVSD      8(DX)(R11*8), X3
+	VMOVSD      (DI)(R13*8), X4
+	VFMADD231SD (BX)(R13*8), X3, X1
+	VFMADD231SD X2, X3, X4
+	VMOVSD      X4, (DI)(R13*8)
+	ADDQ        $0x02, R11
+	SUBQ        $0x02, R12
+	JGE         two
+
+one:
+	TESTQ       $0x00000001, R12
+	JE          store
+	MOVLQZX     (CX)(R11*4), R12
+	CMPQ        R12, SI
+	JCC         done
+	VMOVSD      (DX)(R11*8), X3
+	VMOVSD      (DI)(R12*8), X4
+	VFMADD231SD (BX)(R12*8), X3, X0
+	VFMADD231SD X2, X3, X4
+	VMOVSD      X4, (DI)(R12*8)
+
+store:
+	VADDSD X1, X0, X0
+	VMOVSD X0, (R8)(R10*8)
+	INCQ   R10
+
+test:
+	CMPQ R10, rows+8(FP)
+	JL   row
+
+done:
+	MOVQ R10, done+80(FP)
+	RET
+
 // func expAVX2(dst *float64, x *float64, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·expAVX2(SB), NOSPLIT, $0-24

@@ -68,6 +68,10 @@ func sparseRowsAVX2(dst *float64, rows int, start *int, index *int32, value *flo
 	panic("kernel: built without assembly")
 }
 
+func sparseBothAVX2(dst *float64, rows int, start *int, index *int32, value *float64, entries int, x *float64, cols int, sums, y *float64) (done int) {
+	panic("kernel: built without assembly")
+}
+
 func expAVX2(dst, x *float64, n int) {
 	panic("kernel: built without assembly")
 }

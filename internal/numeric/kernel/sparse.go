@@ -47,6 +47,30 @@ func SparseMulVecTrans[F constraints.Float](dst []F, start []int, index []int32,
 	}
 }
 
+// SparseBoth sets dst = Ax and adds Aᵀy to sums, in one pass over A, which is as in [SparseMulVec].
+// The outputs must not overlap any other vector.
+func SparseBoth(dst, sums []float64, start []int, index []int32, value, x, y []float64) {
+	sameLength(len(dst)+1, len(start))
+	sameLength(len(index), len(value))
+	sameLength(len(dst), len(y))
+	sameLength(len(sums), len(x))
+	i := 0
+	if vectorized[float64]() && len(index) > 0 {
+		// This stops at a row with a bad index, on which the loop below panics.
+		i = sparseBothAVX2(first(dst), len(dst), &start[0], &index[0], &value[0], len(value), first(x), len(x), first(sums), first(y))
+	}
+	for ; i < len(dst); i++ {
+		columns := index[start[i]:start[i+1]]
+		values := value[start[i]:][:len(columns)]
+		var sum float64
+		for k, column := range columns {
+			sum += values[k] * x[column]
+			sums[column] += values[k] * y[i]
+		}
+		dst[i] = sum
+	}
+}
+
 func sparseRows[F constraints.Float](dst []F, start []int, index []int32, value []float64, x []F) {
 	i := 0
 	if vectorized[F]() && len(index) > 0 {

@@ -54,6 +54,10 @@ func (m *Matrix) sumDuplicates() {
 	m.Index, m.Value = m.Index[:kept], m.Value[:kept]
 }
 
+// Within returns the matrix inside a linear.SparseMatrix, which nobody may change, or nil for any
+// other kind. Package linear sets it as it is initialized, which keeps that out of its API.
+var Within = func(mat.Matrix) *Matrix { return nil }
+
 // FromMatrix returns a new sparse copy of a. It takes time in proportion to
 // the stored entries for a *Matrix, a [mat.NonZeroDoer], a diagonal matrix and
 // their transposes, and otherwise visits every element.
@@ -76,6 +80,7 @@ func FromMatrix(a mat.Matrix) (*Matrix, error) {
 		}
 		return FromEntries(len(entries), len(entries), entries)
 	}
+	const firstRoom = 1 << 14
 	rows, cols := a.Dims()
 	if doer, ok := a.(mat.NonZeroDoer); ok {
 		return fromNonZeros(rows, cols, doer)
@@ -85,6 +90,7 @@ func FromMatrix(a mat.Matrix) (*Matrix, error) {
 		return nil, err
 	}
 	row := make([]float64, cols)
+	m.Index, m.Value = make([]int32, 0, min(rows*cols, firstRoom)), make([]float64, 0, min(rows*cols, firstRoom))
 	for i := range rows {
 		for j, v := range mat.Row(row, i, a) {
 			if v != 0 {

@@ -60,6 +60,8 @@ func NewLDL(k *Matrix, positive int) (*LDL, error) { return NewLimitedLDL(k, pos
 // Limits bound the cost of a factorization. The zero value allows [MostEntries] and any time.
 type Limits struct {
 	Entries int // the most that the factor may store
+	// Room, if not nil, returns a further bound on the entries. It is asked only about a large factor.
+	Room func() int
 	// Products, if not 0, is the most multiplications that one factorization may take.
 	Products float64
 	// Stop is polled by the ordering too; see [LDL.Stop].
@@ -67,7 +69,11 @@ type Limits struct {
 }
 
 // check takes lower bounds on the cost of the factor.
-func (l Limits) check(entries int, products float64) error {
+func (l *Limits) check(entries int, products float64) error {
+	const large = 1 << 22
+	if l.Room != nil && entries > large {
+		l.Entries, l.Room = min(cmp.Or(l.Entries, MostEntries), max(l.Room(), large)), nil
+	}
 	switch most := min(cmp.Or(l.Entries, MostEntries), MostEntries); {
 	case entries > most:
 		return fmt.Errorf("%w: it would have over %d entries", ErrTooLarge, most)

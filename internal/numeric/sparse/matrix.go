@@ -100,6 +100,34 @@ func (m *Matrix) MulVecTrans(dst, y []float64) {
 	kernel.SparseMulVecTrans(dst, m.Start, m.Index, m.Value, y)
 }
 
+// MulVecAndAddTrans sets dst = m·x, and adds mᵀ·y to sums.
+func (m *Matrix) MulVecAndAddTrans(dst, x, sums, y []float64) {
+	if len(dst) != m.Rows || len(x) != m.Cols {
+		panic(mat.ErrShape)
+	}
+	kernel.SparseBoth(dst, sums, m.Start, m.Index, m.Value, x, y)
+}
+
+// IsSymmetric reports whether m equals its transpose, in its pattern too.
+func (m *Matrix) IsSymmetric() bool {
+	if m.Rows != m.Cols {
+		return false
+	}
+	met := make([]int32, m.Rows) // the entries of each row whose mirrors have been seen
+	for i := range m.Rows {
+		index, value := m.Row(i)
+		for k := int(met[i]); k < len(index); k++ {
+			j := index[k]
+			mirror := m.Start[j] + int(met[j])
+			if int(j) < i || mirror == m.Start[j+1] || int(m.Index[mirror]) != i || m.Value[mirror] != value[k] {
+				return false
+			}
+			met[j]++
+		}
+	}
+	return true
+}
+
 // accumulate turns counts into their running totals.
 func accumulate[I int | int32](counts []I) {
 	for i := 1; i < len(counts); i++ {

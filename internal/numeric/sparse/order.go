@@ -82,7 +82,7 @@ type orderer struct {
 func minimumDegree(g graph, limits Limits) ([]int32, error) {
 	const roundsToCheck = 16
 	o, crowded := newOrderer(g)
-	order, entries := make([]int32, 0, g.size()), 0
+	order, entries := o.eliminateOutliers(), 0
 	for o.left > 0 {
 		for o.byDegree[o.least] == none {
 			o.least++
@@ -140,15 +140,69 @@ func newOrderer(g graph) (o *orderer, crowded []int32) {
 		}
 	}
 	o.left = int32(n - len(crowded))
-	for i := range int32(n) {
-		if v := &o.nodes[i]; v.weight > 0 {
-			for _, j := range g.of(i) {
-				v.degree += o.nodes[j].weight
+	return o, crowded
+}
+
+// eliminateOutliers begins the order with the nodes whose neighbours all have at least twice their
+// degree, as the columns of a linear program do. One by one they would come first too, but each would
+// scan its neighbours' long lists. It then finds the degrees of the others.
+func (o *orderer) eliminateOutliers() (order []int32) {
+	const largest = 64
+	nodes := o.nodes
+	for i := range nodes {
+		if v := &nodes[i]; v.weight > 0 {
+			for _, j := range o.list(v) {
+				v.degree += nodes[j].weight
 			}
-			o.link(i)
 		}
 	}
-	return o, crowded
+	order = make([]int32, 0, len(nodes))
+	for i := range nodes {
+		v := &nodes[i]
+		isNear := func(j int32) bool { return nodes[j].weight > 0 && nodes[j].degree < 2*v.degree }
+		if v.weight > 0 && v.degree <= largest && !slices.ContainsFunc(o.list(v), isNear) {
+			order = append(order, int32(i))
+		}
+	}
+	const eliminated = -1
+	for _, i := range order {
+		nodes[i].weight, nodes[i].visited = 0, eliminated
+	}
+	o.left -= int32(len(order))
+	for i := range nodes {
+		v := &nodes[i]
+		if v.weight == 0 {
+			continue
+		}
+		o.stamp++
+		list, degree := o.list(v), int32(0)
+		v.seen, v.length = o.stamp, 0
+		count := func(j int32) {
+			if other := &nodes[j]; other.seen != o.stamp {
+				other.seen, degree = o.stamp, degree+other.weight
+			}
+		}
+		for _, j := range list {
+			switch other := &nodes[j]; {
+			case other.weight > 0:
+				count(j)
+				list[v.length] = j
+			case other.visited == eliminated && other.degree > 1:
+				for _, k := range o.list(other) {
+					count(k)
+				}
+				list[v.length] = list[v.elements]
+				list[v.elements] = j
+				v.elements++
+			default:
+				continue
+			}
+			v.length++
+		}
+		v.degree = degree
+		o.link(int32(i))
+	}
+	return order
 }
 
 func (o *orderer) list(v *node) []int32 { return o.pool[v.start : v.start+int(v.length)] }

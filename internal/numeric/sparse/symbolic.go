@@ -22,6 +22,10 @@ func (f *LDL) layOut(t *tree, thin int) (size sizes) {
 
 	for first := int32(thin); first < n; {
 		last, entries := first, int(count[first])
+		for last+1 < n && areTwins(t, last, last+1) && last+1-first < min(count[last]/2, maxWidth) {
+			last++
+			entries += int(count[last])
+		}
 		for parent[last] == last+1 && last+1-first < maxWidth {
 			width := int(last + 2 - first)
 			stored := width*int(count[last+1]) + width*(width-1)/2
@@ -37,6 +41,13 @@ func (f *LDL) layOut(t *tree, thin int) (size sizes) {
 		first = last + 1
 	}
 	return size
+}
+
+// areTwins reports whether two columns both have the whole pattern of one parent, as the rows of a dense
+// constraint matrix do. Several in a panel store a triangle of zeros, and make one product of their updates.
+func areTwins(t *tree, a, b int32) bool {
+	p := t.parent[a]
+	return p != none && p == t.parent[b] && t.count[a] == t.count[p]+1 && t.count[b] == t.count[a]
 }
 
 // toleratedZeros is greater for a narrow panel, whose time is mostly that of finding its rows.

@@ -8,12 +8,21 @@ func Zero(rows, cols int) *Matrix { return &Matrix{Rows: rows, Cols: cols, Start
 // UpperTriangle returns the upper triangle of [P B; Bᵀ 0], or of P if b is nil. Every
 // diagonal entry is stored, so that of row i is Value[Start[i]].
 func UpperTriangle(p, b *Matrix) *Matrix {
+	upper := new(Matrix)
+	upper.SetUpperTriangle(p, b)
+	return upper
+}
+
+// SetUpperTriangle is [UpperTriangle] in the storage of m.
+func (m *Matrix) SetUpperTriangle(p, b *Matrix) {
 	order, room := p.Rows, len(p.Index)/2
 	if b != nil {
 		order, room = order+b.Cols, room+len(b.Index)
 	}
-	upper := Zero(order, order)
-	upper.Index, upper.Value = make([]int32, 0, order+room), make([]float64, 0, order+room)
+	upper := Matrix{
+		Rows: order, Cols: order, Start: slices.Grow(m.Start[:0], order+1)[:order+1],
+		Index: slices.Grow(m.Index[:0], order+room), Value: slices.Grow(m.Value[:0], order+room),
+	}
 	for i := range order {
 		upper.Index, upper.Value = append(upper.Index, int32(i)), append(upper.Value, 0)
 		if i < p.Rows {
@@ -34,5 +43,5 @@ func UpperTriangle(p, b *Matrix) *Matrix {
 		}
 		upper.Start[i+1] = len(upper.Index)
 	}
-	return upper
+	*m = upper
 }

@@ -3,6 +3,7 @@ package job
 import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/reuse"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/space"
 )
@@ -42,7 +43,14 @@ func poseByName[V any](method string, p operator.Problem[V], start V, measure fu
 
 func poseInexact[V any](settings instances.InexactSettings[V], p operator.Problem[V], start V, measure func(V) float64) (Posed, error) {
 	instance, err := instances.InexactProximalPoint(p, settings)
-	return newPosed(instance, err, start, measure, everyLongStep)
+	return newPosed(&reusing[V]{Instance: instance}, err, start, measure, everyLongStep)
+}
+
+// reusing is an instance whose runs share their storage. Beside a few long steps, the engine's
+// set-up would be much of the time.
+type reusing[V any] struct {
+	framework.Instance[V]
+	reuse.Storage
 }
 
 // Pose builds a registered method.
@@ -64,6 +72,13 @@ func (p Inclusion) PoseInexact(settings instances.InexactSettings[Vector], start
 //go:noinline
 func (p PairInclusion) Pose(method string, start Pair, measure func(Pair) float64) (Posed, error) {
 	return poseByName(method, operator.Inclusion[Pair](p), start, measure)
+}
+
+// PoseInexact builds the inexact proximal point method around an inner solver.
+//
+//go:noinline
+func (p PairInclusion) PoseInexact(settings instances.InexactSettings[Pair], start Pair, measure func(Pair) float64) (Posed, error) {
+	return poseInexact(settings, operator.Inclusion[Pair](p), start, measure)
 }
 
 // Pose builds a registered method.

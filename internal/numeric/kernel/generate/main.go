@@ -32,6 +32,7 @@ func main() {
 	case "kernel":
 		vectorKernels()
 		sparseKernel()
+		bothKernel()
 		entropyKernels(avx2)
 		entropyKernels(avx512)
 	case "dense":

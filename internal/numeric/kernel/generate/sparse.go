@@ -74,3 +74,58 @@ func sparseKernel() {
 	Label("done")
 	avx2.finish(row)
 }
+
+// bothKernel is sparseKernel with the transposed product, times y, added to sums in the same pass.
+func bothKernel() {
+	avx2.function("sparseBoth", "(dst *float64, rows int, start *int, index *int32, value *float64, entries int, "+
+		"x *float64, cols int, sums, y *float64) (done int)")
+	start, index, value, x, cols, sums := word("start"), word("index"), word("value"), word("x"), word("cols"), word("sums")
+	dst, y, row, k, left := word("dst"), word("y"), zeroWord(), GP64(), GP64()
+	even, odd, factor := XMM(), XMM(), XMM()
+	entry := func(offset int, sum vec) {
+		column := indexAt(index, k, offset)
+		CMPQ(column, cols)
+		JCC(LabelRef("done"))
+		a, total := loadOne(element(value, k).Offset(8*offset)), loadOne(element(sums, column))
+		VFMADD231SD(element(x, column), a, sum)
+		VFMADD231SD(factor, a, total)
+		VMOVSD(total, element(sums, column))
+	}
+	JMP(LabelRef("test"))
+
+	Label("row")
+	MOVQ(element(start, row), k)
+	MOVQ(element(start, row).Offset(8), left)
+	CMPQ(left, parameter("entries"))
+	JHI(LabelRef("done"))
+	SUBQ(k, left)
+	JCS(LabelRef("done"))
+	VXORPD(even, even, even)
+	VXORPD(odd, odd, odd)
+	VMOVSD(element(y, row), factor)
+	SUBQ(U8(2), left)
+	JL(LabelRef("one"))
+
+	Label("two")
+	entry(0, even)
+	entry(1, odd)
+	ADDQ(U8(2), k)
+	SUBQ(U8(2), left)
+	JGE(LabelRef("two"))
+
+	Label("one")
+	TESTQ(U32(1), left)
+	JE(LabelRef("store"))
+	entry(0, even)
+
+	Label("store")
+	VADDSD(odd, even, even)
+	VMOVSD(even, element(dst, row))
+	INCQ(row)
+	Label("test")
+	CMPQ(row, parameter("rows"))
+	JL(LabelRef("row"))
+	Label("done")
+	Store(row, Return("done"))
+	RET()
+}

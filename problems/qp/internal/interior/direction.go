@@ -2,119 +2,135 @@ package interior
 
 import "github.com/nehpe/nehpe/problems/qp/internal/kkt"
 
-// A change is (Δs, Δv) for an inequality.
-type change struct{ slack, multiplier float64 }
+// A change is an inequality's part of a direction: t and Δv/v.
+type change struct{ target, ofMultiplier float64 }
 
-// A direction is a solution of the Newton system.
-type direction struct {
-	z       kkt.Pair
-	changes []change
-	// primal and dual are the longest steps, up to 1, that keep s ≥ 0 and v ≥ 0.
-	primal, dual float64
-}
+// ofSlack returns Δs/s.
+func (c change) ofSlack() float64 { return c.target - c.ofMultiplier }
 
-func (d *direction) length() float64 { return min(d.primal, d.dual) }
+// lengths are the longest steps, up to 1, that keep s ≥ 0 and v ≥ 0.
+type lengths struct{ primal, dual float64 }
+
+func (l lengths) length() float64 { return min(l.primal, l.dual) }
 
 // product returns s·v after steps of the given lengths.
-func (c *inequality) product(delta change, primal, dual float64) float64 {
-	return (c.slack + primal*delta.slack) * (c.multiplier + dual*delta.multiplier)
+func (c *inequality) product(l lengths) float64 {
+	return c.slack * c.multiplier * (1 + l.primal*c.ofSlack()) * (1 + l.dual*c.ofMultiplier)
 }
 
 // predictAndCorrect finds the direction of an iteration.
 func (s *Solver) predictAndCorrect(now residuals) {
-	all, d := s.inequalities, &s.direction
+	all := s.inequalities
 	count := float64(max(len(all), 1))
 	tolerance := forcing * max(now.residual, now.residualTolerance, gapForcing*min(now.gap/count, 1))
 	if len(all) == 0 {
-		s.solveNewton(d, tolerance)
+		s.System.Solve(s.Step, s.RHS, s.within(tolerance))
+		s.lengths = lengths{1, 1}
 		return
 	}
 
 	// The predictor aims at s·v = 0.
 	for k := range all {
-		all[k].target = -all[k].slack * all[k].multiplier
+		all[k].target = -1
 	}
-	s.solveNewton(d, roughPredictor*tolerance)
+	s.solveNewton(roughPredictor*tolerance, s.careful)
 	var predictedGap float64
-	for k, delta := range d.changes {
-		predictedGap += all[k].product(delta, d.primal, d.dual)
+	for k := range all {
+		predictedGap += all[k].product(s.lengths)
 	}
 	ratio := min(1, predictedGap/now.gap)
 	centring := max(ratio*ratio*ratio, leastCentring)
 	barrier := max(now.gap*centring, min(leastGapTarget*now.gapTolerance, now.gap)) / count
 
 	// The corrector aims at s·v = μ, and allows for the predictor's Δs·Δv.
-	secondOrder := min(1, secondOrderRamp*d.length())
-	for k, delta := range d.changes {
-		all[k].target += barrier - secondOrder*delta.slack*delta.multiplier
+	secondOrder := min(1, secondOrderRamp*s.length())
+	for k := range all {
+		c := &all[k]
+		c.target += barrier*c.reciprocal/c.slack - secondOrder*c.ofSlack()*c.ofMultiplier
 	}
-	s.solveNewton(d, tolerance)
+	s.careful = s.solveNewton(tolerance, s.careful || tolerance < trustedAccuracy*(1+now.residual))
 	s.correctCentrality(barrier, tolerance)
 }
 
 // correctCentrality adds Gondzio's correctors. Each moves the products that would block
 // a longer step back towards μ, and is kept if the step does lengthen.
 func (s *Solver) correctCentrality(barrier, tolerance float64) {
-	least, greatest := barrier/centralityBand, centralityBand*barrier
-	for made, d := 0, &s.direction; made < mostCorrectors && d.length() <= longEnough; made++ {
-		primal, dual := min(1, trialGrowth*d.primal+trialIncrement), min(1, trialGrowth*d.dual+trialIncrement)
-		for k, delta := range d.changes {
-			product := s.inequalities[k].product(delta, primal, dual)
-			s.inequalities[k].target += max(min(max(product, least), greatest)-product, -greatest)
+	least, greatest, all := barrier/centralityBand, centralityBand*barrier, s.inequalities
+	for made := 0; made < s.correctors && s.length() <= longEnough; made++ {
+		if len(s.kept) < len(all) {
+			s.kept, s.spare = make([]change, len(all)), s.NewPair()
 		}
-		if s.solveNewton(&s.trial, tolerance); !(s.trial.primal+s.trial.dual > leastGain*(d.primal+d.dual)) {
+		before, kept := s.lengths, s.kept[:len(all)]
+		wanted := lengths{min(1, trialGrowth*s.primal+trialIncrement), min(1, trialGrowth*s.dual+trialIncrement)}
+		for k := range all {
+			c := &all[k]
+			kept[k] = c.change
+			if product := c.product(wanted); product < least || product > greatest {
+				c.target += max(min(max(product, least), greatest)-product, -greatest) * c.reciprocal / c.slack
+			}
+		}
+		s.Step, s.spare = s.spare, s.Step
+		if s.solveNewton(tolerance, s.careful); !(s.primal+s.dual > leastGain*(before.primal+before.dual)) {
+			s.Step, s.spare, s.lengths = s.spare, s.Step, before
+			for k := range all {
+				all[k].change = kept[k]
+			}
 			return
 		}
-		s.direction, s.trial = s.trial, s.direction
 	}
 }
 
-// solveNewton solves the factored system for the present targets.
-func (s *Solver) solveNewton(d *direction, tolerance float64) {
-	clear(s.h)
-	for k := range s.inequalities {
-		c := &s.inequalities[k]
-		s.h[c.row] += c.sign * (c.target - c.multiplier*c.residual) / c.slack
-	}
-	rhs := s.RHS.Second
-	for i, theta := range s.theta {
-		if theta > 0 {
-			rhs[i] = -s.h[i] / theta
-		}
-	}
-	s.System.Solve(d.z, s.RHS, kkt.Tolerance{
+// within returns what a linear solve may leave of each residual.
+func (s *Solver) within(tolerance float64) kkt.Tolerance {
+	return kkt.Tolerance{
 		Dual:   max(s.rounding.Dual, tolerance*min(1, toleratedImbalance*s.Balance)),
 		Primal: max(s.rounding.Primal, tolerance*min(1, toleratedImbalance/s.Balance)),
-	})
-	s.recoverChanges(d)
-	if len(s.P.Value) > 0 { // P puts x into the dual equation, so the lengths must agree.
-		d.primal, d.dual = d.length(), d.length()
 	}
 }
 
-// recoverChanges finds each Δs and Δv from Δy, and the step lengths. For an active
-// inequality v/s would magnify the rounding of Δs, so its Δv is what remains of Δyᵢ.
-func (s *Solver) recoverChanges(d *direction) {
-	copy(s.remainder, d.z.Second)
-	for k := range s.inequalities {
-		if c, delta := &s.inequalities[k], &d.changes[k]; !c.active {
-			delta.slack = c.residual - c.sign*(d.z.Second[c.row]-s.h[c.row])/s.theta[c.row]
-			delta.multiplier = (c.target - c.multiplier*delta.slack) / c.slack
-			s.remainder[c.row] -= c.sign * delta.multiplier
+// solveNewton solves the factored system for the present targets. If it is to check the
+// solution, it reports whether that needed refinement.
+func (s *Solver) solveNewton(tolerance float64, check bool) (refined bool) {
+	rhs, all := s.RHS.Second, s.inequalities
+	term := func(c *inequality) float64 { return c.weight * (c.residual - c.target*c.slack) }
+	for k := range all[:s.alone] {
+		rhs[all[k].row] = term(&all[k])
+	}
+	for k := s.alone; k < len(all); k += 2 {
+		rhs[all[k].row] = term(&all[k]) + term(&all[k+1])
+	}
+	s.Estimate(s.Step, s.RHS)
+	refined = check && s.Refine(s.Step, s.RHS, s.within(tolerance))
+	s.recoverChanges()
+	if len(s.P.Value) > 0 { // P puts x into the dual equation, so the lengths must agree.
+		s.lengths = lengths{s.length(), s.length()}
+	}
+	return refined
+}
+
+// recoverChanges finds each Δv from Δy, and the step lengths. Where a row has two inequalities,
+// the greater v/s would magnify the rounding of Δw, so that one's Δv is what remains of Δyᵢ.
+func (s *Solver) recoverChanges() {
+	dy, rhs, all := s.Step.Second, s.RHS.Second, s.inequalities
+	slackFall, multiplierFall := -1.0, -1.0
+	note := func(c *inequality, ofMultiplier float64) {
+		if c.ofMultiplier = ofMultiplier; ofMultiplier < multiplierFall {
+			multiplierFall = ofMultiplier
+		}
+		if ofSlack := c.target - ofMultiplier; ofSlack < slackFall {
+			slackFall = ofSlack
 		}
 	}
-	d.primal, d.dual = 1, 1
-	for k := range s.inequalities {
-		c, delta := &s.inequalities[k], &d.changes[k]
-		if c.active {
-			delta.multiplier = c.sign * s.remainder[c.row]
-			delta.slack = (c.target - c.slack*delta.multiplier) / c.multiplier
-		}
-		if c.slack+d.primal*delta.slack < 0 {
-			d.primal = -c.slack / delta.slack
-		}
-		if c.multiplier+d.dual*delta.multiplier < 0 {
-			d.dual = -c.multiplier / delta.multiplier
-		}
+	for k := range all[:s.alone] {
+		c := &all[k]
+		note(c, c.sign*dy[c.row]*c.reciprocal)
 	}
+	for k := s.alone; k < len(all); k += 2 {
+		major, minor := &all[k], &all[k+1]
+		along := major.sign * dy[major.row]
+		dw := rhs[major.row] + along*major.weight*major.slack*major.reciprocal
+		note(minor, minor.target-(minor.residual-minor.sign*dw)/minor.slack)
+		note(major, (along+minor.multiplier*minor.ofMultiplier)*major.reciprocal)
+	}
+	s.lengths = lengths{-1 / slackFall, -1 / multiplierFall}
 }

@@ -11,12 +11,12 @@
 //	s·v = μ                           for each inequality
 //	yᵢ = Σ sign·v                     over the inequalities of row i
 //
-// Newton's method, for a wanted change t in each product s·v, gives
+// Newton's method, for a wanted relative change t in each product s·v, gives
 //
-//	Δs = r − sign·Δwᵢ,   v·Δs + s·Δv = t,
-//	Δyᵢ = θᵢΔwᵢ + hᵢ,   θᵢ = Σ v/s,   hᵢ = Σ sign·(t − v·r)/s.
+//	Δs = r − sign·Δwᵢ,   Δs/s + Δv/v = t,
+//	Δwᵢ − Δyᵢ/θᵢ = Σ sign·(v/s)·(r − t·s)/θᵢ,   θᵢ = Σ v/s.
 //
-// That is a [kkt.System] with Dᵢ = ρ + 1/θᵢ and −hᵢ/θᵢ on the right. An iteration factors
+// That is a [kkt.System] with Dᵢ = ρ + 1/θᵢ and the last sum on the right. An iteration factors
 // it once, and solves for Mehrotra's predictor and corrector (1992) and then for Gondzio's
 // centrality correctors (1996). The iterates need not be feasible.
 //
@@ -42,29 +42,43 @@ type Outer interface {
 	Shorten() bool
 }
 
-// An inequality is one finite limit of a row that is not an equation.
+// An inequality is one limit of a row that is not an equation.
 type inequality struct {
 	row               int
 	sign, limit       float64
 	slack, multiplier float64 // s and v
-	residual, target  float64 // r and t
-	// active says that v/s is above 1, and above that of the row's other inequality.
-	active bool
+	residual          float64 // r
+	weight            float64 // sign·(v/s)/θᵢ
+	reciprocal        float64 // 1/v
+	change
 }
 
 // A Solver keeps its iterate from one subproblem to the next.
 type Solver struct {
 	*kkt.Subproblem
-	started      bool
+	started bool
+	// The first inequalities are alone in their rows. The others come in twos, of which the
+	// first has the greater v/s.
 	inequalities []inequality
+	alone        int
+	equations    []int32
 
-	theta, h, remainder []float64
-	rounding            kkt.Tolerance
-	direction, trial    direction
+	rounding kkt.Tolerance
+	// careful says that the factor has been too coarse to trust without refinement.
+	careful    bool
+	correctors int
+	// The direction is Step, with the changes of the inequalities and these lengths. spare and kept
+	// hold it while a corrector is tried.
+	lengths
+	spare kkt.Pair
+	kept  []change
 }
 
 // New returns a solver for the subproblem, whose centre and ρ may change between solves.
-func New(p *kkt.Subproblem) *Solver { return &Solver{Subproblem: p} }
+func New(p *kkt.Subproblem) *Solver {
+	factor, solve := p.Work()
+	return &Solver{Subproblem: p, correctors: min(int(factor/(solvesPerCorrector*solve)), mostCorrectors)}
+}
 
 // Reset forgets the iterate. It must follow any other change to the subproblem.
 func (s *Solver) Reset() { s.started = false }
@@ -72,29 +86,54 @@ func (s *Solver) Reset() { s.started = false }
 // Started reports whether the solver has an iterate to go on from.
 func (s *Solver) Started() bool { return s.started }
 
+// Resume goes back to the last iterate, after another method has used the subproblem. z must be
+// near that iterate, and gives its x and the multipliers of the equations.
+func (s *Solver) Resume(z kkt.Pair) {
+	kkt.Copy(s.Z, z)
+	s.sumMultipliers()
+	s.leaveOutFreeRows()
+}
+
+// ChangeUnits takes the last iterate, even after a Reset, into units of x and y that are that many times the old ones.
+func (s *Solver) ChangeUnits(x, y float64) {
+	s.started = true
+	for k := range s.inequalities {
+		c := &s.inequalities[k]
+		c.limit, c.slack, c.multiplier = c.limit/x, c.slack/x, c.multiplier/y
+	}
+}
+
 // Solve reports whether it found an iterate that the outer method accepts.
 //
 // It goes on from the last solve's iterate. If that has come too near the boundary to
 // move as far as it must, it starts afresh, and then once more from much deeper inside.
 func (s *Solver) Solve(ctx context.Context, outer Outer) bool {
-	if s.started && s.followPath(ctx, outer) {
+	if s.started && s.followPath(ctx, outer, mostIterations) {
 		return true
 	}
 	for _, depth := range [...]float64{firstDepth, secondDepth} {
 		if ctx.Err() != nil || s.start(depth) != nil {
 			break
 		}
-		if s.followPath(ctx, outer) {
+		if s.followPath(ctx, outer, mostIterations) {
 			return true
 		}
 	}
 	return false
 }
 
+// GoOn is Solve for a few iterations from the last iterate, if there is one.
+func (s *Solver) GoOn(ctx context.Context, outer Outer, iterations int) bool {
+	if !s.started {
+		return s.Solve(ctx, outer)
+	}
+	return s.followPath(ctx, outer, iterations)
+}
+
 // followPath iterates until the outer method accepts, or progress ends.
-func (s *Solver) followPath(ctx context.Context, outer Outer) bool {
+func (s *Solver) followPath(ctx context.Context, outer Outer, iterations int) bool {
 	leastGap, leastResidual, stalls := math.Inf(1), math.Inf(1), 0
-	for k := 0; k < mostIterations && stalls <= mostStalls && ctx.Err() == nil; k++ {
+	for k := 0; k <= iterations && stalls <= mostStalls && ctx.Err() == nil; k++ {
 		now := s.linearize()
 		if !numeric.Finite(now.gap + now.residual) {
 			break
@@ -103,7 +142,7 @@ func (s *Solver) followPath(ctx context.Context, outer Outer) bool {
 			stalls = 0
 		}
 		leastGap, leastResidual = min(leastGap, now.gap), min(leastResidual, now.residual)
-		if k > 0 && outer.Accepts(stalls > 0) {
+		if k > 0 && (stalls > 0 || now.worthOffering()) && outer.Accepts(stalls > 0) {
 			return true
 		}
 		if stalls >= stallsToShorten && now.residual < nearTolerance*now.residualTolerance && outer.Shorten() {
@@ -124,6 +163,12 @@ type residuals struct {
 	residual float64 // the norm of the residuals of the linear equations
 	// The tolerances are about what (17) lets pass of each.
 	gapTolerance, residualTolerance float64
+	rounding                        float64 // of the residual
+}
+
+// worthOffering spares the outer method the iterates that are far from (17).
+func (r residuals) worthOffering() bool {
+	return r.gap <= offerRoom*r.gapTolerance && r.residual <= offerRoom*(r.residualTolerance+r.rounding)
 }
 
 // improveOn reports progress in something that still stands in the way of (17).
@@ -137,51 +182,53 @@ func (s *Solver) linearize() (now residuals) {
 	s.Evaluate()
 	square := kernel.Dot(s.RHS.First, s.RHS.First)
 	s.rounding = s.Rounding()
-	clear(s.theta)
-	for k := range s.inequalities {
-		c := &s.inequalities[k]
-		c.residual = c.sign*(c.limit-s.W[c.row]) - c.slack
-		if math.Abs(c.residual) <= slackRounding*c.slack {
-			c.residual = 0
+	w, d, rho, all := s.W, s.D, s.Rho, s.inequalities
+	var gap float64
+	for k := range all {
+		c := &all[k]
+		residual := c.sign*(c.limit-w[c.row]) - c.slack
+		if math.Abs(residual) <= slackRounding*c.slack {
+			residual = 0
 		}
-		s.theta[c.row] += c.multiplier / c.slack
-		now.gap += c.slack * c.multiplier
-		square += c.residual * c.residual
+		c.residual, c.reciprocal = residual, 1/c.multiplier
+		d[c.row] = rho + c.slack*c.reciprocal
+		gap += c.slack * c.multiplier
+		square += residual * residual
 	}
-	for k := range s.inequalities {
-		c := &s.inequalities[k]
-		c.active = c.multiplier > c.slack && c.multiplier > majority*c.slack*s.theta[c.row]
-	}
-	d, rhs, rho := s.D, s.RHS.Second, s.Rho
-	for i, theta := range s.theta {
-		switch {
-		case theta > 0:
-			d[i] = rho + 1/theta
-		case s.IsEquation(i):
-			d[i], rhs[i] = rho, s.Lower[i]-s.W[i]
-			square += rhs[i] * rhs[i]
-		default:
-			d[i], rhs[i] = kkt.Infinite, 0
+	for k := s.alone; k < len(all); k += 2 {
+		major, minor := &all[k], &all[k+1]
+		if major.slack*major.reciprocal > minor.slack*minor.reciprocal {
+			*major, *minor = *minor, *major
 		}
+		ratio := major.slack * major.reciprocal
+		share := 1 / (1 + ratio*minor.multiplier/minor.slack)
+		major.weight, minor.weight = major.sign*share, minor.sign*share*ratio*minor.multiplier/minor.slack
+		d[major.row] = rho + share*ratio
 	}
-	now.residual, now.residualTolerance = math.Sqrt(square), rho*s.DistanceFrom(s.Centre)+kkt.Roundoff
+	for _, i := range s.equations {
+		miss := s.Lower[i] - w[i]
+		d[i], s.RHS.Second[i] = rho, miss
+		square += miss * miss
+	}
+	now.gap, now.residual, now.rounding = gap, math.Sqrt(square), s.rounding.Dual+s.rounding.Primal
+	now.residualTolerance = rho*kkt.Distance(s.Z, s.Centre) + kkt.Roundoff
 	now.gapTolerance = now.residualTolerance * now.residualTolerance / rho
 	return now
 }
 
 // advance follows the direction nearly to the boundary.
 func (s *Solver) advance() {
-	d := &s.direction
-	fraction := min(max(d.length(), leastToBoundary), mostToBoundary)
+	fraction := min(max(s.length(), leastToBoundary), mostToBoundary)
 	if len(s.inequalities) == 0 {
 		fraction = 1
 	}
-	primal, dual := fraction*d.primal, fraction*d.dual
-	kernel.Combine(s.Z.First, 1, s.Z.First, primal, d.z.First)
-	kernel.Combine(s.Z.Second, 1, s.Z.Second, dual, d.z.Second)
-	for k, delta := range d.changes {
-		s.inequalities[k].slack += primal * delta.slack
-		s.inequalities[k].multiplier += dual * delta.multiplier
+	primal, dual := fraction*s.primal, fraction*s.dual
+	kernel.Combine(s.Z.First, 1, s.Z.First, primal, s.Step.First)
+	kernel.Combine(s.Z.Second, 1, s.Z.Second, dual, s.Step.Second)
+	for k := range s.inequalities {
+		c := &s.inequalities[k]
+		c.slack += c.slack * primal * c.ofSlack()
+		c.multiplier += c.multiplier * dual * c.ofMultiplier
 	}
 	s.sumMultipliers()
 }
@@ -189,10 +236,10 @@ func (s *Solver) advance() {
 // sumMultipliers sets yᵢ = Σ sign·v.
 func (s *Solver) sumMultipliers() {
 	y, all := s.Z.Second, s.inequalities
-	for k := range all {
-		y[all[k].row] = 0
+	for k := range all[:s.alone] {
+		y[all[k].row] = all[k].sign * all[k].multiplier
 	}
-	for k := range all {
-		y[all[k].row] += all[k].sign * all[k].multiplier
+	for k := s.alone; k < len(all); k += 2 {
+		y[all[k].row] = all[k].sign * (all[k].multiplier - all[k+1].multiplier)
 	}
 }

@@ -41,7 +41,7 @@ func newSubproblem(t *testing.T, rho float64, diagonal, q vector, rows []vector,
 		}
 		return diagonal[i]
 	})
-	system, err := kkt.NewSystem(&kkt.Program{M: len(rows), N: len(q), P: p, A: a, At: a.Transpose(), Q: q, Lower: lower, Upper: upper})
+	system, err := kkt.NewSystem(&kkt.Program{M: len(rows), N: len(q), P: p, A: a, At: a.Transpose(), Q: q, Lower: lower, Upper: upper}, sparse.Limits{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -4,32 +4,27 @@ import (
 	"math"
 	"slices"
 
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 )
 
 // start is Mehrotra's starting point. It takes a step from the centre with the limits
 // as penalties, and then shifts the slacks and multipliers to be at least depth.
 func (s *Solver) start(depth float64) error {
-	s.started = true
+	s.started, s.careful = true, false
 	s.listInequalities()
 	kkt.Copy(s.Z, s.Centre)
-	for i := range s.D {
-		if s.D[i] = s.Rho; !s.IsEquation(i) {
-			s.D[i], s.Z.Second[i] = kkt.Infinite, 0
-		}
-	}
-	for k := range s.inequalities {
-		i := s.inequalities[k].row
-		s.D[i], s.Z.Second[i] = 1, s.Centre.Second[i]
+	s.leaveOutFreeRows()
+	for _, i := range s.equations {
+		s.D[i] = s.Rho
 	}
 	s.Balance = 1
 	if err := s.Factor(); err != nil {
 		return err
 	}
 	s.Evaluate()
-	for i, w := range s.W {
-		s.RHS.Second[i] = s.Clamp(i, w) - w
-	}
+	kernel.Clamp(s.RHS.Second, s.W, s.Lower, s.Upper)
+	kernel.Combine(s.RHS.Second, 1, s.RHS.Second, -1, s.W)
 	s.TakeStep(s.Rounding().AtLeast(startAccuracy * kkt.Norm(s.RHS)))
 	s.Evaluate()
 
@@ -48,25 +43,55 @@ func (s *Solver) start(depth float64) error {
 	return nil
 }
 
-// listInequalities reads the limits, and makes room for the work on them.
+// listInequalities reads the limits. It leaves out one that is so far from the centre that no step
+// could reach it: the outer method still judges by it.
 func (s *Solver) listInequalities() {
-	rows := len(s.W)
-	if s.theta == nil {
-		s.theta, s.h, s.remainder = make([]float64, rows), make([]float64, rows), make([]float64, rows)
-		s.Allocate(&s.direction.z, &s.trial.z)
-	}
-	s.inequalities = slices.Grow(s.inequalities[:0], rows)
-	for i := range rows {
-		if s.IsEquation(i) {
-			continue
-		}
-		for _, c := range [...]inequality{{row: i, sign: -1, limit: s.Lower[i]}, {row: i, sign: 1, limit: s.Upper[i]}} {
-			if math.Abs(c.limit) < kkt.Infinite {
-				s.inequalities = append(s.inequalities, c)
-			}
+	reach := farthestLimit * (1 + kernel.MaxAbs(s.Centre.First))
+	var count, equations int
+	s.alone = 0
+	for i, lower := range s.Lower {
+		switch below, above := lower > -reach, s.Upper[i] < reach; {
+		case s.IsEquation(i):
+			equations++
+		case below && above:
+			count += 2
+		case below || above:
+			s.alone++
+			count++
 		}
 	}
-	if count := len(s.inequalities); len(s.direction.changes) != count {
-		s.direction.changes, s.trial.changes = make([]change, count), make([]change, count)
+	s.inequalities, s.equations = slices.Grow(s.inequalities[:0], count)[:count], slices.Grow(s.equations[:0], equations)
+	alone, together := s.inequalities[:0], s.inequalities[s.alone:s.alone]
+	for i, lower := range s.Lower {
+		below, above := inequality{row: i, sign: -1, weight: -1, limit: lower}, inequality{row: i, sign: 1, weight: 1, limit: s.Upper[i]}
+		switch {
+		case s.IsEquation(i):
+			s.equations = append(s.equations, int32(i))
+		case lower > -reach && above.limit < reach:
+			together = append(together, below, above)
+		case lower > -reach:
+			alone = append(alone, below)
+		case above.limit < reach:
+			alone = append(alone, above)
+		}
+	}
+}
+
+// leaveOutFreeRows takes the rows with no listed limit out of the system. It sets D = 1 for the others.
+func (s *Solver) leaveOutFreeRows() {
+	d := s.D
+	for i := range d {
+		d[i] = kkt.Infinite
+	}
+	for _, i := range s.equations {
+		d[i] = 1
+	}
+	for k := range s.inequalities {
+		d[s.inequalities[k].row] = 1
+	}
+	for i := range d {
+		if d[i] == kkt.Infinite {
+			s.Z.Second[i], s.RHS.Second[i] = 0, 0
+		}
 	}
 }

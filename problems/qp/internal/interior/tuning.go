@@ -6,14 +6,16 @@ import "github.com/nehpe/nehpe/problems/qp/internal/kkt"
 const (
 	// The starting point.
 
-	// firstDepth is the least first slack and multiplier: the expected size of a solution.
+	// firstDepth is the least first slack and multiplier: a little below the expected size of a solution.
 	// secondDepth is for a path that jammed, as one does that starts too near the boundary.
-	firstDepth, secondDepth = 1, 1e4
+	firstDepth, secondDepth = 0.3, 1e4
 	// startShift is Mehrotra's: the shift is this times the worst violation.
 	startShift = 1.5
 	// distantSlack is the slack, in shifts, beyond which the first multiplier falls in
 	// proportion. Otherwise a distant limit would dominate the gap.
 	distantSlack = 10
+	// farthestLimit is the distance, in sizes of the centre, beyond which a limit is left out.
+	farthestLimit = 1e15
 	// startAccuracy is the relative residual of the first solve, which the shift swamps.
 	startAccuracy = 1e-6
 
@@ -31,6 +33,10 @@ const (
 	// linear solves are too coarse for this ρ. A larger one is better conditioned.
 	stallsToShorten, nearTolerance = 2, 1e3
 
+	// offerRoom is how many times their tolerances the gap and the residual may be, for an
+	// iterate to have a chance with (17).
+	offerRoom = 30
+
 	// The accuracy of a direction.
 
 	// forcing is the residual left to a linear solve, relative to the one that it is to remove.
@@ -40,14 +46,13 @@ const (
 	gapForcing = 0.01
 	// roughPredictor loosens that for the predictor, which only serves to choose the corrector.
 	roughPredictor = 10
+	// trustedAccuracy is the relative residual that a factor gives unchecked, until it is seen not to.
+	trustedAccuracy = 1e-6
 	// toleratedImbalance is how far the sizes of x and y may differ before the residual that
 	// multiplies the larger, in the gap, gets a tighter tolerance.
 	toleratedImbalance = 100
 	// slackRounding is the residual, relative to its slack, that is only the rounding of a distant limit.
 	slackRounding = 8 * kkt.Roundoff
-	// majority is the share of θᵢ that an active inequality has. It is above a half, so that
-	// rounding cannot make both of a row's active.
-	majority = 0.51
 
 	// The predictor and the corrector.
 
@@ -65,6 +70,8 @@ const (
 
 	// mostCorrectors is small since each costs a solve. None is tried for a step above longEnough.
 	mostCorrectors, longEnough = 2, 0.7
+	// solvesPerCorrector is how many solves a factorization must cost for each corrector to pay.
+	solvesPerCorrector = 1
 	// A corrector aims at the step trialGrowth·length + trialIncrement, which is within its reach.
 	trialGrowth, trialIncrement = 1.5, 0.1
 	// centralityBand is Gondzio's: products within this factor of μ are left alone.

@@ -44,3 +44,8 @@ func Dot(u, v Pair) float64 { return kernel.Dot(u.First, v.First) + kernel.Dot(u
 
 // Norm returns ‖z‖.
 func Norm(z Pair) float64 { return math.Sqrt(Dot(z, z)) }
+
+// Distance returns ‖u − v‖.
+func Distance(u, v Pair) float64 {
+	return math.Sqrt(kernel.SquaredDistance(u.First, v.First) + kernel.SquaredDistance(u.Second, v.Second))
+}

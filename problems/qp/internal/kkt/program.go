@@ -35,6 +35,27 @@ func (g *Program) MulKTrans(dst, y []float64) {
 	kernel.Combine(dst, 1, dst, 1, y[g.M:])
 }
 
+// MulBoth sets dst = (Kᵀy, Kx) for z = (x, y).
+func (g *Program) MulBoth(dst, z Pair) {
+	ax, y := dst.Second[:g.M], z.Second[:g.M]
+	copy(dst.Second[g.M:], z.First)
+	switch {
+	case len(g.A.Value) >= parallelEntries:
+		g.A.MulVec(ax, z.First)
+		g.MulKTrans(dst.First, z.Second)
+	case g.M <= g.N: // The time is mostly in starting the rows, so take the matrix that has fewer.
+		copy(dst.First, z.Second[g.M:])
+		g.A.MulVecAndAddTrans(ax, z.First, dst.First, y)
+	default:
+		clear(ax)
+		g.At.MulVecAndAddTrans(dst.First, y, ax, z.First)
+		kernel.Combine(dst.First, 1, dst.First, 1, z.Second[g.M:])
+	}
+}
+
+// parallelEntries is the size of A from which its products gain more from several cores than from one pass.
+const parallelEntries = 100_000
+
 // RowProduct returns Σⱼ aᵢⱼxⱼ and Σⱼ |aᵢⱼxⱼ|.
 func RowProduct(a *sparse.Matrix, i int, x []float64) (sum, size float64) {
 	index, value := a.Row(i)

@@ -20,6 +20,8 @@ type Subproblem struct {
 	Centre Pair
 	// Z is the iterate.
 	Z Pair
+	// LeastSize is the size that a smaller iterate counts as having, for its rounding.
+	LeastSize float64
 
 	// Evaluate sets W = w, Px, and RHS.First, which is minus the residual of the first
 	// equation. A method fills in RHS.Second, and solves for Step.
@@ -29,7 +31,7 @@ type Subproblem struct {
 
 // NewSubproblem returns one whose centre and iterate are 0. The caller sets Rho.
 func NewSubproblem(s *System) *Subproblem {
-	p := &Subproblem{System: s}
+	p := &Subproblem{System: s, LeastSize: 1}
 	var products Pair
 	s.Allocate(&p.Centre, &p.Z, &p.RHS, &p.Step, &products)
 	p.Px, p.W = products.First, products.Second
@@ -38,34 +40,31 @@ func NewSubproblem(s *System) *Subproblem {
 
 // Evaluate brings W, Px and RHS.First up to date with the iterate.
 func (p *Subproblem) Evaluate() {
-	x, y, q, rho := p.Z.First, p.Z.Second, p.Q, p.Rho
-	p.MulK(p.W, x)
-	for i, yi := range y {
-		p.W[i] -= rho * (yi - p.Centre.Second[i])
+	x, rhs, moved := p.Z.First, p.RHS.First, p.residual
+	Combine(moved, p.Rho, p.Z, -p.Rho, p.Centre)
+	p.MulBoth(Pair{First: rhs, Second: p.W}, p.Z)
+	kernel.Combine(p.W, 1, p.W, -1, moved.Second)
+	kernel.Combine(rhs, -1, rhs, -1, p.Q)
+	if len(p.P.Value) > 0 {
+		p.P.MulVec(p.Px, x)
+		kernel.Combine(rhs, 1, rhs, -1, p.Px)
 	}
-	rhs := p.RHS.First
-	p.MulKTrans(rhs, y)
-	p.P.MulVec(p.Px, x)
-	for j, xj := range x {
-		rhs[j] = -(rhs[j] + p.Px[j] + q[j] + rho*(xj-p.Centre.First[j]))
-	}
+	kernel.Combine(rhs, 1, rhs, -1, moved.First)
 }
 
 // Rounding returns the least residuals that can be told from 0 at the iterate, which
 // must have been evaluated.
 func (p *Subproblem) Rounding() Tolerance {
 	norm := func(v []float64) float64 { return math.Sqrt(kernel.Dot(v, v)) }
-	return Tolerance{Dual: Roundoff * (1 + norm(p.Z.Second) + norm(p.Px)), Primal: Roundoff * (1 + norm(p.Z.First))}
+	dual := p.LeastSize + norm(p.Z.Second) + norm(p.Q)
+	if len(p.P.Value) > 0 { // The terms of Px may cancel.
+		dual += max(norm(p.Px), p.Curving(p.Z.First))
+	}
+	return Tolerance{Dual: Roundoff * dual, Primal: Roundoff * (p.LeastSize + norm(p.Z.First) + norm(p.W[:p.M]))}
 }
 
 // TakeStep solves the factored system for RHS, and adds the whole step to the iterate.
 func (p *Subproblem) TakeStep(tolerance Tolerance) {
 	p.Solve(p.Step, p.RHS, tolerance)
 	Combine(p.Z, 1, p.Z, 1, p.Step)
-}
-
-// DistanceFrom returns the distance of the iterate from z. It overwrites Step.
-func (p *Subproblem) DistanceFrom(z Pair) float64 {
-	Combine(p.Step, 1, p.Z, -1, z)
-	return Norm(p.Step)
 }
