@@ -36,14 +36,14 @@ func judgeConvexity(ctx context.Context, p *sparse.Matrix) (*convexity, error) {
 	if least, _ := matrix.FromSparse(p).Gershgorin(); least >= 0 {
 		return &convexity{}, nil
 	}
-	unit, curvatures, noise := withUnitDiagonal(p)
+	unit, curvatures, noises := withUnitDiagonal(p)
 	test := semidefinite.New(matrix.FromSparse(unit))
 	test.Limits = sparse.Limits{Stop: ctx.Err, Room: roomForFactor}
 	low := 0x1p-48 * math.Sqrt(float64(p.Rows)) * min(test.Norm, float64(p.Rows))
 	tolerances := make([]float64, p.Rows)
 	suffices := func(shift float64) (bool, error) {
 		for j, curvature := range curvatures {
-			tolerances[j] = shift + noise/curvature
+			tolerances[j] = shift + noises[j]/curvature
 		}
 		convex, err := test.WithinRows(tolerances)
 		return convex, cmp.Or(ctx.Err(), err)
@@ -75,7 +75,7 @@ func judgeConvexity(ctx context.Context, p *sparse.Matrix) (*convexity, error) {
 	shifts := tolerances
 	for j, curvature := range curvatures {
 		if shifts[j] = 0; p.Start[j+1] > p.Start[j] {
-			shifts[j] = high*curvature + noise
+			shifts[j] = high*curvature + noises[j]
 		}
 	}
 	return &convexity{shifts, fmt.Sprintf(
@@ -85,20 +85,26 @@ func judgeConvexity(ctx context.Context, p *sparse.Matrix) (*convexity, error) {
 var errIndefinite = fmt.Errorf("%w: the Hessian has an eigenvalue of the wrong sign, larger than %g times its norm "+
 	"once its diagonal is scaled to 1", ErrNotConvex, indefiniteLimit)
 
-// withUnitDiagonal returns p scaled to a diagonal of ±1, and the sizes that its diagonal had. noise is
-// the error that computing p may have left in any entry, and stands in for a smaller curvature.
-func withUnitDiagonal(p *sparse.Matrix) (unit *sparse.Matrix, curvatures []float64, noise float64) {
+// withUnitDiagonal returns p scaled to a diagonal of ±1, and the sizes that its diagonal had. noises are the
+// errors that computing p may have left in each row, and stand in for smaller curvatures. A large p excuses
+// more only where the curvature is not positive, and never as much as a file's digits could show.
+func withUnitDiagonal(p *sparse.Matrix) (unit *sparse.Matrix, curvatures, noises []float64) {
 	const leastNoise = 0x1p-1000
-	noise = max(min(0x1p-48*math.Sqrt(float64(p.Rows))*rowNorm(p), indefiniteLimit), leastNoise)
+	norm, rounding := rowNorm(p), 0x1p-48*math.Sqrt(float64(p.Rows))
 	var scales []float64
-	numeric.Allocate(p.Rows, &curvatures, &scales)
+	numeric.Allocate(p.Rows, &curvatures, &noises, &scales)
 	for j := range curvatures {
-		curvatures[j] = max(math.Abs(p.At(j, j)), noise)
+		diagonal, noise := p.At(j, j), rounding*min(norm, 1)
+		if diagonal <= 0 {
+			noise = min(rounding*norm, indefiniteLimit)
+		}
+		noises[j] = max(noise, leastNoise)
+		curvatures[j] = max(math.Abs(diagonal), noises[j])
 		scales[j] = 1 / math.Sqrt(curvatures[j])
 	}
 	unit = samePattern(p)
 	scaleMatrix(unit, p, 1, scales, scales)
-	return unit, curvatures, noise
+	return unit, curvatures, noises
 }
 
 // judgeByProducts is for a Hessian whose factor is too large.

@@ -17,18 +17,18 @@ const (
 )
 
 // atRounding reports whether float64 has no more to give.
-func (end *outcome) atRounding() bool { return end.polished || end.accuracy.worst() < exactEnough }
+func (end *outcome) atRounding() bool { return end.exhausted || end.measured && end.accuracy.worst() < exactEnough }
 
 // finish polishes an answer that is solved or near enough. Where the limits that bind cannot yet be told,
 // the default method goes closer and tries again. The status is then Solved only if the criterion is met.
 func (d *driver) finish(t *task, answer outcome) (outcome, error) {
-	ended := framework.Stalled
+	ended, exhausted := framework.Stalled, answer.exhausted
 	consider := func(end outcome) {
 		if end.Steps > 0 && (end.distance < answer.distance || end.polished && end.distance <= 1 && end.accuracy.worst() < asGood) {
 			end.method, end.Schedule = answer.method, answer.Schedule
 			answer = end
 		}
-		if end.Status != framework.Solved && end.Status != framework.StepLimit {
+		if exhausted = exhausted || end.polished && end.accuracy.worst() < asGood; end.Status != framework.Solved && end.Status != framework.StepLimit {
 			ended = end.Status
 		}
 	}
@@ -49,7 +49,7 @@ func (d *driver) finish(t *task, answer outcome) (outcome, error) {
 		}
 		latest = end
 	}
-	switch {
+	switch answer.exhausted = exhausted; {
 	case answer.distance <= 1:
 		answer.Status = framework.Solved
 	case d.Remaining().MaxSteps == 0:

@@ -204,10 +204,7 @@ func (n *newton) Accepts(stalled bool) bool {
 func (n *newton) approximate(exact bool) (terms float64) {
 	g, out, rho := n.Program, n.out, n.Rho
 	kkt.Copy(out.Trial, n.Z)
-	y, value := out.Trial.Second, out.Value
-	g.MulK(value.Second, n.Z.First)
-	least := n.Rounding()
-	terms = kernel.Norm(value.Second) + (least.Dual+least.Primal)/kkt.Roundoff
+	y, value, image := out.Trial.Second, out.Value, n.Scratch()
 	var epsilon float64
 	for i, w := range n.W {
 		c, limit := g.Clamp(i, w+rho*y[i]), g.LimitFor(i, y[i])
@@ -220,11 +217,13 @@ func (n *newton) approximate(exact bool) (terms float64) {
 		default:
 			epsilon += y[i] * slack
 		}
-		value.Second[i] = c - value.Second[i]
+		value.Second[i] = c
 	}
 	out.Epsilon = epsilon
-	g.MulKTrans(value.First, y)
-	kernel.Combine(value.First, 1, value.First, 1, g.Q)
+	g.MulBoth(image, out.Trial)
+	kernel.Combine(value.First, 1, image.First, 1, g.Q)
 	kernel.Combine(value.First, 1, value.First, 1, n.Px)
-	return terms
+	kernel.Combine(value.Second, 1, value.Second, -1, image.Second)
+	least := n.Rounding()
+	return kernel.Norm(image.Second) + (least.Dual+least.Primal)/kkt.Roundoff
 }

@@ -1,6 +1,6 @@
 package qp
 
-// A patience says when a run of short steps has stopped making progress. It counts measurements.
+// A patience says when a run has stopped making progress. It counts measurements.
 type patience struct {
 	// gain is the ratio to its last such value that the distance from solved, or the residual, must
 	// fall below.
@@ -14,6 +14,8 @@ var (
 	chosenPatience = patience{gain: 0.9, least: 5000, share: 4}
 	// One that follows the default has only to be given a fair chance.
 	fallbackPatience = patience{gain: 0.5, least: 100, share: 1}
+	// The default's λ is at its longest within a few steps that gain nothing.
+	newtonPatience = patience{gain: 0.5, least: 8}
 )
 
 // progress follows a run. The zero patience is endless.

@@ -32,9 +32,9 @@ func (d *driver) recoverFromStall(t *task, end outcome, tried framework.Status) 
 	r := &recovery{driver: d, task: t, end: end, nearest: t.given.NewPair(), tried: tried}
 	t.scaling.restore(r.nearest, t.newton.nearest)
 	r.accuracy = t.gauge.measure(r.nearest)
-	remedies := []func() error{r.seekCertificate, r.retryInOwnUnits, r.retryWithFittedLogarithms, r.fallBack}
+	remedies := []func() error{r.polishNearest, r.seekCertificate, r.retryInOwnUnits, r.retryWithFittedLogarithms, r.fallBack}
 	if r.accuracy.worst() < tellingError {
-		remedies[0], remedies[1] = remedies[1], remedies[0]
+		remedies[1], remedies[2] = remedies[2], remedies[1]
 	}
 	for _, remedy := range remedies {
 		if r.end.Status != framework.Stalled || r.end.atRounding() {
@@ -46,6 +46,19 @@ func (d *driver) recoverFromStall(t *task, end outcome, tried framework.Status) 
 		}
 	}
 	return r.end, nil
+}
+
+// polishNearest serves an iterate that is a solution but for limits too narrow to show in its units.
+func (r *recovery) polishNearest() error {
+	if r.noPolish {
+		return nil
+	}
+	end, err := r.polish(r.task, outcome{z: r.nearest})
+	if err != nil || end.Steps > 0 && end.distance <= 1 {
+		end.Schedule = r.end.Schedule
+		r.end = end
+	}
+	return err
 }
 
 func (r *recovery) seekCertificate() (err error) {

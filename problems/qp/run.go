@@ -34,6 +34,8 @@ type outcome struct {
 	accuracy accuracy
 	ray      []float64
 	polished bool
+	// exhausted says that polishing reached the rounding of the given data, here or at a point as good.
+	exhausted bool
 }
 
 // newDriver checks the settings. The caller must call Close.
@@ -133,7 +135,12 @@ func (d *driver) runPosed(t *task, method string, posed job.Posed, start pair, s
 		return d.unstarted(framework.StepLimit, start), nil
 	}
 	t.beginRun(method != job.InexactProximalPoint)
-	if t.patience = chosenPatience; method != d.Method.Name {
+	switch {
+	case method == job.InexactProximalPoint && settings.Schedule == framework.Plain:
+		t.patience = newtonPatience
+	case method == d.Method.Name:
+		t.patience = chosenPatience
+	default:
 		t.patience = fallbackPatience
 	}
 	before := t.factorizations()

@@ -142,7 +142,7 @@ func (s *Solver) followPath(ctx context.Context, outer Outer, iterations int) bo
 			stalls = 0
 		}
 		leastGap, leastResidual = min(leastGap, now.gap), min(leastResidual, now.residual)
-		if k > 0 && (stalls > 0 || now.worthOffering()) && outer.Accepts(stalls > 0) {
+		if k > 0 && (stalls > 0 || s.worthOffering(now)) && outer.Accepts(stalls > 0) {
 			return true
 		}
 		if stalls >= stallsToShorten && now.residual < nearTolerance*now.residualTolerance && outer.Shorten() {
@@ -163,12 +163,12 @@ type residuals struct {
 	residual float64 // the norm of the residuals of the linear equations
 	// The tolerances are about what (17) lets pass of each.
 	gapTolerance, residualTolerance float64
-	rounding                        float64 // of the residual
 }
 
 // worthOffering spares the outer method the iterates that are far from (17).
-func (r residuals) worthOffering() bool {
-	return r.gap <= offerRoom*r.gapTolerance && r.residual <= offerRoom*(r.residualTolerance+r.rounding)
+func (s *Solver) worthOffering(r residuals) bool {
+	floor := offerRoom * (s.rounding.Dual + s.rounding.Primal)
+	return r.gap <= offerRoom*r.gapTolerance+floor*floor/s.Rho && r.residual <= offerRoom*r.residualTolerance+floor
 }
 
 // improveOn reports progress in something that still stands in the way of (17).
@@ -210,7 +210,7 @@ func (s *Solver) linearize() (now residuals) {
 		d[i], s.RHS.Second[i] = rho, miss
 		square += miss * miss
 	}
-	now.gap, now.residual, now.rounding = gap, math.Sqrt(square), s.rounding.Dual+s.rounding.Primal
+	now.gap, now.residual = gap, math.Sqrt(square)
 	now.residualTolerance = rho*kkt.Distance(s.Z, s.Centre) + kkt.Roundoff
 	now.gapTolerance = now.residualTolerance * now.residualTolerance / rho
 	return now

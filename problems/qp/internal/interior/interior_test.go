@@ -71,10 +71,12 @@ func (o *oracle) Shorten() bool {
 func reaches(t *testing.T, s *interior.Solver, x, y vector, tolerance float64) (iterations int) {
 	t.Helper()
 	o := &oracle{Subproblem: s.Subproblem, x: x, y: y, tolerance: tolerance}
-	if !s.Solve(t.Context(), o) || o.offers > 20 {
-		t.Errorf("after %d iterations x = %v and y = %v, want %v and %v", o.offers, s.Z.First, s.Z.Second, x, y)
+	before := s.Factorizations
+	solved := s.Solve(t.Context(), o)
+	if iterations = s.Factorizations - before; !solved || iterations > 20 {
+		t.Errorf("after %d iterations x = %v and y = %v, want %v and %v", iterations, s.Z.First, s.Z.Second, x, y)
 	}
-	return o.offers
+	return iterations
 }
 
 // separable has only bounds and a diagonal P, so each variable solves two equations of its own:
