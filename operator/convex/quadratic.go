@@ -9,6 +9,7 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/coordinates"
 	"github.com/nehpe/nehpe/internal/numeric/matrix"
 	"github.com/nehpe/nehpe/internal/numeric/semidefinite"
+	"github.com/nehpe/nehpe/internal/numeric/shifted"
 	"github.com/nehpe/nehpe/space"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -30,6 +31,9 @@ func Quadratic[V any](p linear.Map[V, V], q V) (Function[V], error) {
 	}
 	s := p.Domain
 	form := newQuadraticForm(h, coordinates.Of(s, q), size)
+	if judged, ok := p.Matrix.(shifted.Semidefinite); ok {
+		form.solver.Limits = judged.Limits
+	}
 	f := functionOf(s, form)
 	q, image := space.Clone(s, q), s.New()
 	f.Gradient = func(dst, x V) {
@@ -49,6 +53,11 @@ func semidefiniteMatrix[V any](p linear.Map[V, V]) (h matrix.Map, least float64,
 	}
 	if err = space.CheckSame(p.Domain, p.Range); err != nil {
 		return h, 0, fmt.Errorf("the map is not square: %w", err)
+	}
+	if judged, ok := p.Matrix.(shifted.Semidefinite); ok {
+		h = matrix.FromSparse(judged.Matrix)
+		least, _ = h.Gershgorin()
+		return h, least, nil
 	}
 	if h, err = materialize(p); err != nil {
 		return h, 0, err

@@ -12,10 +12,10 @@ import (
 const (
 	// worstBalance is the ratio of the sizes that calls for new units.
 	worstBalance = 100
-	// tellingError is the relative violation of the limits, and dual residual, within which the sizes
-	// are those of a solution, and not of a drift to infinity.
-	tellingError   = 1e-2
-	mostBalancings = 4
+	// Within the relative residuals tellingError and the relative gap tellingGap, the sizes are those of a
+	// solution, and not of a drift to infinity.
+	tellingError, tellingGap = 1e-2, 0.1
+	mostBalancings           = 4
 )
 
 // isUnbalanced judges the point last measured. A part that is small must have been as small a step ago, or it
@@ -25,7 +25,7 @@ func (t *task) isUnbalanced() bool {
 	x, y := kernel.MaxAbs(t.trial.First), kernel.MaxAbs(t.trial.Second)
 	small, before := min(x, y), t.smallerSize
 	t.smallerSize = small
-	return max(t.accuracy.primal, t.accuracy.dual) < tellingError && max(x, y) > worstBalance*small &&
+	return max(t.accuracy.primal, t.accuracy.dual) < tellingError && t.accuracy.relativeGap < tellingGap && max(x, y) > worstBalance*small &&
 		(small*math.Sqrt(worstBalance) > 1 || t.tests > 1 && small*steady > before)
 }
 

@@ -1,6 +1,7 @@
 package qp
 
 import (
+	"errors"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -8,6 +9,7 @@ import (
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
 const (
@@ -78,12 +80,11 @@ func (d *driver) solveAuxiliary(g *program) ([]float64, error) {
 	t.criterion, t.solvable, t.auxiliary = criterion{relative: auxiliaryTolerance}, true, true
 	t.applyScaling()
 	end, err := d.run(t, d.Method, g.NewPair(), coldStart)
-	if err != nil || end.atRounding() {
-		return end.z.First, err
-	}
-	polished, err := d.polish(t, end)
-	if polished.Steps > 0 && polished.distance < end.distance {
-		end = polished
+	switch {
+	case errors.Is(err, sparse.ErrTooLarge):
+		return make([]float64, g.N), nil // which is no certificate
+	case err == nil:
+		end, err = d.finish(t, end)
 	}
 	return end.z.First, err
 }

@@ -88,7 +88,7 @@ func (t *task) poseConstrained(method string, schedule framework.Schedule) (job.
 		return t.measure(t.trial)
 	}
 	if method != job.DRADMM {
-		f, errObjective := objective(l.program)
+		f, errObjective := t.objective()
 		problem, err := l.problem(f, k)
 		if err := errors.Join(errObjective, err); err != nil {
 			return nil, err

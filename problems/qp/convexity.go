@@ -28,6 +28,8 @@ type convexity struct {
 	// shifts, added to its diagonal, make it semidefinite. They are nil if it is that up to rounding.
 	shifts  []float64
 	warning string
+	// large says that its factor does not fit in the memory.
+	large bool
 }
 
 // judgeConvexity measures each variable in the unit that makes its own curvature 1, so that a steep
@@ -78,7 +80,7 @@ func judgeConvexity(ctx context.Context, p *sparse.Matrix) (*convexity, error) {
 			shifts[j] = high*curvature + noises[j]
 		}
 	}
-	return &convexity{shifts, fmt.Sprintf(
+	return &convexity{shifts: shifts, warning: fmt.Sprintf(
 		"the Hessian has an eigenvalue of the wrong sign, of size up to %.2g; this is taken for rounding in the data", kernel.MaxAbs(shifts))}, nil
 }
 
@@ -115,7 +117,7 @@ func judgeByProducts(unit *sparse.Matrix, norm float64) (*convexity, error) {
 	case !convex:
 		return nil, errIndefinite
 	}
-	return &convexity{warning: "the Hessian is too large to factor, so a slightly negative eigenvalue could go unseen"}, nil
+	return &convexity{large: true, warning: "the Hessian is too large to factor, so a slightly negative eigenvalue could go unseen"}, nil
 }
 
 func normFromBelow(p *sparse.Matrix) float64 {

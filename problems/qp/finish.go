@@ -1,7 +1,10 @@
 package qp
 
 import (
+	"errors"
+
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
@@ -17,7 +20,9 @@ const (
 )
 
 // atRounding reports whether float64 has no more to give.
-func (end *outcome) atRounding() bool { return end.exhausted || end.measured && end.accuracy.worst() < exactEnough }
+func (end *outcome) atRounding() bool {
+	return end.exhausted || end.measured && end.accuracy.worst() < exactEnough
+}
 
 // finish polishes an answer that is solved or near enough. Where the limits that bind cannot yet be told,
 // the default method goes closer and tries again. The status is then Solved only if the criterion is met.
@@ -35,7 +40,9 @@ func (d *driver) finish(t *task, answer outcome) (outcome, error) {
 	done := func() bool { return answer.polished && answer.distance <= 1 }
 	for round, latest := 1, answer; round > 1 || !answer.atRounding() || answer.distance > 1; round++ {
 		end, err := d.polish(t, latest)
-		if err != nil {
+		if errors.Is(err, sparse.ErrTooLarge) { // for an answer that was found by products
+			break
+		} else if err != nil {
 			return end, err
 		}
 		if consider(end); done() || round == mostPolishings || answer.method != job.InexactProximalPoint {

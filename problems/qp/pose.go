@@ -6,12 +6,12 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/shifted"
 	"github.com/nehpe/nehpe/operator"
 	"github.com/nehpe/nehpe/operator/convex"
 	"github.com/nehpe/nehpe/problems/internal/job"
 	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 	"github.com/nehpe/nehpe/space"
-	"github.com/nehpe/nehpe/space/linear"
 )
 
 // pose builds a method for the scaled program, from the task's start.
@@ -53,7 +53,7 @@ func (t *task) poseNewton(mode startMode, audit bool) (_ job.Posed, err error) {
 }
 
 func (t *task) poseComposite(method string) (job.Posed, error) {
-	f, err := objective(t.scaled)
+	f, err := t.objective()
 	if err != nil {
 		return nil, err
 	}
@@ -84,20 +84,26 @@ func composite(g *program, f convex.Function[[]float64]) (p job.Composite, err e
 // boundK returns a bound on ‖K‖.
 func boundK(g *program) float64 { return math.Sqrt(rowNorm(g.A)*rowNorm(g.At) + 1) }
 
-// objective returns ½xᵀPx + qᵀx, with its prox.
-func objective(g *program) (convex.Function[[]float64], error) {
+// objective returns ½xᵀPx + qᵀx in the scaled units, with its prox if the factor of P fits.
+func (t *task) objective() (convex.Function[[]float64], error) {
+	g := t.scaled
 	if len(g.P.Value) == 0 {
 		return convex.Linear(space.Real[float64](g.N), g.Q)
 	}
-	p, err := linear.Sparse[float64](g.P)
-	if err != nil {
+	s := space.Real[float64](g.N)
+	p := job.Map{Domain: s, Range: s, Apply: g.P.MulVec, Adjoint: g.P.MulVec, Matrix: shifted.Semidefinite{Matrix: g.P, Limits: t.limits}}
+	var err error
+	if p.Bound, err = job.Norm(t.ctx, p); err != nil {
 		return convex.Function[[]float64]{}, err
 	}
-	return convex.Quadratic(p, g.Q)
+	f, err := convex.Quadratic(p, g.Q)
+	if t.largeHessian {
+		f.Prox, f.DiagonalProx, f.Conjugate = nil, nil, nil
+	}
+	return f, err
 }
 
-// smoothObjective is the objective without a prox. It spares the factorization with
-// which [convex.Quadratic] would check the Hessian again.
+// smoothObjective is the objective without a prox. It spares the estimate of ‖P‖.
 func smoothObjective(g *program) convex.Function[[]float64] {
 	const leastLipschitz = 2 * kkt.Roundoff // since 0 means that none is known
 	px := make([]float64, g.N)

@@ -32,7 +32,7 @@ func (d *driver) recoverFromStall(t *task, end outcome, tried framework.Status) 
 	r := &recovery{driver: d, task: t, end: end, nearest: t.given.NewPair(), tried: tried}
 	t.scaling.restore(r.nearest, t.newton.nearest)
 	r.accuracy = t.gauge.measure(r.nearest)
-	remedies := []func() error{r.polishNearest, r.seekCertificate, r.retryInOwnUnits, r.retryWithFittedLogarithms, r.fallBack}
+	remedies := []func() error{r.polishNearest, r.seekCertificate, r.retryInOwnUnits, r.dropObjective, r.retryWithFittedLogarithms, r.fallBack}
 	if r.accuracy.worst() < tellingError {
 		remedies[1], remedies[2] = remedies[2], remedies[1]
 	}
@@ -72,6 +72,19 @@ func (r *recovery) seekCertificate() (err error) {
 		}
 	}
 	return nil
+}
+
+// dropObjective looks for infeasibility with nothing to draw x far away, which would blur the certificate.
+func (r *recovery) dropObjective() error {
+	g := r.task.given
+	if len(g.P.Value) == 0 && kernel.MaxAbs(g.Q) == 0 || r.end.accuracy.worst() <= plainlySolvable {
+		return nil
+	}
+	found, err := r.seekFeasiblePoint(r.task)
+	if err != nil || found.Status == framework.Infeasible {
+		r.end = found
+	}
+	return err
 }
 
 // retryInNewUnits follows a change of the scaling. It looks for no certificate.

@@ -3,6 +3,7 @@ package qp
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -20,7 +21,10 @@ type driver struct {
 	criterion      criterion
 	named          bool // whether the user chose the method
 	warm, noPolish bool
+	timeLimit      time.Duration
+
 	factorizations int
+	warning        string
 }
 
 // An outcome is the end of a run, in the program's own units.
@@ -55,7 +59,7 @@ func newDriver(ctx context.Context, settings Settings, began time.Time) (*driver
 	start := settings.Start
 	return &driver{
 		Job: j, criterion: criterion{j.Tolerance, settings.AbsoluteTolerance},
-		named: settings.Instance != "", warm: start.X != nil || start.Y != nil || start.BoundY != nil, noPolish: settings.NoPolish,
+		timeLimit: settings.TimeLimit, named: settings.Instance != "", warm: start.X != nil || start.Y != nil || start.BoundY != nil, noPolish: settings.NoPolish,
 	}, nil
 }
 
@@ -79,6 +83,20 @@ func (d *driver) unstarted(status framework.Status, z pair) outcome {
 	return outcome{Summary: summary, method: d.Method.Name, z: z, distance: math.Inf(1)}
 }
 
+// unposed returns the outcome of a run whose method could not be built.
+func (d *driver) unposed(start pair, err error) (outcome, error) {
+	if d.CutShort(err) {
+		return d.unstarted(framework.Interrupted, start), nil
+	}
+	return outcome{}, fmt.Errorf("qp: %w", err)
+}
+
+// overflowed reports whether a run ended on a value that is not finite.
+func overflowed(err error) bool {
+	violation, broken := errors.AsType[*framework.Violation](err)
+	return broken && violation.Condition == framework.Finite
+}
+
 // run runs a method on the task. The user's schedule is for the first method alone.
 func (d *driver) run(t *task, method job.Method, start pair, mode startMode) (outcome, error) {
 	settings := d.Remaining()
@@ -93,10 +111,8 @@ func (d *driver) run(t *task, method job.Method, start pair, mode startMode) (ou
 	}
 	t.scaling.convert(t.start, start)
 	posed, err := t.pose(method, settings, mode == warmStart)
-	if d.CutShort(err) {
-		return d.unstarted(framework.Interrupted, start), nil
-	} else if err != nil {
-		return outcome{}, fmt.Errorf("qp: %w", err)
+	if err != nil {
+		return d.unposed(start, err)
 	}
 	return d.runPosed(t, method.Name, posed, start, settings)
 }
@@ -120,10 +136,8 @@ func (d *driver) runNewton(t *task, settings framework.Settings, start pair, mod
 func (d *driver) runInMode(t *task, mode startMode, start pair, settings framework.Settings) (outcome, error) {
 	t.scaling.convert(t.start, start)
 	posed, err := t.poseNewton(mode, settings.Audit)
-	if d.CutShort(err) {
-		return d.unstarted(framework.Interrupted, start), nil
-	} else if err != nil {
-		return outcome{}, fmt.Errorf("qp: %w", err)
+	if err != nil {
+		return d.unposed(start, err)
 	}
 	return d.runPosed(t, job.InexactProximalPoint, posed, start, settings)
 }
@@ -145,6 +159,9 @@ func (d *driver) runPosed(t *task, method string, posed job.Posed, start pair, s
 	}
 	before := t.factorizations()
 	summary, err := d.Run(posed, settings, t.diagnose)
+	if overflowed(err) && d.Context.Err() != nil { // A resolvent whose factorization was stopped gives NaN.
+		summary.Status, err = framework.Interrupted, nil
+	}
 	if summary.Status == "" {
 		return outcome{}, fmt.Errorf("qp: %s: %w", method, err)
 	}

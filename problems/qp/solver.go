@@ -70,6 +70,7 @@ func (s *Solver) prepare(ctx context.Context) (err error) {
 		convex.Q = slices.Clone(convex.Q)
 	}
 	s.task = newTask(&convex)
+	s.task.largeHessian = s.convexity.large
 	return nil
 }
 
@@ -117,8 +118,10 @@ func (s *Solver) solve(ctx context.Context, result *Result, settings Settings, b
 		return err
 	}
 	s.report(result, end, d.criterion)
-	if crossed != "" {
-		result.Warnings = append(result.Warnings, crossed)
+	for _, warning := range [...]string{d.warning, crossed} {
+		if warning != "" {
+			result.Warnings = append(result.Warnings, warning)
+		}
 	}
 	result.Factorizations = d.factorizations
 	result.Summary, err = d.End(end.Summary, err)

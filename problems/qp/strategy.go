@@ -2,6 +2,7 @@ package qp
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/problems/internal/job"
@@ -20,6 +21,9 @@ const (
 func (d *driver) solve(t *task, start pair) (outcome, error) {
 	t.begin(d)
 	t.scale()
+	if err := d.fitMethod(t); err != nil {
+		return outcome{}, fmt.Errorf("qp: %w", err)
+	}
 	if t.scaling.convert(t.start, start); d.warm && kkt.Norm(t.start) <= farthestStart {
 		end, err := d.settle(t, start, warmStart)
 		ours := !d.named && (end.Status == framework.Violated || end.Status == framework.Failed)
@@ -53,15 +57,22 @@ func (d *driver) settle(t *task, start pair, mode startMode) (outcome, error) {
 		return end, err
 	}
 	// A direction of descent proves nothing until some point is feasible.
+	found, err := d.seekFeasiblePoint(t)
+	if found.Status == framework.Solved {
+		found.Status, found.ray = framework.Unbounded, end.ray
+	}
+	return found, err
+}
+
+// seekFeasiblePoint solves the program without its objective.
+func (d *driver) seekFeasiblePoint(t *task) (outcome, error) {
 	bare := *t.given
 	bare.P, bare.Q, bare.R = emptyMatrix(bare.N, bare.N), make([]float64, bare.N), 0
 	feasibility := newTask(&bare)
 	feasibility.begin(d)
 	feasibility.scale()
 	found, err := d.search(feasibility, bare.NewPair(), coldStart)
-	if found.measured = false; found.Status == framework.Solved {
-		found.Status, found.ray = framework.Unbounded, end.ray
-	}
+	found.measured = false
 	return found, err
 }
 
@@ -110,7 +121,7 @@ func (end outcome) certified(kind framework.Status, err error) (outcome, error) 
 // retry follows an undecided run with another.
 func (d *driver) retry(t *task, method job.Method, last outcome, start pair) (outcome, error) {
 	end, err := d.run(t, method, start, coldStart)
-	if violation, broken := errors.AsType[*framework.Violation](err); broken && violation.Condition == framework.Finite {
+	if overflowed(err) {
 		return last, nil // The units of the retry have overflowed.
 	}
 	return nearer(last, end, err)

@@ -21,12 +21,15 @@ type task struct {
 	stale bool
 	// auxiliary says that the task is a search for a certificate, in units that must stay.
 	auxiliary bool
-	gauge     gauge
+	// largeHessian says that the factor of P does not fit in the memory.
+	largeHessian bool
+	gauge        gauge
 
 	// The present solve. A run also ends at a point that meets the relative tolerance nearEnough,
 	// if that is not 0.
 	ctx        context.Context
 	limits     sparse.Limits
+	refusal    refusal
 	criterion  criterion
 	nearEnough float64
 

@@ -15,6 +15,13 @@ import (
 // whatever the pattern.
 const SmallDense = 64
 
+// A Semidefinite is a Hessian that a ready solver has already judged, for it to give as the Matrix of a map.
+// A quadratic function does not judge it again, and factors it within the limits.
+type Semidefinite struct {
+	*sparse.Matrix
+	Limits sparse.Limits
+}
+
 // Symmetric returns a solver for M = Q, which has entries and is semidefinite. It
 // factors the upper triangle. norm bounds ‖Q‖. If it is 0, the shift is never raised,
 // and the range of Q is taken for {0}.

@@ -72,7 +72,11 @@ func newSolver(s system) *Solver { return &Solver{system: s, asked: weights{shif
 
 // Clone returns a solver of the same system, which keeps a factorization of its own.
 // The two share their scratch space, so only one goroutine may use them at a time.
-func (s *Solver) Clone() *Solver { return newSolver(s.system) }
+func (s *Solver) Clone() *Solver {
+	clone := newSolver(s.system)
+	clone.Limits = s.Limits
+	return clone
+}
 
 // analyse builds the factorization, on its first call.
 func (s *Solver) analyse() error {
