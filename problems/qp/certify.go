@@ -25,6 +25,9 @@ const (
 // rely on that run: the steepest descent, or the least violation.
 func (d *driver) certify(t *task, kind framework.Status) ([]float64, error) {
 	g := t.scaled
+	if !t.followed {
+		t.given.Allocate(&t.previous, &t.moved) // no drift
+	}
 	if kind == framework.Unbounded {
 		if ray, err := d.project(t, kind, t.moved.First); ray != nil || err != nil {
 			return ray, err

@@ -5,7 +5,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
-	"github.com/nehpe/nehpe/operator"
+	"github.com/nehpe/nehpe/problems/internal/job"
 	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 	"github.com/nehpe/nehpe/space"
 )
@@ -23,8 +23,8 @@ type conditions struct {
 	px    []float64
 }
 
-func (c conditions) operator() operator.Operator[pair] {
-	return operator.Operator[pair]{Space: space.Product(space.Real[float64](c.N), space.Real[float64](c.M+c.N)), Rule: c.leastEpsilon}
+func (c conditions) operator() *job.PairOperator {
+	return &job.PairOperator{Space: space.Product(space.Real[float64](c.N), space.Real[float64](c.M+c.N)), Rule: c.leastEpsilon}
 }
 
 // leastEpsilon is the operator's Rule. (a, b) is in T^[ε](x, y) if a is the first block of T, and

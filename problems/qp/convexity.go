@@ -38,6 +38,8 @@ func judgeConvexity(ctx context.Context, p *sparse.Matrix) (*convexity, error) {
 	if least, _ := matrix.FromSparse(p).Gershgorin(); least >= 0 {
 		return &convexity{}, nil
 	}
+	variables := p.Rows
+	p, curved := withoutEmptyRows(p)
 	unit, curvatures, noises := withUnitDiagonal(p)
 	test := semidefinite.New(matrix.FromSparse(unit))
 	test.Limits = sparse.Limits{Stop: ctx.Err, Room: roomForFactor}
@@ -74,11 +76,9 @@ func judgeConvexity(ctx context.Context, p *sparse.Matrix) (*convexity, error) {
 	if err != nil {
 		return nil, fmt.Errorf("qp: %w", err)
 	}
-	shifts := tolerances
-	for j, curvature := range curvatures {
-		if shifts[j] = 0; p.Start[j+1] > p.Start[j] {
-			shifts[j] = high*curvature + noises[j]
-		}
+	shifts := make([]float64, variables)
+	for k, j := range curved {
+		shifts[j] = high*curvatures[k] + noises[k]
 	}
 	return &convexity{shifts: shifts, warning: fmt.Sprintf(
 		"the Hessian has an eigenvalue of the wrong sign, of size up to %.2g; this is taken for rounding in the data", kernel.MaxAbs(shifts))}, nil
@@ -86,6 +86,25 @@ func judgeConvexity(ctx context.Context, p *sparse.Matrix) (*convexity, error) {
 
 var errIndefinite = fmt.Errorf("%w: the Hessian has an eigenvalue of the wrong sign, larger than %g times its norm "+
 	"once its diagonal is scaled to 1", ErrNotConvex, indefiniteLimit)
+
+// withoutEmptyRows returns a symmetric p without its empty rows and columns, and the rows that remain.
+func withoutEmptyRows(p *sparse.Matrix) (_ *sparse.Matrix, kept []int32) {
+	place := make([]int32, p.Rows)
+	start, kept := []int{0}, make([]int32, 0, p.Rows)
+	for j := range place {
+		if place[j] = int32(len(kept)); p.Start[j+1] > p.Start[j] {
+			start, kept = append(start, p.Start[j+1]), append(kept, int32(j))
+		}
+	}
+	if len(kept) == p.Rows {
+		return p, kept
+	}
+	index := make([]int32, len(p.Index))
+	for k, j := range p.Index {
+		index[k] = place[j]
+	}
+	return &sparse.Matrix{Rows: len(kept), Cols: len(kept), Start: start, Index: index, Value: p.Value}, kept
+}
 
 // withUnitDiagonal returns p scaled to a diagonal of ±1, and the sizes that its diagonal had. noises are the
 // errors that computing p may have left in each row, and stand in for smaller curvatures. A large p excuses

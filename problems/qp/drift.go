@@ -39,6 +39,7 @@ type drift struct {
 
 	tests, every    int
 	previous, moved pair    // the last iterate looked at, and the move that led to it
+	followed        bool    // whether they are of this run
 	leastX, leastY  float64 // the least sizes of the iterates
 	leastResidual   float64
 	halvedAt        int // the test at which that last halved
@@ -47,7 +48,7 @@ type drift struct {
 
 // beginRun notes that a run begins at start.
 func (t *task) beginRun(shortSteps bool) {
-	kkt.Copy(t.previous, t.start)
+	t.followed = false
 	t.leastX, t.leastY, t.leastResidual = math.Inf(1), math.Inf(1), math.Inf(1)
 	if t.tests, t.halvedAt, t.every = 0, 0, 1; shortSteps {
 		t.every = shortStepTests
@@ -66,11 +67,18 @@ func (t *task) diagnose(residual float64) framework.Status {
 		return ""
 	}
 	t.leastX, t.leastY = min(t.leastX, kernel.MaxAbs(t.trial.First)), min(t.leastY, kernel.MaxAbs(t.trial.Second))
-	kkt.Combine(t.moved, 1, t.trial, -1, t.previous)
-	kkt.Copy(t.previous, t.trial)
 	if t.every == 1 && t.tests <= hopefulSteps && t.accuracy.worst() < hopefulError {
 		return ""
 	}
+	if t.previous.First == nil {
+		t.given.Allocate(&t.previous, &t.moved)
+	}
+	if !t.followed {
+		kkt.Copy(t.previous, t.start)
+	}
+	kkt.Combine(t.moved, 1, t.trial, -1, t.previous)
+	kkt.Copy(t.previous, t.trial)
+	t.followed = true
 	for _, direction := range [...]pair{t.moved, t.trial} {
 		if t.findRay(framework.Infeasible, direction.Second[:t.given.M]) {
 			return framework.Infeasible

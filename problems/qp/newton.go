@@ -80,7 +80,9 @@ type newton struct {
 
 func newNewton(s *kkt.System) *newton {
 	p := kkt.NewSubproblem(s)
-	return &newton{Subproblem: p, interior: interior.New(p), activeSet: newActiveSet(p), nearest: s.NewPair()}
+	n := &newton{Subproblem: p, interior: interior.New(p), activeSet: newActiveSet(p)}
+	s.Allocate(&n.nearest)
+	return n
 }
 
 func (n *newton) settings() instances.InexactSettings[pair] {

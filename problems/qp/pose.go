@@ -46,7 +46,7 @@ func (t *task) poseNewton(mode startMode, audit bool) (_ job.Posed, err error) {
 		return problem.PoseInexact(t.newton.settings(), t.start, t.measure)
 	}
 	if t.proximal == nil {
-		problem := job.PairInclusion{Backward: conditions{t.scaled, t.newton.Scratch(), t.gauge.px}.operator()}
+		problem := conditions{t.scaled, t.newton.Scratch(), t.gauge.px}.operator()
 		t.proximal, err = problem.PoseInexact(t.newton.settings(), t.start, t.measure)
 	}
 	return t.proximal, err

@@ -44,7 +44,7 @@ type task struct {
 	start, trial, restored pair
 	accuracy               accuracy
 	// spare are the pairs that the present solve may take.
-	spare [3]pair
+	spare []pair
 	taken int
 
 	drift
@@ -53,7 +53,7 @@ type task struct {
 
 func newTask(g *program) *task {
 	t := &task{given: g, scaled: newScaled(g), scaling: unitScaling(g), stale: true, gauge: newGauge(g)}
-	g.Allocate(&t.start, &t.trial, &t.restored, &t.spare[0], &t.spare[1], &t.spare[2], &t.previous, &t.moved)
+	g.Allocate(&t.start, &t.trial, &t.restored)
 	t.limits = sparse.Limits{Room: roomForFactor, Stop: func() error { return t.ctx.Err() }}
 	return t
 }
@@ -66,8 +66,12 @@ func (t *task) begin(d *driver) {
 
 // newPair returns a pair with arbitrary contents, which lasts until the next solve.
 func (t *task) newPair() pair {
-	if t.taken == len(t.spare) {
+	const mostKept = 8
+	if t.taken == mostKept {
 		return t.given.NewPair()
+	}
+	if t.taken == len(t.spare) {
+		t.spare = append(t.spare, t.given.NewPair())
 	}
 	t.taken++
 	return t.spare[t.taken-1]

@@ -19,55 +19,675 @@ TEXT ·eliminateAVX2(SB), NOSPLIT, $0-112
 	VMOVSD c7fffffffffffffff<>+0(SB), X3
 
 column:
-	MOVQ     diagonal+40(FP), R8
-	VMOVSD   (R8)(DI*8), X4
-	MOVQ     positive+80(FP), R8
-	DECQ     R8
-	MOVQ     order+72(FP), R9
-	MOVLQZX  (R9)(DI*4), R9
-	SUBQ     R9, R8
-	SHRQ     $0x3f, R8
-	SHLQ     $0x3f, R8
-	VMOVQ    R8, X5
-	VXORPD   X4, X5, X5
-	MOVQ     own+64(FP), R8
-	VMULSD   (R8)(DI*8), X0, X6
-	VUCOMISD X6, X5
-	JLS      done
-	VUCOMISD X2, X5
-	JHI      done
-	VDIVSD   X4, X1, X4
-	MOVQ     reciprocal+48(FP), R8
-	VMOVSD   X4, (R8)(DI*8)
-	MOVLQZX  (AX)(DI*4), R8
-	MOVLQZX  4(AX)(DI*4), R9
-	MOVQ     R8, R10
-	CMPQ     R10, R9
-	JGE      next
-
-entry:
-	VMOVSD  (DX)(R10*8), X5
-	VMULSD  X4, X5, X6
-	VMOVSD  X6, (DX)(R10*8)
-	VMULSD  X6, X5, X6
-	VANDPD  X3, X6, X6
-	MOVLQZX (CX)(R10*4), R11
-	VADDSD  (SI)(R11*8), X6, X6
-	VMOVSD  X6, (SI)(R11*8)
-	INCQ    R10
-	MOVQ    R8, R11
-
-product:
-	MOVLQZX      (BX), R12
-	VMOVSD       (DX)(R12*8), X6
-	VFNMADD231SD (DX)(R11*8), X5, X6
-	VMOVSD       X6, (DX)(R12*8)
+	MOVQ         diagonal+40(FP), R8
+	VMOVSD       (R8)(DI*8), X4
+	MOVQ         positive+80(FP), R8
+	DECQ         R8
+	MOVQ         order+72(FP), R9
+	MOVLQZX      (R9)(DI*4), R9
+	SUBQ         R9, R8
+	SHRQ         $0x3f, R8
+	SHLQ         $0x3f, R8
+	VMOVQ        R8, X5
+	VXORPD       X4, X5, X5
+	MOVQ         own+64(FP), R8
+	VMULSD       (R8)(DI*8), X0, X6
+	VUCOMISD     X6, X5
+	JLS          done
+	VUCOMISD     X2, X5
+	JHI          done
+	VDIVSD       X4, X1, X4
+	MOVQ         reciprocal+48(FP), R8
+	VMOVSD       X4, (R8)(DI*8)
+	MOVLQZX      (AX)(DI*4), R8
+	MOVLQZX      4(AX)(DI*4), R9
+	SUBQ         R8, R9
+	JE           next
+	VMOVSD       (DX)(R8*8), X5
+	VMULSD       X4, X5, X6
+	VMOVSD       X6, (DX)(R8*8)
+	VMULSD       X6, X5, X7
+	VANDPD       X3, X7, X7
+	MOVLQZX      (CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X7, X7
+	VMOVSD       X7, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X7
+	VFNMADD231SD X6, X5, X7
+	VMOVSD       X7, (DX)(R10*8)
 	ADDQ         $0x04, BX
-	INCQ         R11
-	CMPQ         R11, R10
-	JL           product
-	CMPQ         R10, R9
-	JL           entry
+	DECQ         R9
+	JE           next
+	VMOVSD       8(DX)(R8*8), X5
+	VMULSD       X4, X5, X7
+	VMOVSD       X7, 8(DX)(R8*8)
+	VMULSD       X7, X5, X8
+	VANDPD       X3, X8, X8
+	MOVLQZX      4(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X8, X8
+	VMOVSD       X8, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X8
+	VFNMADD231SD X6, X5, X8
+	VMOVSD       X8, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X8
+	VFNMADD231SD X7, X5, X8
+	VMOVSD       X8, (DX)(R10*8)
+	ADDQ         $0x08, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       16(DX)(R8*8), X5
+	VMULSD       X4, X5, X8
+	VMOVSD       X8, 16(DX)(R8*8)
+	VMULSD       X8, X5, X9
+	VANDPD       X3, X9, X9
+	MOVLQZX      8(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X9, X9
+	VMOVSD       X9, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X9
+	VFNMADD231SD X6, X5, X9
+	VMOVSD       X9, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X9
+	VFNMADD231SD X7, X5, X9
+	VMOVSD       X9, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X9
+	VFNMADD231SD X8, X5, X9
+	VMOVSD       X9, (DX)(R10*8)
+	ADDQ         $0x0c, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       24(DX)(R8*8), X5
+	VMULSD       X4, X5, X9
+	VMOVSD       X9, 24(DX)(R8*8)
+	VMULSD       X9, X5, X10
+	VANDPD       X3, X10, X10
+	MOVLQZX      12(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X10, X10
+	VMOVSD       X10, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X10
+	VFNMADD231SD X6, X5, X10
+	VMOVSD       X10, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X10
+	VFNMADD231SD X7, X5, X10
+	VMOVSD       X10, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X10
+	VFNMADD231SD X8, X5, X10
+	VMOVSD       X10, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X10
+	VFNMADD231SD X9, X5, X10
+	VMOVSD       X10, (DX)(R10*8)
+	ADDQ         $0x10, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       32(DX)(R8*8), X5
+	VMULSD       X4, X5, X10
+	VMOVSD       X10, 32(DX)(R8*8)
+	VMULSD       X10, X5, X11
+	VANDPD       X3, X11, X11
+	MOVLQZX      16(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X11, X11
+	VMOVSD       X11, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X11
+	VFNMADD231SD X6, X5, X11
+	VMOVSD       X11, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X11
+	VFNMADD231SD X7, X5, X11
+	VMOVSD       X11, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X11
+	VFNMADD231SD X8, X5, X11
+	VMOVSD       X11, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X11
+	VFNMADD231SD X9, X5, X11
+	VMOVSD       X11, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X11
+	VFNMADD231SD X10, X5, X11
+	VMOVSD       X11, (DX)(R10*8)
+	ADDQ         $0x14, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       40(DX)(R8*8), X5
+	VMULSD       X4, X5, X11
+	VMOVSD       X11, 40(DX)(R8*8)
+	VMULSD       X11, X5, X12
+	VANDPD       X3, X12, X12
+	MOVLQZX      20(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X12, X12
+	VMOVSD       X12, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X12
+	VFNMADD231SD X6, X5, X12
+	VMOVSD       X12, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X12
+	VFNMADD231SD X7, X5, X12
+	VMOVSD       X12, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X12
+	VFNMADD231SD X8, X5, X12
+	VMOVSD       X12, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X12
+	VFNMADD231SD X9, X5, X12
+	VMOVSD       X12, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X12
+	VFNMADD231SD X10, X5, X12
+	VMOVSD       X12, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X12
+	VFNMADD231SD X11, X5, X12
+	VMOVSD       X12, (DX)(R10*8)
+	ADDQ         $0x18, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       48(DX)(R8*8), X5
+	VMULSD       X4, X5, X12
+	VMOVSD       X12, 48(DX)(R8*8)
+	VMULSD       X12, X5, X13
+	VANDPD       X3, X13, X13
+	MOVLQZX      24(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X13, X13
+	VMOVSD       X13, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X6, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X7, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X8, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X9, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X10, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X11, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      24(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X12, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	ADDQ         $0x1c, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       56(DX)(R8*8), X5
+	VMULSD       X4, X5, X13
+	VMOVSD       X13, 56(DX)(R8*8)
+	VMULSD       X13, X5, X13
+	VANDPD       X3, X13, X13
+	MOVLQZX      28(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X13, X13
+	VMOVSD       X13, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X6, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X7, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X8, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X9, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X10, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X11, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      24(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X12, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      28(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 56(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	ADDQ         $0x20, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       64(DX)(R8*8), X5
+	VMULSD       X4, X5, X13
+	VMOVSD       X13, 64(DX)(R8*8)
+	VMULSD       X13, X5, X13
+	VANDPD       X3, X13, X13
+	MOVLQZX      32(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X13, X13
+	VMOVSD       X13, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X6, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X7, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X8, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X9, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X10, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X11, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      24(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X12, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      28(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 56(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      32(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 64(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	ADDQ         $0x24, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       72(DX)(R8*8), X5
+	VMULSD       X4, X5, X13
+	VMOVSD       X13, 72(DX)(R8*8)
+	VMULSD       X13, X5, X13
+	VANDPD       X3, X13, X13
+	MOVLQZX      36(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X13, X13
+	VMOVSD       X13, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X6, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X7, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X8, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X9, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X10, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X11, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      24(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X12, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      28(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 56(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      32(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 64(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      36(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 72(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	ADDQ         $0x28, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       80(DX)(R8*8), X5
+	VMULSD       X4, X5, X13
+	VMOVSD       X13, 80(DX)(R8*8)
+	VMULSD       X13, X5, X13
+	VANDPD       X3, X13, X13
+	MOVLQZX      40(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X13, X13
+	VMOVSD       X13, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X6, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X7, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X8, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X9, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X10, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X11, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      24(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X12, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      28(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 56(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      32(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 64(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      36(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 72(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      40(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 80(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	ADDQ         $0x2c, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       88(DX)(R8*8), X5
+	VMULSD       X4, X5, X13
+	VMOVSD       X13, 88(DX)(R8*8)
+	VMULSD       X13, X5, X13
+	VANDPD       X3, X13, X13
+	MOVLQZX      44(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X13, X13
+	VMOVSD       X13, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X6, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X7, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X8, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X9, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X10, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X11, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      24(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X12, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      28(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 56(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      32(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 64(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      36(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 72(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      40(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 80(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      44(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 88(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	ADDQ         $0x30, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       96(DX)(R8*8), X5
+	VMULSD       X4, X5, X13
+	VMOVSD       X13, 96(DX)(R8*8)
+	VMULSD       X13, X5, X13
+	VANDPD       X3, X13, X13
+	MOVLQZX      48(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X13, X13
+	VMOVSD       X13, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X6, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X7, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X8, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X9, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X10, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X11, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      24(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X12, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      28(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 56(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      32(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 64(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      36(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 72(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      40(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 80(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      44(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 88(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      48(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 96(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	ADDQ         $0x34, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       104(DX)(R8*8), X5
+	VMULSD       X4, X5, X13
+	VMOVSD       X13, 104(DX)(R8*8)
+	VMULSD       X13, X5, X13
+	VANDPD       X3, X13, X13
+	MOVLQZX      52(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X13, X13
+	VMOVSD       X13, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X6, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X7, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X8, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X9, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X10, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X11, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      24(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD X12, X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      28(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 56(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      32(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 64(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      36(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 72(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      40(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 80(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      44(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 88(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      48(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 96(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	MOVLQZX      52(BX), R10
+	VMOVSD       (DX)(R10*8), X13
+	VFNMADD231SD 104(DX)(R8*8), X5, X13
+	VMOVSD       X13, (DX)(R10*8)
+	ADDQ         $0x38, BX
+	DECQ         R9
+	JE           next
+	VMOVSD       112(DX)(R8*8), X5
+	VMULSD       X4, X5, X4
+	VMOVSD       X4, 112(DX)(R8*8)
+	VMULSD       X4, X5, X4
+	VANDPD       X3, X4, X4
+	MOVLQZX      56(CX)(R8*4), R10
+	VADDSD       (SI)(R10*8), X4, X4
+	VMOVSD       X4, (SI)(R10*8)
+	MOVLQZX      (BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD X6, X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      4(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD X7, X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      8(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD X8, X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      12(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD X9, X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      16(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD X10, X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      20(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD X11, X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      24(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD X12, X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      28(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD 56(DX)(R8*8), X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      32(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD 64(DX)(R8*8), X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      36(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD 72(DX)(R8*8), X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      40(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD 80(DX)(R8*8), X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      44(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD 88(DX)(R8*8), X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      48(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD 96(DX)(R8*8), X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      52(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD 104(DX)(R8*8), X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	MOVLQZX      56(BX), R10
+	VMOVSD       (DX)(R10*8), X4
+	VFNMADD231SD 112(DX)(R8*8), X5, X4
+	VMOVSD       X4, (DX)(R10*8)
+	ADDQ         $0x3c, BX
+	DECQ         R9
+	JE           next
 
 next:
 	INCQ DI

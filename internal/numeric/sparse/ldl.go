@@ -87,15 +87,22 @@ func (l *Limits) check(entries int, products float64) error {
 
 // NewLimitedLDL is [NewLDL] within limits. It finds the size of the factor before it allocates it.
 func NewLimitedLDL(k *Matrix, positive int, limits Limits) (*LDL, error) {
+	return NewLDLWithScratch(k, positive, limits, nil)
+}
+
+// NewLDLWithScratch is [NewLimitedLDL] with memory to work in, which it leaves zeroed.
+func NewLDLWithScratch(k *Matrix, positive int, limits Limits, memory []float64) (*LDL, error) {
 	if k.Rows != k.Cols || positive < 0 || positive > k.Rows {
 		return nil, fmt.Errorf("a %d × %d matrix is not square, or has no leading block of size %d", k.Rows, k.Cols, positive)
 	}
-	g := graphOf(k)
-	order, err := minimumDegree(g, limits)
+	defer clear(memory)
+	s := scratch{memory}
+	g := graphOf(k, &s)
+	order, err := minimumDegree(g, limits, s)
 	if err != nil {
 		return nil, err
 	}
-	t := newTree(g, order)
+	t := newTree(g, order, &s)
 	thin := t.putThinFirst()
 	f := &LDL{Stop: limits.Stop, order: t.order, position: t.position, positive: int32(positive)}
 	size := f.layOut(t, thin)
@@ -103,7 +110,7 @@ func NewLimitedLDL(k *Matrix, positive int, limits Limits) (*LDL, error) {
 		return nil, err
 	}
 	f.allocate(size, len(k.Index))
-	if err := f.fillPattern(k, t, g); err != nil {
+	if err := f.fillPattern(k, t, g, &s); err != nil {
 		return nil, err
 	}
 	return f, nil

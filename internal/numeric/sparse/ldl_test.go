@@ -144,10 +144,10 @@ func TestOrderingKeepsFillLow(t *testing.T) {
 		"an arrow has no fill":        {quasiDefinite(rng, 500, 0, 0, true), 499},
 		"a grid is a third of a band": {grid(side), side * side * side / 3},
 	} {
-		g := graphOf(c.matrix)
-		order := must(minimumDegree(g, Limits{}))
+		g := graphOf(c.matrix, &scratch{})
+		order := must(minimumDegree(g, Limits{}, scratch{}))
 		counted := -len(order)
-		for _, count := range newTree(g, slices.Clone(order)).count {
+		for _, count := range newTree(g, slices.Clone(order), &scratch{}).count {
 			counted += int(count)
 		}
 		if got := fillOf(g, order); got > c.most || got != counted {

@@ -16,26 +16,28 @@ func (g graph) size() int { return len(g.start) - 1 }
 func (g graph) of(i int32) []int32 { return g.neighbour[g.start[i]:g.start[i+1]] }
 
 // graphOf mirrors the entries above the diagonal of m.
-func graphOf(m *Matrix) graph {
-	start := make([]int, m.Rows+1)
+func graphOf(m *Matrix, s *scratch) graph {
+	start := borrow[int](s, m.Rows+1, m.Rows+1)
+	clear(start)
 	for i := range m.Rows {
 		index, _ := m.Row(i)
 		for _, j := range index {
 			if int(j) > i {
-				start[i+1]++
-				start[j+1]++
+				start[i]++
+				start[j]++
 			}
 		}
 	}
+	// Each list is filled from its end, which leaves its start.
 	accumulate(start)
-	neighbour, next := make([]int32, start[m.Rows]), slices.Clone(start)
-	for i := range m.Rows {
+	neighbour := borrow[int32](s, start[m.Rows], start[m.Rows])
+	for i := m.Rows - 1; i >= 0; i-- {
 		index, _ := m.Row(i)
-		for _, j := range index {
+		for _, j := range slices.Backward(index) {
 			if int(j) > i {
-				neighbour[next[i]], neighbour[next[j]] = j, int32(i)
-				next[i]++
-				next[j]++
+				start[i]--
+				start[j]--
+				neighbour[start[i]], neighbour[start[j]] = j, int32(i)
 			}
 		}
 	}
@@ -79,9 +81,9 @@ type orderer struct {
 
 // minimumDegree returns an order of elimination that keeps the fill low. It gives up as soon as
 // the factor is known to be beyond the limits.
-func minimumDegree(g graph, limits Limits) ([]int32, error) {
+func minimumDegree(g graph, limits Limits, s scratch) ([]int32, error) {
 	const roundsToCheck = 16
-	o, crowded := newOrderer(g)
+	o, crowded := newOrderer(g, &s)
 	order, entries := o.eliminateOutliers(), 0
 	for o.left > 0 {
 		for o.byDegree[o.least] == none {
@@ -122,14 +124,10 @@ func denseLimit(g graph) int {
 
 // newOrderer sets dense rows aside, to be ordered last: scanning them in
 // every round would take quadratic time.
-func newOrderer(g graph) (o *orderer, crowded []int32) {
+func newOrderer(g graph, s *scratch) (o *orderer, crowded []int32) {
 	n := g.size()
-	o = &orderer{
-		nodes:    make([]node, n),
-		pool:     append(make([]int32, 0, 2*len(g.neighbour)), g.neighbour...),
-		byDegree: slices.Repeat([]int32{none}, n+1),
-		byHash:   slices.Repeat([]int32{none}, n),
-	}
+	o = &orderer{nodes: borrow[node](s, n, n), byDegree: filled(s, n+1, none), byHash: filled(s, n, none)}
+	o.pool = append(borrow[int32](s, 0, 3*len(g.neighbour)/2), g.neighbour...)
 	limit := denseLimit(g)
 	for i := range int32(n) {
 		length := len(g.of(i))

@@ -109,7 +109,7 @@ func (f *LDL) lowerRows(k *Matrix, end, entry, diagonal []int32) {
 // fillPattern goes through the rows of L in order. Row k is the union of the paths in the tree from
 // the entries of row k of K. It adds the row to each thin column and panel on them, and then knows
 // where that row's entries of K, and its products of thin entries, belong. It overwrites t and g.
-func (f *LDL) fillPattern(k *Matrix, t *tree, g graph) error {
+func (f *LDL) fillPattern(k *Matrix, t *tree, g graph, s *scratch) error {
 	n, thin := len(f.order), int32(f.thin.count())
 	// A column's leader is itself, or the first of its panel. The latest row of column j is at
 	// offset[j] + next[leader[j]] − 1 in values, and at next[leader[j]] − 1 in rows.
@@ -128,7 +128,7 @@ func (f *LDL) fillPattern(k *Matrix, t *tree, g graph) error {
 	entry := g.neighbour
 	f.lowerRows(k, end, entry, diagonal)
 
-	reached, path, nextTarget := fill(diagonal, none), make([]int32, 0, thin), make([]int32, thin)
+	reached, path, nextTarget := fill(diagonal, none), borrow[int32](s, 0, int(thin)), borrow[int32](s, int(thin), int(thin))
 	for j, total := int32(0), int32(0); j < thin; j++ {
 		length := f.thin.start[j+1] - f.thin.start[j]
 		nextTarget[j], total = total, total+length*(length+1)/2

@@ -1,7 +1,5 @@
 package sparse
 
-import "github.com/nehpe/nehpe/internal/numeric"
-
 // A tree is the elimination tree of an order, with the size of each column of L.
 type tree struct {
 	order, position []int32
@@ -12,9 +10,12 @@ type tree struct {
 
 // newTree numbers the columns so that every subtree is contiguous, which leaves the
 // fill as it is and brings the columns of a supernode together.
-func newTree(g graph, order []int32) *tree {
-	t := &tree{order: order}
-	numeric.Allocate(len(order), &t.position, &t.parent, &t.count, &t.scratch[0], &t.scratch[1], &t.scratch[2], &t.scratch[3])
+func newTree(g graph, order []int32, s *scratch) *tree {
+	n := len(order)
+	t := &tree{order: order, position: make([]int32, n), parent: borrow[int32](s, n, n), count: borrow[int32](s, n, n)}
+	for i := range t.scratch {
+		t.scratch[i] = borrow[int32](s, n, n)
+	}
 	for k, i := range order {
 		t.position[i] = int32(k)
 	}

@@ -74,11 +74,25 @@ func (p PairInclusion) Pose(method string, start Pair, measure func(Pair) float6
 	return poseByName(method, operator.Inclusion[Pair](p), start, measure)
 }
 
+// A PairOperator is an [operator.Operator] on pairs.
+type PairOperator operator.Operator[Pair]
+
 // PoseInexact builds the inexact proximal point method around an inner solver.
 //
 //go:noinline
-func (p PairInclusion) PoseInexact(settings instances.InexactSettings[Pair], start Pair, measure func(Pair) float64) (Posed, error) {
-	return poseInexact(settings, operator.Inclusion[Pair](p), start, measure)
+func (t *PairOperator) PoseInexact(settings instances.InexactSettings[Pair], start Pair, measure func(Pair) float64) (Posed, error) {
+	return poseInexact(settings, unsplit{whole: t}, start, measure)
+}
+
+// unsplit is a problem for a method that asks only for T. Checking and summing the terms of a form would be
+// a fifth of the time of a tiny solve.
+type unsplit struct {
+	operator.Problem[Pair]
+	whole *PairOperator
+}
+
+func (p unsplit) Operator() (operator.Operator[Pair], error) {
+	return operator.Operator[Pair](*p.whole), nil
 }
 
 // Pose builds a registered method.

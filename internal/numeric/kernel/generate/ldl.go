@@ -55,6 +55,7 @@ func zeroWord() reg.GPVirtual {
 }
 
 func eliminateKernel() {
+	const thinEntries, entriesInRegisters = 15, 7 // the first is sparse.thinLength, less the diagonal
 	avx2.function("eliminate", "(start *int32, count int, rows *int32, values *float64, targets *int32, "+
 		"diagonal, reciprocal, summed, own *float64, order *int32, positive int, noise float64) (done, used int)")
 	start, rows, values, targets, summed := word("start"), word("rows"), word("values"), word("targets"), word("summed")
@@ -78,33 +79,35 @@ func eliminateKernel() {
 	VDIVSD(pivot, one, reciprocal)
 	VMOVSD(reciprocal, elementOf("reciprocal", j))
 
-	first, end, k := indexAt(start, j, 0), indexAt(start, j, 1), GP64()
-	MOVQ(first, k)
-	CMPQ(k, end)
-	JGE(LabelRef("next"))
-	Label("entry")
-	v, l, term := loadOne(element(values, k)), XMM(), XMM()
-	VMULSD(reciprocal, v, l)
-	VMOVSD(l, element(values, k))
-	VMULSD(l, v, term)
-	VANDPD(abs, term, term)
-	row := indexAt(rows, k, 0)
-	VADDSD(element(summed, row), term, term)
-	VMOVSD(term, element(summed, row))
-	INCQ(k)
-	other, at := GP64(), GP64()
-	MOVQ(first, other)
-	Label("product")
-	MOVLQZX(Mem{Base: targets}, at)
-	target := loadOne(element(values, at))
-	VFNMADD231SD(element(values, other), v, target)
-	VMOVSD(target, element(values, at))
-	ADDQ(U8(4), targets)
-	INCQ(other)
-	CMPQ(other, k)
-	JL(LabelRef("product"))
-	CMPQ(k, end)
-	JL(LabelRef("entry"))
+	// The longest column is written out, and a shorter one leaves after its last entry.
+	first, length := indexAt(start, j, 0), indexAt(start, j, 1)
+	SUBQ(first, length)
+	JE(LabelRef("next"))
+	var column []Op
+	for b := range thinEntries {
+		entry := element(values, first).Offset(8 * b)
+		v, l, term := loadOne(entry), XMM(), XMM()
+		VMULSD(reciprocal, v, l)
+		VMOVSD(l, entry)
+		if column = append(column, entry); b < entriesInRegisters {
+			column[b] = l
+		}
+		VMULSD(l, v, term)
+		VANDPD(abs, term, term)
+		row := indexAt(rows, first, b)
+		VADDSD(element(summed, row), term, term)
+		VMOVSD(term, element(summed, row))
+		for a, earlier := range column {
+			at := GP64()
+			MOVLQZX(Mem{Base: targets, Disp: 4 * a}, at)
+			target := loadOne(element(values, at))
+			VFNMADD231SD(earlier, v, target)
+			VMOVSD(target, element(values, at))
+		}
+		ADDQ(U8(4*len(column)), targets)
+		DECQ(length)
+		JE(LabelRef("next"))
+	}
 
 	Label("next")
 	INCQ(j)

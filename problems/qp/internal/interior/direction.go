@@ -1,6 +1,10 @@
 package interior
 
-import "github.com/nehpe/nehpe/problems/qp/internal/kkt"
+import (
+	"math"
+
+	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
+)
 
 // A change is an inequality's part of a direction: t and Δv/v.
 type change struct{ target, ofMultiplier float64 }
@@ -29,14 +33,11 @@ func (s *Solver) predictAndCorrect(now residuals) {
 		return
 	}
 
-	// The predictor aims at s·v = 0.
-	for k := range all {
-		all[k].target = -1
-	}
+	// The predictor aims at s·v = 0, which linearize has made the target.
 	s.solveNewton(roughPredictor*tolerance, s.careful)
-	var predictedGap float64
+	predictedGap, reach := 0.0, s.lengths
 	for k := range all {
-		predictedGap += all[k].product(s.lengths)
+		predictedGap += all[k].product(reach)
 	}
 	ratio := min(1, predictedGap/now.gap)
 	centring := max(ratio*ratio*ratio, leastCentring)
@@ -58,7 +59,8 @@ func (s *Solver) correctCentrality(barrier, tolerance float64) {
 	least, greatest, all := barrier/centralityBand, centralityBand*barrier, s.inequalities
 	for made := 0; made < s.correctors && s.length() <= longEnough; made++ {
 		if len(s.kept) < len(all) {
-			s.kept, s.spare = make([]change, len(all)), s.NewPair()
+			s.kept = make([]change, len(all))
+			s.Allocate(&s.spare)
 		}
 		before, kept := s.lengths, s.kept[:len(all)]
 		wanted := lengths{min(1, trialGrowth*s.primal+trialIncrement), min(1, trialGrowth*s.dual+trialIncrement)}
@@ -112,25 +114,21 @@ func (s *Solver) solveNewton(tolerance float64, check bool) (refined bool) {
 // the greater v/s would magnify the rounding of Δw, so that one's Δv is what remains of Δyᵢ.
 func (s *Solver) recoverChanges() {
 	dy, rhs, all := s.Step.Second, s.RHS.Second, s.inequalities
-	slackFall, multiplierFall := -1.0, -1.0
-	note := func(c *inequality, ofMultiplier float64) {
-		if c.ofMultiplier = ofMultiplier; ofMultiplier < multiplierFall {
-			multiplierFall = ofMultiplier
-		}
-		if ofSlack := c.target - ofMultiplier; ofSlack < slackFall {
-			slackFall = ofSlack
-		}
-	}
+	// The steepest falls. Negative numbers grow in size as their bits do, and comparing those takes no branch.
+	slackFall, multiplierFall := math.Float64bits(-1), math.Float64bits(-1)
 	for k := range all[:s.alone] {
 		c := &all[k]
-		note(c, c.sign*dy[c.row]*c.reciprocal)
+		c.ofMultiplier = c.sign * dy[c.row] * c.reciprocal
+		slackFall, multiplierFall = max(slackFall, math.Float64bits(c.ofSlack())), max(multiplierFall, math.Float64bits(c.ofMultiplier))
 	}
 	for k := s.alone; k < len(all); k += 2 {
 		major, minor := &all[k], &all[k+1]
 		along := major.sign * dy[major.row]
 		dw := rhs[major.row] + along*major.weight*major.slack*major.reciprocal
-		note(minor, minor.target-(minor.residual-minor.sign*dw)/minor.slack)
-		note(major, (along+minor.multiplier*minor.ofMultiplier)*major.reciprocal)
+		minor.ofMultiplier = minor.target - (minor.residual-minor.sign*dw)/minor.slack
+		major.ofMultiplier = (along + minor.multiplier*minor.ofMultiplier) * major.reciprocal
+		slackFall = max(slackFall, math.Float64bits(major.ofSlack()), math.Float64bits(minor.ofSlack()))
+		multiplierFall = max(multiplierFall, math.Float64bits(major.ofMultiplier), math.Float64bits(minor.ofMultiplier))
 	}
-	s.lengths = lengths{-1 / slackFall, -1 / multiplierFall}
+	s.lengths = lengths{-1 / math.Float64frombits(slackFall), -1 / math.Float64frombits(multiplierFall)}
 }

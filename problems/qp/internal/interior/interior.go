@@ -30,6 +30,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/rounding"
 	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 )
 
@@ -167,7 +168,7 @@ type residuals struct {
 
 // worthOffering spares the outer method the iterates that are far from (17).
 func (s *Solver) worthOffering(r residuals) bool {
-	floor := offerRoom * (s.rounding.Dual + s.rounding.Primal)
+	floor := rounding.Factor * (s.rounding.Dual + s.rounding.Primal)
 	return r.gap <= offerRoom*r.gapTolerance+floor*floor/s.Rho && r.residual <= offerRoom*r.residualTolerance+floor
 }
 
@@ -177,7 +178,7 @@ func (r residuals) improveOn(leastGap, leastResidual float64) bool {
 		r.gap > negligibleGap*r.gapTolerance && r.gap < progress*leastGap
 }
 
-// linearize sets up the Newton system, but for what depends on the targets.
+// linearize sets up the Newton system, but for the right-hand sides of the inequalities.
 func (s *Solver) linearize() (now residuals) {
 	s.Evaluate()
 	square := kernel.Dot(s.RHS.First, s.RHS.First)
@@ -190,7 +191,7 @@ func (s *Solver) linearize() (now residuals) {
 		if math.Abs(residual) <= slackRounding*c.slack {
 			residual = 0
 		}
-		c.residual, c.reciprocal = residual, 1/c.multiplier
+		c.residual, c.reciprocal, c.target = residual, 1/c.multiplier, -1
 		d[c.row] = rho + c.slack*c.reciprocal
 		gap += c.slack * c.multiplier
 		square += residual * residual

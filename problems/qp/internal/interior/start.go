@@ -25,8 +25,9 @@ func (s *Solver) start(depth float64) error {
 	s.Evaluate()
 	kernel.Clamp(s.RHS.Second, s.W, s.Lower, s.Upper)
 	kernel.Combine(s.RHS.Second, 1, s.RHS.Second, -1, s.W)
-	s.TakeStep(s.Rounding().AtLeast(startAccuracy * kkt.Norm(s.RHS)))
-	s.Evaluate()
+	s.Estimate(s.Step, s.RHS) // The shift swamps its error.
+	kkt.Combine(s.Z, 1, s.Z, 1, s.Step)
+	s.MulK(s.W, s.Z.First)
 
 	slackShift, multiplierShift := depth, depth
 	for k := range s.inequalities {

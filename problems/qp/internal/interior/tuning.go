@@ -16,8 +16,6 @@ const (
 	distantSlack = 10
 	// farthestLimit is the distance, in sizes of the centre, beyond which a limit is left out.
 	farthestLimit = 1e15
-	// startAccuracy is the relative residual of the first solve, which the shift swamps.
-	startAccuracy = 1e-6
 
 	// Progress.
 
@@ -35,7 +33,7 @@ const (
 
 	// offerRoom is how many times their tolerances the gap and the residual may be, for an
 	// iterate to have a chance with (17).
-	offerRoom = 30
+	offerRoom = 10
 
 	// The accuracy of a direction.
 

@@ -20,11 +20,18 @@ func (g *Program) NewPair() (z Pair) {
 // Allocate makes each pair a new zero one. A single allocation serves them all,
 // since on a small program the set-up costs as much as the solve.
 func (g *Program) Allocate(pairs ...*Pair) {
-	n, size := g.N, g.M+2*g.N
-	storage := make([]float64, len(pairs)*size)
+	g.carve(make([]float64, len(pairs)*g.pairSize()), pairs...)
+}
+
+func (g *Program) pairSize() int { return g.M + 2*g.N }
+
+// carve gives the pairs their places in storage, and returns the rest.
+func (g *Program) carve(storage []float64, pairs ...*Pair) []float64 {
+	n, size := g.N, g.pairSize()
 	for _, z := range pairs {
 		z.First, z.Second, storage = storage[:n:n], storage[n:size:size], storage[size:]
 	}
+	return storage
 }
 
 // Copy sets dst = z.

@@ -62,9 +62,3 @@ func (p *Subproblem) Rounding() Tolerance {
 	}
 	return Tolerance{Dual: Roundoff * dual, Primal: Roundoff * (p.LeastSize + norm(p.Z.First) + norm(p.W[:p.M]))}
 }
-
-// TakeStep solves the factored system for RHS, and adds the whole step to the iterate.
-func (p *Subproblem) TakeStep(tolerance Tolerance) {
-	p.Solve(p.Step, p.RHS, tolerance)
-	Combine(p.Z, 1, p.Z, 1, p.Step)
-}

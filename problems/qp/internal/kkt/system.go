@@ -27,6 +27,9 @@ const (
 	// inactiveRow is the D beyond which a row's residual is only the rounding of a distant limit.
 	inactiveRow = 1e16
 
+	// stockedPairs are those that the system and the default method need on most problems.
+	stockedPairs = 12
+
 	// A solve makes at most mostCorrections, and stops after mostSlowCorrections that
 	// each leave more than slowCorrection of the squared residual: it has met rounding.
 	mostCorrections     = 20
@@ -61,19 +64,30 @@ type System struct {
 	reduced            []float64
 	residual           Pair
 	directions, images []Pair
+	// stock is the memory that the analysis worked in.
+	stock []float64
 }
 
 // NewSystem orders and analyses the matrix.
 func NewSystem(g *Program, limits sparse.Limits) (s *System, err error) {
-	s = &System{Balance: 1, matrix: new(sparse.Matrix)}
-	var first, second Pair
-	g.Allocate(&first, &second, &s.residual)
-	s.boundTerms, s.D, s.curvature, s.reduced = first.First, first.Second, second.First, second.Second
+	s = &System{Balance: 1, matrix: new(sparse.Matrix), curvature: make([]float64, g.N), stock: make([]float64, stockedPairs*g.pairSize())}
 	s.Use(g)
-	if s.ldl, err = sparse.NewLimitedLDL(s.matrix, g.N, limits); err != nil {
+	if s.ldl, err = sparse.NewLDLWithScratch(s.matrix, g.N, limits, s.stock); err != nil {
 		return nil, err
 	}
+	var first, second Pair
+	s.Allocate(&first, &second, &s.residual)
+	s.boundTerms, s.D, s.reduced = first.First, first.Second, second.Second
 	return s, nil
+}
+
+// Allocate is that of the Program, from a stock for as long as that lasts.
+func (s *System) Allocate(pairs ...*Pair) {
+	if len(s.stock) < len(pairs)*s.pairSize() {
+		s.Program.Allocate(pairs...)
+		return
+	}
+	s.stock = s.carve(s.stock, pairs...)
 }
 
 // Use takes a program whose matrices have the pattern of the first, or new values in them.
