@@ -5,6 +5,10 @@
 // what either player could gain by deviating. A game is solved when
 //
 //	gap ≤ Tolerance·(largest payoff − smallest payoff).
+//
+// By default the simplex method makes the strategies exact up to rounding: always in a
+// small game, and in a large one if that is cheap, or if the range is far wider than
+// that of the payoffs that are played. The engine certifies them.
 package game
 
 import (
@@ -39,9 +43,11 @@ type Game struct {
 // the set-up too. The default Schedule is the fastest for the instance.
 type Settings struct {
 	framework.Settings
-	// Instance is one of [Instances]. The default is Chambolle–Pock, or
-	// Douglas–Rachford where the spectrum of the payoffs favours it; under a
-	// schedule that regularizes it is mirror-prox.
+	// Instance is one of [Instances]. The default for a small game is the inexact
+	// proximal point method, with the simplex method inside. Otherwise it is
+	// Chambolle–Pock, or Douglas–Rachford where the spectrum of the payoffs favours
+	// it; under a schedule that regularizes it is mirror-prox. With an Instance, a
+	// Schedule or Ergodic, the method runs alone and nothing finishes its answer.
 	Instance string
 }
 
@@ -57,7 +63,7 @@ type Result struct {
 	// Value is the row player's expected payoff under them. It is within Gap of
 	// the value of the game.
 	Value, Gap float64
-	// Warnings are those of the Game.
+	// Warnings include those of the Game.
 	Warnings []string
 }
 
@@ -88,15 +94,17 @@ func solve(ctx context.Context, game Game, settings Settings) (Result, error) {
 		return Result{}, err
 	}
 	t := newTask(j, a)
-	summary, err := j.End(t.run(settings.Instance == ""))
+	summary, err := j.End(t.solve(settings.Instance))
 	if summary.Status == "" {
 		return Result{}, err
 	}
-	value, gap := a.restore(t.value, t.gap)
-	return Result{
-		Summary: summary, Instance: j.Method.Name, Row: t.strategies.Second, Column: t.strategies.First,
-		Value: value, Gap: gap, Warnings: slices.Clone(game.Warnings),
-	}, err
+	result := Result{Summary: summary, Instance: j.Method.Name, Row: t.outcome.Y, Column: t.outcome.X, Warnings: slices.Clone(game.Warnings)}
+	result.Value, result.Gap = a.given.Restore(t.outcome)
+	if summary.Status == framework.Solved && t.isLoose(t.outcome) {
+		result.Warnings = append(result.Warnings, fmt.Sprintf(
+			"the tolerance follows payoffs far larger than those that are played, so the value is only known to within %.2g", result.Gap))
+	}
+	return result, err
 }
 
 // Instances returns the names of the registered instances that can solve a

@@ -94,8 +94,11 @@ func TestAgainstSimplex(t *testing.T) {
 		if want := simplexValue(t, before); !(math.Abs(r.Value-want) <= r.Gap+1e-12) {
 			t.Errorf("seed %d: the value is %v, want %v", seed, r.Value, want)
 		}
-		if other := solved(t, payoffs, game.Settings{Instance: "douglas-rachford"}); !(math.Abs(r.Value-other.Value) <= r.Gap+other.Gap+1e-12) {
-			t.Errorf("seed %d: Douglas–Rachford gives the value %v, want %v", seed, other.Value, r.Value)
+		for _, name := range []string{"chambolle-pock", "douglas-rachford"} {
+			other := solved(t, payoffs, game.Settings{Instance: name, Settings: framework.Settings{Audit: seed%4 < 2 && name == "chambolle-pock"}})
+			if !(math.Abs(r.Value-other.Value) <= r.Gap+other.Gap+1e-12) {
+				t.Errorf("seed %d: %s gives the value %v, want %v", seed, name, other.Value, r.Value)
+			}
 		}
 		if !mat.Equal(payoffs, before) {
 			t.Errorf("seed %d: the payoffs changed", seed)
@@ -109,8 +112,8 @@ func init() { jobtest.RegisterCopies("mirror-prox", "chambolle-pock", "dradmm") 
 func TestEveryInstanceAndScheduleOnADegenerateGame(t *testing.T) {
 	want := []string{
 		"bregman-chambolle-pock", "chambolle-pock", "condat-vu", "davis-yin", "douglas-rachford", "dradmm", "fbhf", "inertial-tseng",
-		"inexact-douglas-rachford", "korpelevich", "mirror-prox", "my-chambolle-pock", "my-dradmm", "my-mirror-prox",
-		"newton-extragradient", "projective-splitting", "spingarn", "tseng",
+		"inexact-douglas-rachford", "inexact-proximal-point", "korpelevich", "mirror-prox", "my-chambolle-pock", "my-dradmm",
+		"my-mirror-prox", "newton-extragradient", "projective-splitting", "spingarn", "tseng",
 	}
 	if got := game.Instances(); !slices.Equal(got, want) {
 		t.Errorf("the instances are %v, want %v", got, want)
@@ -157,7 +160,7 @@ func TestSmoothGamesAreFactored(t *testing.T) {
 	for _, shape := range [][2]int{{30, 45}, {45, 30}} {
 		a := uniform(1, shape[0], shape[1])
 		a.Apply(func(i, j int, v float64) float64 { return math.Sin(float64(i+2*j)/9) + v/100 }, a)
-		r := solved(t, a, game.Settings{Settings: framework.Settings{Audit: true}})
+		r := solved(t, a, game.Settings{Settings: framework.Settings{Schedule: framework.Halpern, Audit: true}})
 		if want := simplexValue(t, a); r.Instance != "douglas-rachford" || !(math.Abs(r.Value-want) <= r.Gap+1e-12) {
 			t.Errorf("%s gives the value %v, want %v", r.Instance, r.Value, want)
 		}
@@ -207,7 +210,7 @@ func TestLimits(t *testing.T) {
 		framework.TimeLimit:   {t.Context(), framework.Settings{TimeLimit: time.Nanosecond}},
 		framework.StepLimit:   {t.Context(), framework.Settings{MaxSteps: 3}},
 	} {
-		r, err := game.Solve(c.ctx, game.Game{Payoffs: uniform(1, 9, 9)}, game.Settings{Settings: c.settings})
+		r, err := game.Solve(c.ctx, game.Game{Payoffs: uniform(1, 201, 201)}, game.Settings{Settings: c.settings})
 		if err != nil || r.Status != want || r.Steps != c.settings.MaxSteps || !(math.Abs(floats.Sum(r.Row)-1) <= 1e-14) || !(r.Gap > 0) {
 			t.Errorf("want %q; got %+v, error %v", want, r, err)
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
+	"github.com/nehpe/nehpe/problems/game/internal/simplex"
 	"github.com/nehpe/nehpe/problems/internal/job"
 	"github.com/nehpe/nehpe/space/linear"
 )
@@ -27,6 +28,7 @@ type (
 // The two have the same equilibria, and the same gaps relative to their ranges.
 type payoffs struct {
 	scaled     linearMap
+	given      *simplex.Game // has the digits that scaling loses beside a huge payoff
 	rows, cols int
 	middle     float64
 	halfSpread float64 // the spread itself may overflow
@@ -40,16 +42,22 @@ func newPayoffs(m mat.Matrix) (*payoffs, error) {
 	if job.IsSparse(m) {
 		return a, a.fromSparse(m)
 	}
-	return a, a.fromDense(mat.DenseCopyOf(m))
+	return a, a.fromDense(m)
 }
 
-func (a *payoffs) fromDense(m *mat.Dense) (err error) {
+func (a *payoffs) fromDense(payoffs mat.Matrix) (err error) {
+	given, ok := payoffs.(*mat.Dense)
+	if !ok {
+		given = mat.DenseCopyOf(payoffs)
+	}
+	m := mat.DenseCopyOf(given)
 	values := m.RawMatrix().Data
 	if !numeric.Finite(kernel.MaxAbs(values)) {
 		at := numeric.FirstNotFinite(values)
 		return fmt.Errorf("payoff (%d, %d) is %v", at/a.cols, at%a.cols, values[at])
 	}
 	least, most := kernel.Min(values), kernel.Max(values)
+	a.given = simplex.NewGame(given, least, most)
 	a.middle, a.halfSpread = least+(most/2-least/2), most/2-least/2
 	a.rescale(values)
 	a.scaled, err = linear.Dense[float64](m)
@@ -65,9 +73,10 @@ func (a *payoffs) fromSparse(m mat.Matrix) error {
 		return fmt.Errorf("the payoffs: %w", err)
 	}
 	if len(entries.Value)/a.cols == a.rows { // no payoff is 0, so shifting them fills nothing in
-		return a.fromDense(mat.DenseCopyOf(entries))
+		return a.fromDense(entries)
 	}
-	a.halfSpread = max(kernel.Max(entries.Value), 0)/2 - min(kernel.Min(entries.Value), 0)/2
+	least, most := min(kernel.Min(entries.Value), 0), max(kernel.Max(entries.Value), 0)
+	a.given, a.halfSpread = simplex.NewGame(entries.Clone(), least, most), most/2-least/2
 	a.rescale(entries.Value)
 	a.scaled, err = linear.Sparse[float64](entries)
 	return err
@@ -81,11 +90,6 @@ func (a *payoffs) rescale(values []float64) {
 	for i, v := range values {
 		values[i] = (v - a.middle) / a.halfSpread / 2
 	}
-}
-
-// restore returns a value and a gap of the scaled game in the user's units.
-func (a *payoffs) restore(value, gap float64) (userValue, userGap float64) {
-	return a.middle + value*a.halfSpread + value*a.halfSpread, 2 * gap * a.halfSpread
 }
 
 // both sets image = (Aᵀy, Ax) for z = (x, y).

@@ -27,7 +27,7 @@ func regularizes(schedule framework.Schedule) bool {
 
 // run settles the schedule and the method, and runs it. mayChoose says that the
 // user named no method.
-func (t *task) run(mayChoose bool) (framework.Summary, error) {
+func (t *task) run(mayChoose bool, diagnose job.Diagnosis) (framework.Summary, error) {
 	switch {
 	case t.Method.Name == job.MirrorProx:
 		t.Prefer(framework.Warm)
@@ -54,7 +54,7 @@ func (t *task) run(mayChoose bool) (framework.Summary, error) {
 	if err != nil {
 		return framework.Summary{}, err
 	}
-	return t.Run(posed, t.Remaining(), nil)
+	return t.Run(posed, t.Remaining(), diagnose)
 }
 
 // repaysFactoring reports whether a few singular values of K stand out. They

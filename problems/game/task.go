@@ -2,6 +2,7 @@ package game
 
 import (
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/problems/game/internal/simplex"
 	"github.com/nehpe/nehpe/problems/internal/job"
 )
 
@@ -18,7 +19,8 @@ type task struct {
 	means pair
 
 	strategies, image pair
-	value, gap        float64
+	// outcome is the answer, measured on the payoffs as they were given.
+	outcome *simplex.Outcome
 }
 
 func newTask(j *job.Job, a *payoffs) *task {
@@ -33,9 +35,7 @@ func (t *task) measure(z pair) float64 {
 	asStrategy(t.strategies.First, z.First)
 	asStrategy(t.strategies.Second, z.Second)
 	t.both(t.image, t.strategies)
-	t.value = kernel.Dot(t.strategies.Second, t.image.Second)
-	t.gap = max(kernel.Max(t.image.Second)-kernel.Min(t.image.First), 0)
-	return t.gap / t.Tolerance
+	return max(kernel.Max(t.image.Second)-kernel.Min(t.image.First), 0) / t.Tolerance
 }
 
 // asStrategy removes the rounding by which z misses the simplex or its faces.
