@@ -2,7 +2,6 @@ package game_test
 
 import (
 	"cmp"
-	"context"
 	"math"
 	"math/big"
 	"math/rand/v2"
@@ -17,6 +16,7 @@ import (
 	"github.com/nehpe/nehpe/enlargement"
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/problems/game"
+	"github.com/nehpe/nehpe/problems/internal/job/jobtest"
 	"github.com/nehpe/nehpe/space/linear"
 )
 
@@ -224,32 +224,19 @@ func TestOnlyTheDefaultIsFinished(t *testing.T) {
 	}
 }
 
-// A countdown is a context that is done after it has been asked some number of times.
-type countdown struct {
-	context.Context
-	left *int
-}
-
-func (c countdown) Err() error {
-	if *c.left--; *c.left < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestAFinishStopsWhereverItIsInterrupted(t *testing.T) {
 	for _, a := range []*mat.Dense{withOutliers(1, 50, 55, 200), withOutliers(0, 230, 235, 10)} {
 		for asked := 1; ; asked *= 2 {
-			left := asked
-			r, err := game.Solve(countdown{t.Context(), &left}, game.Game{Payoffs: a}, game.Settings{})
-			if left >= 0 {
+			ctx := &jobtest.Countdown{Context: t.Context(), Left: asked}
+			r, err := game.Solve(ctx, game.Game{Payoffs: a}, game.Settings{})
+			if ctx.Left >= 0 {
 				if asked < 100 {
 					t.Errorf("the context was asked fewer than %d times", asked)
 				}
 				break
 			}
-			if err != nil || r.Status != framework.Interrupted || left < -20 || !(math.Abs(floats.Sum(r.Row)-1) <= 1e-14) {
-				t.Errorf("done after %d: status %q, error %v, and asked %d times more", asked, r.Status, err, -left)
+			if err != nil || r.Status != framework.Interrupted || ctx.Left < -20 || !(math.Abs(floats.Sum(r.Row)-1) <= 1e-14) {
+				t.Errorf("done after %d: status %q, error %v, and asked %d times more", asked, r.Status, err, -ctx.Left)
 			}
 		}
 	}

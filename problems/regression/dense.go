@@ -26,6 +26,7 @@ type denseDesign struct {
 	whole          blas64.General // the transpose of the features' columns, or empty
 	scaled         []float64
 	missing        []int
+	outer          slabSum
 }
 
 // band is the number of columns that are copied together.

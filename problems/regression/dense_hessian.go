@@ -8,6 +8,7 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/dense"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/parallel"
+	"github.com/nehpe/nehpe/problems/regression/internal/newton"
 )
 
 const (
@@ -16,6 +17,8 @@ const (
 	slabDepth = 1024
 	// largestCheapSet is the size up to which forming the Hessian costs only a few sweeps.
 	largestCheapSet = 32
+	// moveWork is what a move costs besides its row: the rest of its turn in a sweep.
+	moveWork = 150
 )
 
 // A gramHessian is a [newton.Hessian] that is stored, and factored on a face.
@@ -24,10 +27,14 @@ type gramHessian struct {
 	gram, slab, part         blas64.General
 	cholesky                 dense.Cholesky
 	product, root, scattered []float64
+	work                     float64
 }
 
-func (h *gramHessian) Reset(set []int, curvature []float64) {
+func (h *gramHessian) Reset(set []int, curvature []float64, stop func() bool) bool {
 	k, n := len(set), h.design.source.Rows
+	if h.work += newton.GramWork(k, n); stop() {
+		return false
+	}
 	h.gram, h.product = general(h.gram.Data, k, k), resized(h.product, k)
 	h.root = resized(h.root, len(curvature))
 	for i, c := range curvature {
@@ -41,10 +48,14 @@ func (h *gramHessian) Reset(set []int, curvature []float64) {
 			dense.OuterGram(h.gram, h.slab)
 			continue
 		}
+		if stop() {
+			return false
+		}
 		h.part = general(h.part.Data, k, k)
 		dense.OuterGram(h.part, h.slab)
 		kernel.Combine(h.gram.Data, 1, h.gram.Data, 1, h.part.Data)
 	}
+	return true
 }
 
 func (h *gramHessian) gather(set []int, from, to int) {
@@ -61,9 +72,11 @@ func (h *gramHessian) gather(set []int, from, to int) {
 func (h *gramHessian) Diagonal(k int) float64 { return h.gram.Data[k*h.gram.Stride+k] }
 func (h *gramHessian) Product(k int) float64  { return h.product[k] }
 func (h *gramHessian) IsCostly() bool         { return h.gram.Rows > largestCheapSet }
+func (h *gramHessian) Work() float64          { return h.work }
 func (h *gramHessian) ClearMove()             { clear(h.product) }
 
 func (h *gramHessian) Move(k int, delta float64) {
+	h.work += float64(moveWork + h.gram.Rows)
 	kernel.Combine(h.product, 1, h.product, delta, row(h.gram, k))
 }
 
@@ -73,6 +86,7 @@ func (h *gramHessian) Form(face []int, d []float64) float64 {
 	for i, k := range face {
 		h.scattered[k] = d[i]
 	}
+	h.work += float64(len(face) * h.gram.Rows)
 	sum := 0.0
 	for i, k := range face {
 		sum += d[i] * kernel.Dot(row(h.gram, k), h.scattered)
@@ -83,7 +97,10 @@ func (h *gramHessian) Form(face []int, d []float64) float64 {
 // SweepsPerSolve is about what a factorization costs, in sweeps.
 func (h *gramHessian) SweepsPerSolve() int { return 3 + h.gram.Rows/64 }
 
-func (h *gramHessian) Solve(face []int, shift float64, b []float64, _ func() bool) bool {
+func (h *gramHessian) Solve(face []int, shift float64, b []float64, stop func() bool) bool {
+	if h.work += newton.CholeskyWork(len(face)); stop() {
+		return false
+	}
 	h.part = general(h.part.Data, len(face), len(face))
 	for i, k := range face {
 		from, to := row(h.gram, k), row(h.part, i)

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/nehpe/nehpe/internal/numeric"
@@ -37,6 +38,9 @@ type design interface {
 	// matrix returns a copy of Z, or nil if that would fill in a sparse one.
 	matrix() mat.Matrix
 	NewHessian() newton.Hessian
+	// outerGram and work give the fields of a [newton.Design].
+	outerGram(dst blas64.General, weights []float64, stop func() bool)
+	work() (product, outerGram float64)
 }
 
 // A model is the user's problem after a change of variables:

@@ -2,6 +2,7 @@ package regression
 
 import (
 	"cmp"
+	"errors"
 	"math"
 	"slices"
 
@@ -30,7 +31,12 @@ func (t *task) run() (framework.Summary, error) {
 	if err != nil {
 		return framework.Summary{}, err
 	}
-	return t.Run(posed, t.Remaining(), nil)
+	for {
+		summary, err := t.Run(posed, t.Remaining(), nil)
+		if !errors.Is(err, newton.ErrSolved) {
+			return summary, err
+		}
+	}
 }
 
 // A poser is a task with the parts that every form is made of. Each form reads the
@@ -114,7 +120,17 @@ func (p *poser) poseNewton() (job.Posed, error) {
 	if err != nil {
 		return nil, err
 	}
-	return problem.PoseInexact(newton.Settings(p.Context, p.model, p.weights), p.start, p.measure)
+	z := newton.Design{Fitted: p.fitted, Slopes: p.slopes, Multiply: p.multiply, Correlate: p.correlate, OuterGram: p.outerGram}
+	z.ProductWork, z.OuterGramWork = p.work()
+	start := slices.Clone(p.start)
+	isSolved := func(v vector) bool {
+		solved := p.measure(v) <= 1
+		if solved {
+			copy(start, v) // of the next run
+		}
+		return solved
+	}
+	return problem.PoseInexact(newton.Settings(p.Context, p.model, z, p.weights, isSolved), start, p.measure)
 }
 
 func (p *poser) posePrimalDual() (job.Posed, error) {

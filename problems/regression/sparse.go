@@ -16,6 +16,7 @@ import (
 type sparseDesign struct {
 	transposed *sparse.Matrix // Sᵀ
 	offsets    []float64
+	outer      slabSum
 }
 
 func newSparseDesign(x mat.Matrix, s preprocessing, intercept bool) (design, []column, error) {

@@ -1,12 +1,18 @@
 package regression
 
-import "github.com/nehpe/nehpe/internal/numeric/kernel"
+import (
+	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/problems/regression/internal/newton"
+)
 
 // Conjugate gradients on a face are rough, since the face may be the wrong one.
 const (
 	cgReduction      = 1e-2 // of the residual
 	mostCGIterations = 500
 )
+
+// loopEntries is the number of entries that cost as much as starting on a column.
+const loopEntries = 8
 
 // A sparseHessian is a [newton.Hessian] that is known by its products.
 type sparseHessian struct {
@@ -23,17 +29,22 @@ type sparseHessian struct {
 
 	image                                []float64
 	residual, scaled, direction, product []float64
+
+	// columnWork is that of reading a column of the set, on average.
+	columnWork, work float64
 }
 
-func (h *sparseHessian) Reset(set []int, curvature []float64) {
+func (h *sparseHessian) Reset(set []int, curvature []float64, _ func() bool) bool {
 	if copy(h.curvature, curvature) == 0 {
 		clear(h.curvature)
 		subtract(h.curvature, -1)
 	}
 	h.set, h.total = set, kernel.Sum(h.curvature)
 	h.sums, h.diagonals = resized(h.sums, len(set)), resized(h.diagonals, len(set))
+	entries := 0
 	for k, j := range set {
 		index, values := h.design.transposed.Row(j)
+		entries += len(index)
 		var sum, square float64
 		for at, i := range index {
 			weighted := h.curvature[i] * values[at]
@@ -42,10 +53,13 @@ func (h *sparseHessian) Reset(set []int, curvature []float64) {
 		offset := h.design.offsets[j]
 		h.sums[k], h.diagonals[k] = sum, max(square-offset*(2*sum-offset*h.total), 0)
 	}
+	h.columnWork = newton.SparseWork * (loopEntries + float64(entries)/float64(max(len(set), 1)))
+	return true
 }
 
 func (h *sparseHessian) Diagonal(k int) float64 { return h.diagonals[k] }
 func (h *sparseHessian) IsCostly() bool         { return false }
+func (h *sparseHessian) Work() float64          { return h.work }
 func (h *sparseHessian) SweepsPerSolve() int    { return 4 }
 
 func (h *sparseHessian) ClearMove() {
@@ -54,6 +68,7 @@ func (h *sparseHessian) ClearMove() {
 }
 
 func (h *sparseHessian) Product(k int) float64 {
+	h.work += 2 * h.columnWork // with the move that follows
 	j := h.set[k]
 	return h.design.dot(j, h.weighted) - h.shift*h.sums[k] - h.design.offsets[j]*(h.sum-h.shift*h.total)
 }
@@ -71,6 +86,7 @@ func (h *sparseHessian) Move(k int, delta float64) {
 
 // multiply sets image = Zd, for a d on the face.
 func (h *sparseHessian) multiply(face []int, d []float64) {
+	h.work += 2 * h.columnWork * float64(len(face)) // with the product that follows
 	clear(h.image)
 	shift := 0.0
 	for i, k := range face {

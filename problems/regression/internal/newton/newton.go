@@ -6,13 +6,19 @@
 // (31). Together they are (shift/2)·‖v − center‖². The solver minimizes the sum by the
 // proximal Newton method on a working set of variables, and enlarges the set until
 // the engine accepts the step for the whole problem.
+//
+// That crawls where about as many variables are nonzero as there are samples. So once it
+// has cost a share of what an interior-point method would, that method takes over for a step.
 package newton
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/nehpe/nehpe/instances"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
@@ -57,6 +63,14 @@ type solver struct {
 	entering     []violation
 	hessianOnSet bool // whether the Hessian was formed for the present set
 	quadratic    quadratic
+
+	design   Design
+	interior *interior // made when it is first needed
+	effort   effort
+
+	isSolved func(v []float64) bool
+	// resumed says that the run began at a solution, and solved that v is one.
+	resumed, solved bool
 }
 
 // A violation is by how much a variable at 0 breaks its optimality condition.
@@ -65,51 +79,86 @@ type violation struct {
 	excess   float64
 }
 
+// ErrSolved ends a run whose solver met the goal in the middle of a step, which may be far
+// from accepted. A new run from that point certifies it by a short step.
+var ErrSolved = errors.New("the goal was met within a step")
+
 // Settings returns those of the inexact proximal point method with this solver inside.
-// It gives up when the context is done.
-func Settings(ctx context.Context, f Smooth, weights []float64) instances.InexactSettings[[]float64] {
-	n := &solver{f: f, weights: weights, ctx: ctx, center: make([]float64, len(weights)), v: make([]float64, len(weights))}
-	n.quadratic = quadratic{hessian: f.NewHessian(), stop: func() bool { return ctx.Err() != nil }}
+// It gives up when the context is done, and with [ErrSolved] once isSolved is true.
+func Settings(ctx context.Context, f Smooth, design Design, weights []float64, isSolved func(v []float64) bool) instances.InexactSettings[[]float64] {
+	n := &solver{
+		f: f, design: design, weights: weights, ctx: ctx, isSolved: isSolved,
+		center: make([]float64, len(weights)), v: make([]float64, len(weights)),
+	}
+	n.quadratic = quadratic{hessian: f.NewHessian(), stop: func() bool { return n.solved || n.isDone() || n.effort.isSpent() }}
+	n.effort.hessian = n.quadratic.hessian
 	return instances.InexactSettings[[]float64]{StepSize: shortestStep, Sigma: sigma, Solver: n.step}
 }
 
+func (n *solver) isDone() bool { return n.ctx.Err() != nil }
+
 // step tries a longer step than the last, and then shorter ones until one is accepted.
 func (n *solver) step(out *approximation, in *subproblem) error {
-	if n.lambda = min(n.lambda*stepGrowth, longestStep); in.Step == 1 {
+	n.lambda, n.resumed, n.solved = min(n.lambda*stepGrowth, longestStep), n.solved, false
+	if in.Step == 1 {
 		n.lambda, n.set, n.hessianOnSet = firstStep, n.set[:0], false
 		copy(n.v, in.Point)
+		n.effort.begin(patience * interiorWork(n.design, len(n.v)))
 	}
-	if n.lambda*in.Mu > largestLambdaMu {
-		n.lambda = max(largestLambdaMu/in.Mu, shortestStep)
-	}
-	for !n.solve(out, in) {
-		if err := n.ctx.Err(); err != nil {
-			return err
+	if n.resumed {
+		n.lambda = shortestStep
+		if n.pose(in); n.offer(out, in) {
+			return nil
 		}
-		if n.lambda == shortestStep {
+	}
+	triedAt := 0.0 // the λ of the last try by the interior-point method
+	for !n.solve(out, in) {
+		switch spent := n.effort.isSpent(); {
+		case n.isDone():
+			return n.ctx.Err()
+		case n.solved:
+			return ErrSolved
+		case spent && n.lambda != triedAt:
+			if n.solveByInterior(out, in, triedAt == 0 && !n.resumed) {
+				return nil
+			}
+			triedAt = n.lambda
+		case n.lambda > shortestStep:
+			n.lambda = max(n.lambda/(stepGrowth*stepGrowth), shortestStep)
+		case spent && !n.effort.saturated: // nothing is left but to go on
+			n.effort.begin(2 * n.effort.allowance)
+		default:
 			return job.ErrStuck
 		}
-		n.lambda = max(n.lambda/(stepGrowth*stepGrowth), shortestStep)
 	}
 	return nil
 }
 
-// solve reports whether it found a step of size λ that the engine accepts.
-func (n *solver) solve(out *approximation, in *subproblem) bool {
+// lookAtGap notes whether v meets the goal, unless this step is to certify that it does.
+func (n *solver) lookAtGap() {
+	n.solved, n.effort.atLastGap = !n.resumed && n.isSolved(n.v), n.effort.total()
+}
+
+// pose makes the subproblem for a step of size λ, or for the longest that μ allows.
+func (n *solver) pose(in *subproblem) {
+	if n.lambda*in.Mu > largestLambdaMu {
+		n.lambda = max(largestLambdaMu/in.Mu, shortestStep)
+	}
 	n.shift, n.point = 1/n.lambda+in.Mu, in.Point
 	kernel.Combine(n.center, 1/n.lambda/n.shift, in.Point, in.Mu/n.shift, in.Anchor)
+}
+
+// solve reports whether the working sets found a step of size λ that the engine accepts.
+func (n *solver) solve(out *approximation, in *subproblem) bool {
+	n.pose(in)
 	for range mostSets {
-		if n.ctx.Err() != nil {
+		if n.quadratic.stop() {
 			return false
 		}
 		grew := n.chooseSet()
 		moved := n.minimizeOnSet(grew)
-		n.writeStep(out)
-		if in.Accepts(out) {
-			return true
-		}
-		// λ magnifies the gradient's rounding. Saying so weakens the checks, so it is a last resort.
-		if out.Scale *= n.lambda; in.Accepts(out) {
+		n.effort.products += n.design.ProductWork
+		if n.offer(out, in) {
 			return true
 		}
 		if !grew && !moved {
@@ -117,6 +166,50 @@ func (n *solver) solve(out *approximation, in *subproblem) bool {
 		}
 	}
 	return false
+}
+
+// solveByInterior is solve by the interior-point method. A long step costs that method no more
+// than a short one. If the engine declines, the working sets go on from its answer.
+func (n *solver) solveByInterior(out *approximation, in *subproblem, mayLengthen bool) bool {
+	if n.interior == nil {
+		n.interior = newInterior(n.f, n.design, n.weights, n.center, n.isDone)
+	}
+	if mayLengthen {
+		n.lambda = max(n.lambda, min(sparseStep/n.interior.typicalWeight(), longestStep))
+	}
+	n.pose(in)
+	v := n.interior.minimize(n.shift)
+	if v != nil && n.objective(v) <= n.objective(n.v) {
+		copy(n.v, v)
+		if n.set = n.set[:0]; n.offer(out, in) {
+			n.effort.begin(n.effort.allowance)
+			return true
+		}
+		n.lookAtGap()
+	}
+	n.effort.begin(2 * n.effort.allowance)
+	return false
+}
+
+// objective returns that of the subproblem.
+func (n *solver) objective(v []float64) float64 {
+	sum := n.f.Evaluate(v) + n.shift*kernel.SquaredDistance(v, n.center)/2
+	for j, vj := range v {
+		sum += n.weights[j] * math.Abs(vj)
+	}
+	return sum
+}
+
+// offer reports whether the engine accepts v.
+func (n *solver) offer(out *approximation, in *subproblem) bool {
+	if n.writeStep(out); in.Accepts(out) {
+		return true
+	}
+	// λ magnifies the gradient's rounding. So do k nonzeros beyond the m samples, whose columns have
+	// a norm of at least √(k/m). Saying so weakens the checks, so it is a last resort.
+	nonzeros := floats.Count(func(v float64) bool { return v != 0 }, n.v)
+	out.Scale *= n.lambda * math.Sqrt(max(float64(nonzeros)/float64(len(n.design.Slopes)), 1))
+	return in.Accepts(out)
 }
 
 // writeStep states v, with the subgradient that best solves the subproblem.
@@ -163,6 +256,7 @@ func (n *solver) chooseSet() bool {
 			n.set = append(n.set, j)
 		}
 	}
+	n.effort.saturated = float64(len(n.set)) > saturation*float64(len(n.design.Slopes))
 	slices.SortFunc(n.entering, func(a, b violation) int { return cmp.Or(cmp.Compare(b.excess, a.excess), a.variable-b.variable) })
 	for _, entering := range n.entering[:min(len(n.entering), max(len(n.set), leastEntering))] {
 		n.set = append(n.set, entering.variable)
@@ -183,14 +277,21 @@ func (n *solver) minimizeOnSet(isNew bool) (moved bool) {
 			rough = residual * accuracy
 		}
 		tolerance := max(n.tolerance(), rough)
-		if residual == 0 || step > 0 && residual <= tolerance || n.ctx.Err() != nil {
+		if residual == 0 || step > 0 && residual <= tolerance {
+			break
+		}
+		if step > 0 && n.effort.total() > n.effort.atLastGap+gapWork*n.design.ProductWork {
+			n.lookAtGap()
+		}
+		if q.stop() {
 			break
 		}
 		// An old Hessian that is costly to replace serves while it gives progress.
 		outdated := !q.hessian.IsCostly() || residual > slowProgress*last
 		if curvature := n.f.Curvature(); !n.hessianOnSet || curvature != nil && outdated {
-			q.hessian.Reset(n.set, curvature)
-			n.hessianOnSet = true
+			if n.hessianOnSet = q.hessian.Reset(n.set, curvature, q.stop); !n.hessianOnSet {
+				break
+			}
 		}
 		last = residual
 		q.minimize(max(min(tolerance/2, residual*accuracy), residual*accuracy*accuracy))

@@ -10,8 +10,9 @@ import (
 // A Hessian is H = ZᵀCZ on a working set, whose members it numbers from 0. It keeps
 // Hd up to date as a move d is built a coordinate at a time.
 type Hessian interface {
-	// Reset takes a new set and the diagonal of C, which is nil for the identity.
-	Reset(set []int, curvature []float64)
+	// Reset takes a new set and the diagonal of C, which is nil for the identity. It
+	// reports whether it did, and was not stopped.
+	Reset(set []int, curvature []float64, stop func() bool) bool
 	// IsCostly reports whether a Reset costs as much as many sweeps.
 	IsCostly() bool
 	Diagonal(k int) float64
@@ -25,6 +26,8 @@ type Hessian interface {
 	Solve(face []int, shift float64, b []float64, stop func() bool) bool
 	// SweepsPerSolve is the number of sweeps to try before a Solve.
 	SweepsPerSolve() int
+	// Work returns that of all calls so far. Reset and Solve count theirs before they ask whether to stop.
+	Work() float64
 }
 
 // A quadratic is the problem of one Newton step: with d = x − origin,
