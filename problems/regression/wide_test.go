@@ -115,19 +115,18 @@ func TestAWideFitStopsWhereverItIsInterrupted(t *testing.T) {
 	}
 }
 
-// Some of these fits meet the gap at a point that the engine does not accept as a long step.
+// These fits meet the gap at a point that the engine does not yet accept as a long step.
 func TestAFitEndsWhenTheGapIsMetWithinAStep(t *testing.T) {
-	restarts := 0
-	for seed := range uint64(8) {
-		data := logistic.draw(seed, shape{n: 40, p: 200, active: 5, correlation: 0.5})
-		settings := regression.Settings{Settings: framework.Settings{Tolerance: 1e-2}}
-		r := logistic.promptly(t, 1000, data, 1e-7, settings)
-		if least := logistic.solved(t, data, 1e-7, regression.Settings{}).Objective; !(r.Objective-r.Gap <= least && r.Gap <= 1e-2*r.Objective) {
-			t.Errorf("seed %d: the objective is %v with a gap of %g, and the least is %v", seed, r.Objective, r.Gap, least)
+	for _, k := range kinds {
+		restarts := 0
+		for seed := range uint64(4) {
+			data := k.draw(seed, shape{n: 400, p: 200, active: 50, density: 0.05})
+			r := k.promptly(t, 20000, data, 1e-4, regression.Settings{Settings: framework.Settings{Audit: seed == 0}})
+			k.optimal(t, data, 1e-4, r)
+			restarts += r.Cycles - 1
 		}
-		restarts += r.Cycles - 1
-	}
-	if restarts == 0 {
-		t.Error("no run was restarted from a point that met the gap")
+		if restarts == 0 {
+			t.Errorf("%s: no run was restarted from a point that met the gap", k.name)
+		}
 	}
 }
