@@ -54,9 +54,9 @@ func areTwins(t *tree, a, b int32) bool {
 func toleratedZeros(width, stored int) int {
 	switch {
 	case width <= block:
-		return stored / 2
+		return stored / 3
 	case width <= 4*block:
-		return stored / 4
+		return stored / 6
 	}
 	return stored / 8
 }
