@@ -83,17 +83,21 @@ type orderer struct {
 // the factor is known to be beyond the limits.
 func minimumDegree(g graph, limits Limits, s scratch) ([]int32, error) {
 	const roundsToCheck = 16
+	// Once every node is linked to nearly all the others, the order matters little, and costs most to find.
+	const nearlyFull, leastFull = 0.7, 16
 	o, crowded := newOrderer(g, &s)
 	order, entries := o.eliminateOutliers(), 0
 	for o.left > 0 {
 		for o.byDegree[o.least] == none {
 			o.least++
 		}
+		if o.left >= leastFull && float64(o.least) >= nearlyFull*float64(o.left) {
+			order = o.appendRest(order)
+			break
+		}
 		pivot := o.byDegree[o.least]
 		o.eliminate(pivot)
-		for i := pivot; i != none; i = o.nodes[i].follower {
-			order = append(order, i)
-		}
+		order = o.appendFollowers(order, pivot)
 		// The pivot's clique stays full, in whatever order it is eliminated.
 		clique := int(o.nodes[pivot].degree)
 		if entries += clique; o.round%roundsToCheck == 0 {
@@ -104,6 +108,23 @@ func minimumDegree(g graph, limits Limits, s scratch) ([]int32, error) {
 		}
 	}
 	return append(order, crowded...), nil
+}
+
+func (o *orderer) appendFollowers(order []int32, leader int32) []int32 {
+	for i := leader; i != none; i = o.nodes[i].follower {
+		order = append(order, i)
+	}
+	return order
+}
+
+// appendRest takes the variables that are left by their present degrees.
+func (o *orderer) appendRest(order []int32) []int32 {
+	for _, first := range o.byDegree[o.least:] {
+		for i := first; i != none; i = o.nodes[i].next {
+			order = o.appendFollowers(order, i)
+		}
+	}
+	return order
 }
 
 // denseLimit returns the most neighbours of a row that is not dense. It is lower where so few
