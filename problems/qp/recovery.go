@@ -36,6 +36,9 @@ func (d *driver) recoverFromStall(t *task, end outcome, tried framework.Status) 
 	if r.accuracy.worst() < tellingError {
 		remedies[1], remedies[2] = remedies[2], remedies[1]
 	}
+	if t.reduced {
+		remedies = []func() error{r.polishNearest, r.retryInOwnUnits}
+	}
 	for _, remedy := range remedies {
 		if r.end.Status != framework.Stalled || r.end.atRounding() {
 			break

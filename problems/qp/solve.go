@@ -89,6 +89,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (Result, err
 		return Result{}, err
 	}
 	var result Result
+	s.once = true
 	err = s.solve(ctx, &result, settings, began)
 	return result, err
 }

@@ -22,9 +22,11 @@ type Solver struct {
 	names, rowNames []string
 	warnings        []string
 
+	// once says that there will be no Update, which presolve would not survive.
+	once  bool
 	start pair // of the present solve
 
-	// These are nil until the Hessian has been found convex.
+	// These are nil until they are needed.
 	convexity *convexity
 	task      *task
 }
@@ -35,7 +37,7 @@ func NewSolver(ctx context.Context, problem Problem) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.prepare(ctx); err != nil {
+	if err := s.judge(ctx); err != nil {
 		return nil, err
 	}
 	return s, nil
@@ -52,15 +54,18 @@ func newSolver(problem Problem) (*Solver, error) {
 	}, nil
 }
 
-// prepare is the part of the set-up that can take long.
-func (s *Solver) prepare(ctx context.Context) (err error) {
+// judge is the part of the set-up that can take long.
+func (s *Solver) judge(ctx context.Context) (err error) {
+	if s.convexity == nil {
+		s.convexity, err = judgeConvexity(ctx, s.program.P)
+	}
+	return err
+}
+
+// prepare makes the task, for a Hessian that has been judged.
+func (s *Solver) prepare() (err error) {
 	if s.task != nil {
 		return nil
-	}
-	if s.convexity == nil {
-		if s.convexity, err = judgeConvexity(ctx, s.program.P); err != nil {
-			return err
-		}
 	}
 	convex := *s.program
 	if shifts := s.convexity.shifts; shifts != nil {
@@ -105,7 +110,7 @@ func (s *Solver) solve(ctx context.Context, result *Result, settings Settings, b
 	}
 
 	end, crossed := d.unstarted(framework.Interrupted, s.start), s.crossedLimits()
-	switch err = s.prepare(d.Context); {
+	switch err = s.judge(d.Context); {
 	case d.CutShort(err):
 		err = nil
 	case err != nil:
@@ -136,6 +141,14 @@ const mostRecentrings = 30
 // with Σ δⱼ(xⱼ − x̄ⱼ)²/2 added, and moves x̄ to the answer until that term no longer
 // keeps the answer from passing on the original data.
 func (s *Solver) solveConvex(d *driver, start pair) (outcome, error) {
+	if s.once && s.convexity.shifts == nil && d.mayPresolve() {
+		if end, settled, err := d.solveReduced(s.program); settled {
+			return end, err
+		}
+	}
+	if err := s.prepare(); err != nil {
+		return outcome{}, err
+	}
 	if s.task.taken = 0; s.convexity.shifts == nil {
 		return d.solve(s.task, start)
 	}

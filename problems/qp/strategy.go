@@ -13,7 +13,7 @@ const (
 	// farthestStart is the size, in the scaled units, of a start that belongs to some other problem.
 	farthestStart = 1e9
 	// polishable is the relative error from which polishing is the quicker way to a tighter tolerance.
-	polishable = 1e-4
+	polishable = 1e-3
 )
 
 // solve settles a task: with an answer, or with a certificate that it has none. What a warm start leaves
@@ -53,7 +53,7 @@ func (d *driver) settle(t *task, start pair, mode startMode) (outcome, error) {
 		end, err = nearer(near, end, err)
 		end, err = d.finishIfNear(t, end, err)
 	}
-	if end.Status != framework.Unbounded || err != nil {
+	if end.Status != framework.Unbounded || err != nil || t.reduced {
 		return end, err
 	}
 	// A direction of descent proves nothing until some point is feasible.
@@ -95,6 +95,9 @@ func (d *driver) search(t *task, start pair, mode startMode) (outcome, error) {
 	end, err := d.run(t, d.Method, start, mode)
 	t.stopOnSuspicion = false
 	suspected := t.suspected
+	if suspected != "" && t.reduced {
+		return end, err
+	}
 	if suspected != "" && err == nil {
 		if end.ray, err = d.certify(t, suspected); err != nil || end.ray != nil {
 			return end.certified(suspected, err)

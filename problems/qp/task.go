@@ -21,6 +21,8 @@ type task struct {
 	stale bool
 	// auxiliary says that the task is a search for a certificate, in units that must stay.
 	auxiliary bool
+	// reduced says that it is what presolve left, whose certificates are of no use.
+	reduced bool
 	// largeHessian says that the factor of P does not fit in the memory.
 	largeHessian bool
 	gauge        gauge

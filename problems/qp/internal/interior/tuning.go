@@ -33,12 +33,12 @@ const (
 
 	// offerRoom is how many times their tolerances the gap and the residual may be, for an
 	// iterate to have a chance with (17).
-	offerRoom = 10
+	offerRoom = 5
 
 	// The accuracy of a direction.
 
 	// forcing is the residual left to a linear solve, relative to the one that it is to remove.
-	forcing = 0.05
+	forcing = 0.1
 	// gapForcing makes the mean of s·v count as such a residual, since a feasible iterate
 	// that is far from optimal needs no exact direction.
 	gapForcing = 0.01
@@ -62,7 +62,7 @@ const (
 	leastGapTarget = 1e-3
 	// secondOrderRamp times the predictor's length, up to 1, weighs the term Δs·Δv. That of
 	// a short predictor says little.
-	secondOrderRamp = 10
+	secondOrderRamp = 5
 
 	// The centrality correctors.
 
