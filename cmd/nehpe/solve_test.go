@@ -236,3 +236,18 @@ func TestHelpAndVersion(t *testing.T) {
 		}
 	}
 }
+
+func TestAnAbsoluteTolerance(t *testing.T) {
+	const thirds = "NAME\nROWS\n N c\n E sum\nCOLUMNS\n x c 1e6 sum 3\nRHS\n r sum 1e7\nENDATA\n" // no float64 has 3x = 1e7
+	nehpe(t, thirds, "qp - --abs-tol 1e-2 --json").answered(t, exitSolved, document{"x": []any{1e7 / 3}})
+	contains(t, nehpe(t, thirds, "qp - --abs-tol 1e-2").out, "constraints, absolute")
+
+	beyond := nehpe(t, thirds, "qp - --abs-tol 1e-12 --json")
+	got := beyond.answered(t, exitUnsolved, document{"status": "stalled", "x": []any{1e7 / 3}})
+	if violation, _ := got["primal_residual"].(float64); !(violation > 1e-12 && violation < 1e-8) {
+		t.Errorf("the violation is %v", got["primal_residual"])
+	}
+	contains(t, beyond.err, "float64")
+	nehpe(t, thirds, "qp - --abs-tol 0").refused(t, "abs-tol", "above 0")
+	nehpe(t, "", houses+"--alpha 1 --abs-tol 1").refused(t, "abs-tol")
+}

@@ -183,14 +183,15 @@ func TestBadInput(t *testing.T) {
 		refused(want, p, qp.Settings{})
 	}
 	for want, settings := range map[string]qp.Settings{
-		"tolerance NaN":        {Settings: framework.Settings{Tolerance: nan}},
-		"step limit":           {Settings: framework.Settings{MaxSteps: -1}},
-		"time limit":           {Settings: framework.Settings{TimeLimit: -1}},
-		"unknown schedule":     {Settings: framework.Settings{Schedule: "fast"}},
-		"unknown instance":     {Instance: "simplex"},
-		"does not apply":       {Instance: "forward-backward"},
-		"Start.X has length 1": {Start: qp.Point{X: vector{1}}},
-		"Start.Y[0] is NaN":    {Start: qp.Point{Y: vector{nan}}},
+		"tolerance NaN":         {Settings: framework.Settings{Tolerance: nan}},
+		"absolute tolerance -1": {AbsoluteTolerance: -1},
+		"step limit":            {Settings: framework.Settings{MaxSteps: -1}},
+		"time limit":            {Settings: framework.Settings{TimeLimit: -1}},
+		"unknown schedule":      {Settings: framework.Settings{Schedule: "fast"}},
+		"unknown instance":      {Instance: "simplex"},
+		"does not apply":        {Instance: "forward-backward"},
+		"Start.X has length 1":  {Start: qp.Point{X: vector{1}}},
+		"Start.Y[0] is NaN":     {Start: qp.Point{Y: vector{nan}}},
 	} {
 		refused(want, good, settings)
 	}

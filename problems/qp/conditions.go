@@ -58,9 +58,12 @@ func (c conditions) leastEpsilon(z, v pair, slack float64) (lower, upper float64
 		}
 		outside, moved = outside+beyond*beyond, moved+(beyond+move)*(beyond+move)
 	}
+	lower = max(gap-slack*kernel.Norm(z.Second), 0)
 	switch {
 	case math.Sqrt(missed+moved) <= slack:
-		return min(max(gap-slack*kernel.Norm(z.Second), 0), upper), upper
+		return min(lower, upper), upper
+	case math.Sqrt(missed+outside) <= slack:
+		return lower, gap
 	case math.Sqrt(outside) > slack, len(c.P.Value) == 0 && math.Sqrt(missed) > slack:
 		return math.Inf(1), math.Inf(1)
 	}

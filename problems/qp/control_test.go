@@ -171,7 +171,7 @@ func BenchmarkControlLoop(b *testing.B) {
 	for k := 0; b.Loop(); k = (k + 1) % len(data.Q) {
 		err = solver.Update(qp.Update{Cost: data.Q[k], RowUpper: data.H[k]})
 		if err == nil {
-			result, err = solver.Solve(ctx, qp.Settings{Start: result.Point})
+			err = solver.SolveInto(ctx, &result, qp.Settings{Start: result.Point})
 		}
 		if err != nil || result.Status != framework.Solved {
 			b.Fatal(result.Status, err)

@@ -48,7 +48,7 @@ func ExampleSolver() {
 		if err := solver.Update(qp.Update{Cost: []float64{-target, 0}}); err != nil {
 			log.Fatal(err)
 		}
-		if last, err = solver.Solve(ctx, qp.Settings{Start: last.Point}); err != nil {
+		if err := solver.SolveInto(ctx, &last, qp.Settings{Start: last.Point}); err != nil {
 			log.Fatal(err)
 		}
 		fmt.Printf("%.2f, factored: %v\n", last.X, last.Factorizations > 0)

@@ -50,13 +50,30 @@ func grid(side int) *Matrix {
 	return must(FromEntries(side*side, side*side, entries))
 }
 
-func TestLDLSolves(t *testing.T) {
+// inBothForms runs a test on the loops in Go, and on their twins in assembly if those are in use.
+func inBothForms(t *testing.T, test func(t *testing.T)) {
+	t.Helper()
+	if vectorized {
+		t.Run("assembly", test)
+		defer func() { vectorized = true }()
+	}
+	vectorized = false
+	t.Run("portable", test)
+}
+
+func TestLDLSolves(t *testing.T) { inBothForms(t, testLDLSolves) }
+
+func testLDLSolves(t *testing.T) {
 	rng := rand.New(rand.NewPCG(2, 2))
 	for trial := range 300 {
 		n := 1 + rng.IntN(1+trial)
 		positive := rng.IntN(n + 1)
 		k := quasiDefinite(rng, n, positive, rng.IntN(n*(1+trial%8)), trial%3 == 0)
-		f := must(NewLDL(k, positive))
+		memory := slices.Repeat([]float64{math.NaN()}, rng.IntN(40*n))
+		f := must(NewLDLWithScratch(k, positive, Limits{}, memory))
+		if floats.Norm(memory, 1) != 0 {
+			t.Fatalf("trial %d: the scratch was not cleared", trial)
+		}
 		for range 2 {
 			if err := f.Factor(k.Value); err != nil {
 				t.Fatalf("trial %d: %v", trial, err)
@@ -72,6 +89,33 @@ func TestLDLSolves(t *testing.T) {
 	}
 }
 
+// The rows of a dense constraint matrix are twins, and the largest case has panels for the dense package.
+func TestLDLWithDenseConstraints(t *testing.T) {
+	inBothForms(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(6, 6))
+		for _, shape := range [][2]int{{20, 100}, {45, 47}, {260, 300}} {
+			n, order := shape[0], shape[0]+shape[1]
+			var entries []Entry
+			for i := range order {
+				entries = append(entries, Entry{i, i, math.Copysign(float64(order), float64(n-1-i))})
+				for j := range min(i, n) {
+					v := rng.Float64() - 0.5
+					entries = append(entries, Entry{i, j, v}, Entry{j, i, v})
+				}
+			}
+			k := must(FromEntries(order, order, entries))
+			f, want, x := must(NewLDL(k, n)), randomVector(rng, order), make([]float64, order)
+			if err := f.Factor(k.Value); err != nil {
+				t.Fatal(err)
+			}
+			k.MulVec(x, want)
+			if f.Solve(x, x); !floats.EqualApprox(x, want, 1e-12) || len(f.panels) > order/4 {
+				t.Errorf("%v: off by %g, in %d panels", shape, floats.Distance(x, want, 2), len(f.panels))
+			}
+		}
+	})
+}
+
 func TestLDLOfNothing(t *testing.T) {
 	f := must(NewLDL(must(FromEntries(0, 0, nil)), 0))
 	if err := f.Factor(nil); err != nil {
@@ -80,7 +124,9 @@ func TestLDLOfNothing(t *testing.T) {
 	f.Solve(nil, nil)
 }
 
-func TestLDLRefusesBadPivots(t *testing.T) {
+func TestLDLRefusesBadPivots(t *testing.T) { inBothForms(t, testLDLRefusesBadPivots) }
+
+func testLDLRefusesBadPivots(t *testing.T) {
 	k := must(FromEntries(2, 2, []Entry{{0, 0, 1}, {0, 1, 1}, {1, 1, 1}}))
 	f := must(NewLDL(k, 2))
 	for _, values := range [][]float64{{1, 3, 1}, {1, 1, 1}, {1, math.NaN(), 1}, {math.Inf(1), 0, 1}} {
@@ -104,6 +150,27 @@ func TestFactorStops(t *testing.T) {
 	f.Stop = func() error { return want }
 	if err := f.Factor(k.Value); !errors.Is(err, want) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestLimitsEndTheAnalysis(t *testing.T) {
+	k, stop := quasiDefinite(rand.New(rand.NewPCG(3, 3)), 2000, 100, 8000, false), errors.New("stop")
+	entries, polls := must(NewLDL(k, 100)).Entries(), 0
+	for name, c := range map[string]struct {
+		limits Limits
+		want   error
+	}{
+		"entries":  {Limits{Entries: entries - 10}, ErrTooLarge},
+		"products": {Limits{Products: float64(entries)}, ErrTooLarge},
+		"a stop":   {Limits{Stop: func() error { polls++; return stop }}, stop},
+		"room":     {Limits{Entries: 2 * entries, Products: float64(entries) * float64(entries)}, nil},
+	} {
+		if _, err := NewLimitedLDL(k, 100, c.limits); !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v, want %v", name, err, c.want)
+		}
+	}
+	if _, err := minimumDegree(graphOf(k, &scratch{}), Limits{Entries: entries / 20}, scratch{}); !errors.Is(err, ErrTooLarge) || polls != 1 {
+		t.Errorf("the ordering went on: %v, after %d polls", err, polls)
 	}
 }
 

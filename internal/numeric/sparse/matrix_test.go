@@ -91,3 +91,38 @@ func TestUpperTriangleStoresItsWholeDiagonal(t *testing.T) {
 		t.Errorf("got %+v", upper)
 	}
 }
+
+func TestBothProductsInOnePass(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 7))
+	for range 50 {
+		rows, cols := 1+rng.IntN(9), 1+rng.IntN(9)
+		var entries []Entry
+		for range rng.IntN(rows * cols) {
+			entries = append(entries, Entry{rng.IntN(rows), rng.IntN(cols), rng.NormFloat64()})
+		}
+		m, x, y, sums := must(FromEntries(rows, cols, entries)), randomVector(rng, cols), randomVector(rng, rows), randomVector(rng, cols)
+		product, wantProduct, wantSums := make([]float64, rows), make([]float64, rows), slices.Clone(sums)
+		for _, e := range entries {
+			wantProduct[e.Row] += e.Value * x[e.Col]
+			wantSums[e.Col] += e.Value * y[e.Row]
+		}
+		if m.MulVecAndAddTrans(product, x, sums, y); !floats.EqualApprox(product, wantProduct, 1e-13) || !floats.EqualApprox(sums, wantSums, 1e-13) {
+			t.Fatalf("got %v and %v, want %v and %v", product, sums, wantProduct, wantSums)
+		}
+	}
+}
+
+// Every 3 × 3 matrix whose entries are absent, 1 or 2.
+func TestIsSymmetric(t *testing.T) {
+	for code := range 19683 {
+		var entries []Entry
+		for k, rest := 0, code; k < 9; k, rest = k+1, rest/3 {
+			if rest%3 > 0 {
+				entries = append(entries, Entry{k / 3, k % 3, float64(rest % 3)})
+			}
+		}
+		if m := must(FromEntries(3, 3, entries)); m.IsSymmetric() != mat.Equal(m, m.T()) {
+			t.Fatalf("%v: got %v", entries, m.IsSymmetric())
+		}
+	}
+}

@@ -158,6 +158,14 @@ func (r *Reduction) isMet(i int) bool {
 
 func meets(a, b float64) bool { return numeric.Finite(a) && math.Abs(a-b) <= meeting*math.Abs(a) }
 
+// sum is 0 where its terms cancel. A trace of a cost, or of a limit, could leave no solution.
+func sum(a, b float64) float64 {
+	if meets(a, -b) {
+		return 0
+	}
+	return a + b
+}
+
 func (r *Reduction) dropRow(i int) {
 	r.removedAt[i] = int32(len(r.steps))
 	index, _ := r.whole.A.Row(i)
@@ -264,11 +272,11 @@ func (r *Reduction) fix(j int, x float64, side int8) {
 	r.constant += (r.cost[j] + g.P.At(j, j)*x/2) * x
 	index, value := g.P.Row(j)
 	for k, other := range index {
-		r.cost[other] += value[k] * x
+		r.cost[other] = sum(r.cost[other], value[k]*x)
 	}
 	index, value = g.At.Row(j)
 	for k, i := range index {
-		r.lower[i], r.upper[i] = r.lower[i]-value[k]*x, r.upper[i]-value[k]*x
+		r.lower[i], r.upper[i] = sum(r.lower[i], -value[k]*x), sum(r.upper[i], -value[k]*x)
 	}
 }
 
@@ -279,7 +287,7 @@ func (r *Reduction) makeRange(i, j int, a float64) bool {
 	if !g.IsEquation(i) || target != r.upper[i] || a == 0 || r.cost[j] != 0 && math.Abs(a) < leastPivot*kernel.MaxAbs(value) {
 		return false
 	}
-	low, high := target-a*r.upper[g.M+j], target-a*r.lower[g.M+j]
+	low, high := sum(target, -a*r.upper[g.M+j]), sum(target, -a*r.lower[g.M+j])
 	if a < 0 {
 		low, high = high, low
 	}
@@ -290,7 +298,7 @@ func (r *Reduction) makeRange(i, j int, a float64) bool {
 	r.lower[i], r.upper[i], r.shift[i] = low, high, -r.cost[j]/a
 	r.constant -= r.shift[i] * target
 	for k, other := range index {
-		r.cost[other] += r.shift[i] * value[k]
+		r.cost[other] = sum(r.cost[other], r.shift[i]*value[k])
 		r.stale[g.M+int(other)] = true
 	}
 	return true

@@ -92,12 +92,12 @@ func (r *Reduction) Restore(z kkt.Pair) kkt.Pair {
 // restoreFixed gives the variable the multiplier that its dual equation leaves.
 func (r *Reduction) restoreFixed(s step, z kkt.Pair, pending []float64) {
 	g, j := r.whole, int(s.column)
-	sum, _ := kkt.RowProduct(g.P, j, z.First)
+	total, _ := kkt.RowProduct(g.P, j, z.First)
 	index, value := g.At.Row(j)
 	for k, i := range index {
-		sum += value[k] * (z.Second[i] + pending[i])
+		total += value[k] * (z.Second[i] + pending[i])
 	}
-	if y := 0 - sum - g.Q[j]; float64(s.side)*y >= 0 { // or it is rounding
+	if y := 0 - total - g.Q[j]; float64(s.side)*y >= 0 { // or it is rounding
 		z.Second[g.M+j] = y
 	}
 }
@@ -106,8 +106,8 @@ func (r *Reduction) restoreSlack(s step, z kkt.Pair) {
 	g, j, x := r.whole, int(s.column), z.First
 	lower, upper, y := r.lower[g.M+j], r.upper[g.M+j], 0-s.entry*z.Second[s.row]
 	x[j] = 0
-	sum, size := kkt.RowProduct(g.A, int(s.row), x)
-	x[j], z.Second[g.M+j] = min(max((g.Lower[s.row]-sum)/s.entry, lower), upper), y
+	others, size := kkt.RowProduct(g.A, int(s.row), x)
+	x[j], z.Second[g.M+j] = min(max((g.Lower[s.row]-others)/s.entry, lower), upper), y
 	bound := lower
 	if y > 0 {
 		bound = upper
