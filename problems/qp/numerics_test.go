@@ -224,6 +224,33 @@ func TestAnAbsoluteToleranceHoldsExactly(t *testing.T) {
 	}
 }
 
+// A caller's check is in float64. Its sum may be careful, but each of its products is rounded.
+func TestRoundedProductsUsuallyShowTheGap(t *testing.T) {
+	const seeds, tolerance = 30, 1e-7
+	shown := 0
+	for seed := range seeds {
+		p, _, _ := newPlanter(seed).solvable(30, 20)
+		for more := seed + seeds; p.Hessian != nil; more += seeds {
+			p, _, _ = newPlanter(more).solvable(30, 20)
+		}
+		r := solve(t, enlarged(p, 10_007.3), qp.Settings{AbsoluteTolerance: tolerance})
+		gap := new(big.Float).SetPrec(200)
+		for j, x := range r.X {
+			gap.Add(gap, big.NewFloat(x*p.Cost[j]))
+			gap.Add(gap, big.NewFloat(support(r.BoundY[j:j+1], p.Lower[j:], p.Upper[j:])))
+		}
+		for i := range r.Y {
+			gap.Add(gap, big.NewFloat(support(r.Y[i:i+1], p.RowLower[i:], p.RowUpper[i:])))
+		}
+		if value, _ := gap.Float64(); r.Status == framework.Solved && math.Abs(value) <= tolerance {
+			shown++
+		}
+	}
+	if shown < seeds*2/3 {
+		t.Errorf("only %d of %d gaps can be seen", shown, seeds)
+	}
+}
+
 func TestAnAbsoluteToleranceReplacesTheRelativeOne(t *testing.T) {
 	p, _ := convexFit(t, 50)
 	settings := qp.Settings{Settings: framework.Settings{Tolerance: 1e-30}, AbsoluteTolerance: 1e-3}
