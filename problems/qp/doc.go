@@ -3,7 +3,7 @@
 //	minimize ½xᵀPx + qᵀx + r   subject to   l ≤ Ax ≤ u   and bounds on x.
 //
 // [Solve] is one call, [Read] reads MPS and QPS files, and a [Solver] solves
-// again as q and the limits change. The optimality conditions are posed as a
+// again as the data change. The optimality conditions are posed as a
 // monotone inclusion and solved by an instance of the framework, so the engine
 // checks (17) at every step and the inclusion of the answer.
 //
@@ -15,6 +15,7 @@
 //   - |primal − dual| ≤ tol·(1 + the larger of the two in size).
 //
 // Where every entry of P and q is below 1 in size, the largest takes the place
-// of the 1 in the last two tests, unless it is 0. A result is infeasible or
-// unbounded only with a ray that was checked on the same data.
+// of the 1 in the last two tests, unless it is 0. [Settings.AbsoluteTolerance] replaces
+// all three. A result is infeasible or unbounded only with a ray that was checked
+// on the same data.
 package qp

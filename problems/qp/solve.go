@@ -17,7 +17,8 @@ type Settings struct {
 	framework.Settings
 	// Instance is one of [Instances]. By default it is the inexact proximal point
 	// method, which hands over to Douglas–Rachford if its inner solver is stuck;
-	// under the Halpern and Anderson schedules it is Douglas–Rachford.
+	// under the Halpern and Anderson schedules it is Douglas–Rachford. Where the factor
+	// would be too large, it is Chambolle–Pock or Condat–Vũ, with a warning.
 	Instance string
 	// AbsoluteTolerance, if not 0, replaces the tests of the package comment. The largest violation of
 	// a limit, ‖Px + q + Aᵀy‖∞ and |primal − dual| must then each be at most this. Where float64
@@ -44,7 +45,7 @@ type Point struct {
 // A Result is the outcome of a solve. Its slices belong to the caller.
 type Result struct {
 	// Summary counts the steps of all runs. Its Certificate is that of the step
-	// that gave the Point, for the inclusion in equilibrated units.
+	// that gave the Point, for the inclusion in equilibrated units, after any presolve.
 	framework.Summary
 	// Instance found the answer. A polishing step is always one of the inexact
 	// proximal point method.
@@ -59,7 +60,8 @@ type Result struct {
 	// Gap is |primal − dual|.
 	Gap float64
 	// PrimalResidual and DualResidual are the least tolerances that the Point
-	// meets in the first and second tests of the package comment.
+	// meets in the first and second tests of the package comment. Under an
+	// AbsoluteTolerance they are absolute.
 	PrimalResidual, DualResidual float64
 
 	// Ray is nil unless there is no solution. For an unbounded problem it is a
@@ -69,7 +71,8 @@ type Result struct {
 	// lower limit exceeds its upper limit, it is nil and a warning says which.
 	Ray []float64
 
-	// Polished says that the Point came from the polishing step.
+	// Polished says that the Point came from the polishing step, and that it solves the
+	// optimality conditions up to rounding.
 	Polished bool
 	// Factorizations counts the numeric factorizations of the Newton and
 	// Douglas–Rachford systems.
