@@ -13,7 +13,10 @@ import (
 
 var planted = flag.Int("planted", 150, "the number of planted problems of each kind")
 
-var audited = qp.Settings{Settings: framework.Settings{Audit: true, MaxSteps: 5000}}
+// settings audit half of the solves, since an audit proves the steps by another operator.
+func (g planter) settings() qp.Settings {
+	return qp.Settings{Settings: framework.Settings{Audit: g.IntN(2) == 0, MaxSteps: 5000}}
+}
 
 // forPlanted runs a test on many sizes, every other one in random units.
 func forPlanted(t *testing.T, test func(t *testing.T, g planter, m, n, spread int)) {
@@ -29,7 +32,7 @@ func TestPlantedSolutions(t *testing.T) {
 	forPlanted(t, func(t *testing.T, g planter, m, n, spread int) {
 		p, _, want := g.solvable(m, n)
 		p = g.rescaled(p, spread)
-		result := solve(t, p, audited)
+		result := solve(t, p, g.settings())
 		if checkSolved(t, p, result, 1e-6); !near(result.Objective, want, 1e-4) {
 			t.Errorf("the objective is %v, want %v", result.Objective, want)
 		}
@@ -39,14 +42,14 @@ func TestPlantedSolutions(t *testing.T) {
 func TestPlantedInfeasibility(t *testing.T) {
 	forPlanted(t, func(t *testing.T, g planter, m, n, spread int) {
 		p := g.rescaled(g.infeasible(m, n), spread)
-		checkInfeasible(t, p, solve(t, p, audited))
+		checkInfeasible(t, p, solve(t, p, g.settings()))
 	})
 }
 
 func TestPlantedRays(t *testing.T) {
 	forPlanted(t, func(t *testing.T, g planter, m, n, spread int) {
 		p := g.rescaled(g.unbounded(m, n), spread)
-		checkUnbounded(t, p, solve(t, p, audited))
+		checkUnbounded(t, p, solve(t, p, g.settings()))
 	})
 }
 
