@@ -110,6 +110,17 @@ func TestPublicProblems(t *testing.T) {
 	}
 }
 
+// The multipliers run off with x, which makes a distant solution look plausible.
+func TestAPublicProblemWithItsCostsReversed(t *testing.T) {
+	const name = "../../../shared/data/qp/QGFRDXPN.QPS.gz"
+	if _, err := os.Stat(name); err != nil {
+		t.Skip("the public problems are not part of the project, and are absent:", err)
+	}
+	p := readFile(t, name)
+	p.Cost = negated(p.Cost)
+	checkUnbounded(t, p, solve(t, p, qp.Settings{}))
+}
+
 func readFile(t *testing.T, name string) qp.Problem {
 	t.Helper()
 	data, err := os.ReadFile(name)

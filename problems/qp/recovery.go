@@ -32,7 +32,7 @@ func (d *driver) recoverFromStall(t *task, end outcome, tried framework.Status) 
 	r := &recovery{driver: d, task: t, end: end, nearest: t.given.NewPair(), tried: tried}
 	t.scaling.restore(r.nearest, t.newton.nearest)
 	r.accuracy = t.gauge.measure(r.nearest)
-	remedies := []func() error{r.polishNearest, r.seekCertificate, r.retryInOwnUnits, r.dropObjective, r.retryWithFittedLogarithms, r.fallBack}
+	remedies := []func() error{r.polishNearest, r.seekCertificate, r.retryInOwnUnits, r.dropObjective, r.retryWithFittedLogarithms, r.seekDescent, r.fallBack}
 	if r.accuracy.worst() < tellingError {
 		remedies[1], remedies[2] = remedies[2], remedies[1]
 	}
@@ -121,6 +121,19 @@ func (r *recovery) retryWithFittedLogarithms() error {
 	t := r.task
 	t.scaling.fitLogarithms(r.Context, t.given)
 	return r.retryInNewUnits(t.given.NewPair())
+}
+
+// seekDescent looks for a ray that rules out only solutions of the size that the data suggest. Iterates that run
+// off make a larger one look plausible, but by now none has been found in any units.
+func (r *recovery) seekDescent() (err error) {
+	if r.end.accuracy.worst() <= plainlySolvable {
+		return nil
+	}
+	r.task.leastX, r.task.leastY, r.task.followed = 0, 0, false
+	if r.end.ray, err = r.certify(r.task, framework.Unbounded); err != nil || r.end.ray != nil {
+		r.end, err = r.end.certified(framework.Unbounded, err)
+	}
+	return err
 }
 
 func (r *recovery) fallBack() error {

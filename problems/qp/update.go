@@ -73,7 +73,7 @@ func (s *Solver) replaceHessian(p *sparse.Matrix) error {
 		return err
 	}
 	var grown bool
-	if s.program.P, grown = inPatternOf(s.program.P, p); grown || found.shifts != nil || s.convexity.shifts != nil {
+	if s.program.P, grown = inPatternOf(s.program.P, p); grown || found.shifts != nil || s.convexity.shifts != nil || found.large != s.convexity.large {
 		s.task = nil
 	}
 	s.convexity = found
