@@ -16,6 +16,14 @@ type activeSet struct {
 
 func newActiveSet(p *kkt.Subproblem) activeSet { return activeSet{p, make([]int8, len(p.W))} }
 
+// begin moves the iterate to z, and guesses from there.
+func (a *activeSet) begin(z pair) {
+	kkt.Copy(a.Z, z)
+	a.BalanceFor(a.Z)
+	a.MulK(a.W, a.Z.First)
+	a.guess()
+}
+
 // guess is that of the semismooth Newton method: a limit binds if its multiplier exceeds its
 // slack. It returns the number of rows that changed.
 func (a *activeSet) guess() (changes int) {

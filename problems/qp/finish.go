@@ -16,7 +16,8 @@ const (
 	// closerBy is how much nearer to a solution the interior-point method goes for a better guess, in
 	// at most closerSteps.
 	closerBy, closerSteps = 1e-3, 4
-	mostPolishings        = 3
+	// mostPolishings is enough to bring a path from polishable to rounding.
+	mostPolishings = 3
 )
 
 // atRounding reports whether float64 has no more to give.
@@ -29,11 +30,13 @@ func (end *outcome) atRounding() bool {
 func (d *driver) finish(t *task, answer outcome) (outcome, error) {
 	ended, exhausted := framework.Stalled, answer.exhausted
 	consider := func(end outcome) {
-		if end.Steps > 0 && (end.distance < answer.distance || end.polished && end.distance <= 1 && end.accuracy.worst() < asGood) {
+		exact := end.polished && end.accuracy.worst() < asGood
+		exhausted = exhausted || exact
+		if end.Steps > 0 && (end.distance < answer.distance || exact && end.distance <= 1) {
 			end.method, end.Schedule = answer.method, answer.Schedule
 			answer = end
 		}
-		if exhausted = exhausted || end.polished && end.accuracy.worst() < asGood; end.Status != framework.Solved && end.Status != framework.StepLimit {
+		if end.Status != framework.Solved && end.Status != framework.StepLimit {
 			ended = end.Status
 		}
 	}

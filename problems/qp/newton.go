@@ -135,10 +135,7 @@ func (n *newton) solveInside() bool {
 // solveOnActiveSet is the semismooth Newton method. It reports whether the engine accepted an iterate.
 func (n *newton) solveOnActiveSet() bool {
 	a := &n.activeSet
-	kkt.Copy(a.Z, n.in.Point)
-	a.BalanceFor(a.Z)
-	a.MulK(a.W, a.Z.First)
-	a.guess()
+	a.begin(n.in.Point)
 	for attempt, last := 1, math.MaxInt; ; attempt++ {
 		if a.impose(); a.Factor() != nil {
 			break

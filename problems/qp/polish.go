@@ -26,10 +26,7 @@ const (
 func (n *newton) polish() error {
 	a := &n.activeSet
 	n.finished = false
-	kkt.Copy(a.Z, n.in.Point)
-	a.BalanceFor(a.Z)
-	a.MulK(a.W, a.Z.First)
-	a.guess()
+	a.begin(n.in.Point)
 	rho := n.Rho
 	n.LeastSize = leastPolishedSize
 	defer func() { n.Rho, n.LeastPivot, n.LeastSize = rho, 0, 1 }()

@@ -59,7 +59,8 @@ func newDriver(ctx context.Context, settings Settings, began time.Time) (*driver
 	start := settings.Start
 	return &driver{
 		Job: j, criterion: criterion{j.Tolerance, settings.AbsoluteTolerance},
-		timeLimit: settings.TimeLimit, named: settings.Instance != "", warm: start.X != nil || start.Y != nil || start.BoundY != nil, noPolish: settings.NoPolish,
+		timeLimit: settings.TimeLimit, named: settings.Instance != "", noPolish: settings.NoPolish,
+		warm: start.X != nil || start.Y != nil || start.BoundY != nil,
 	}, nil
 }
 

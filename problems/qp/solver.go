@@ -87,8 +87,8 @@ func (s *Solver) Solve(ctx context.Context, settings Settings) (result Result, e
 	return result, err
 }
 
-// SolveInto is [Solver.Solve] into a result whose Point is overwritten, if it has the room. That Point
-// may be the Start of the settings. After an error of the settings the result is as it was.
+// SolveInto is [Solver.Solve] into a result whose Point is overwritten, if its lengths fit. That Point
+// may be the Start of the settings. After an error that gives no Status, the result is as it was.
 func (s *Solver) SolveInto(ctx context.Context, result *Result, settings Settings) error {
 	switch {
 	case s.program == nil:

@@ -39,6 +39,7 @@ func (d *driver) solve(t *task, start pair) (outcome, error) {
 	return d.settle(t, start, coldStart)
 }
 
+// settle searches until the answer is near enough to polish. If polishing fails, a cold search goes on to the tolerance.
 func (d *driver) settle(t *task, start pair, mode startMode) (outcome, error) {
 	if d.Method.Name == job.InexactProximalPoint && !d.noPolish && t.criterion.tighterThan(polishable) {
 		t.nearEnough = polishable
