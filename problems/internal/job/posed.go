@@ -47,7 +47,7 @@ func newPosed[V any](instance framework.Instance[V], err error, start V, measure
 func (p *posed[V]) run(ctx context.Context, settings framework.Settings, diagnose Diagnosis) (framework.Summary, error) {
 	p.diagnose, p.status = diagnose, ""
 	result, err := framework.Solve(ctx, p.instance, p.start, settings)
-	if result.Status != "" && p.status != framework.Solved { // or that is the point last measured
+	if result.Status != "" {
 		p.measure(result.Point)
 	}
 	return result.Summary, err
