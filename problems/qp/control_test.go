@@ -40,6 +40,9 @@ func TestAStateThatVanishesSpoilsNoLaterSolve(t *testing.T) {
 			if checkSolved(t, p, last, 1e-6); math.Abs(s) <= 3 && !near(last.Objective, s*s*(1+1.21/1.01)/2, 1e-6) {
 				t.Errorf("%q, s = %g: the objective is %v", instance, s, last.Objective)
 			}
+			if math.Abs(s) <= 3 && instance == "" && last.Factorizations > 10 {
+				t.Errorf("s = %g: %d factorizations", s, last.Factorizations)
+			}
 		}
 	}
 }
@@ -54,6 +57,9 @@ func TestNoStartIsWorseThanNone(t *testing.T) {
 			result := resolve(t, solver, qp.Update{}, qp.Settings{Start: qp.Point{X: far(8), Y: far(6), BoundY: far(8)}})
 			if checkSolved(t, p, result, 1e-6); !near(result.Objective, want, 1e-4) {
 				t.Errorf("seed %d, from %g: the objective is %v, want %v", seed, size, result.Objective, want)
+			}
+			if size == 1e100 && result.Factorizations > 40 {
+				t.Errorf("seed %d: an absurd start cost %d factorizations", seed, result.Factorizations)
 			}
 		}
 	}
@@ -96,6 +102,9 @@ func TestNewValuesInOnePattern(t *testing.T) {
 		y := (3*c.slope + 1) / (c.curvature * (c.slope*c.slope + 1))
 		if checkSolved(t, p, last, 1e-6); !floats.EqualApprox(last.X, vector{c.slope * y, y}, 1e-12) {
 			t.Errorf("%+v: x = %v, want %v", c, last.X, vector{c.slope * y, y})
+		}
+		if last.Steps > 4 {
+			t.Errorf("%+v: %d steps", c, last.Steps)
 		}
 	}
 }

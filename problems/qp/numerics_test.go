@@ -91,6 +91,7 @@ func TestHugeLimitsThatDoNotBindChangeNothing(t *testing.T) {
 	for seed := range 60 {
 		g := newPlanter(seed)
 		p, _, want := g.solvable(1+g.IntN(12), 1+g.IntN(12))
+		without := resolve(t, newSolver(t, p), qp.Update{}, qp.Settings{})
 		huge := (vector{1e20, 1e30, math.MaxFloat64})[seed%3]
 		for _, limits := range []vector{p.Lower, p.Upper, p.RowLower, p.RowUpper} {
 			for i, limit := range limits {
@@ -101,6 +102,21 @@ func TestHugeLimitsThatDoNotBindChangeNothing(t *testing.T) {
 		if checkSolved(t, p, result, 1e-6); !near(result.Objective, want, 1e-6) {
 			t.Errorf("seed %d: the objective is %v, want %v", seed, result.Objective, want)
 		}
+		if with := resolve(t, newSolver(t, p), qp.Update{}, qp.Settings{}); !slices.Equal(with.X, without.X) {
+			t.Errorf("seed %d: x = %v, and with no such limits %v", seed, with.X, without.X)
+		}
+	}
+}
+
+// The fixed variables cancel the objective, so the whole needs a far smaller gap than what presolve leaves.
+func TestAPresolvedAnswerIsJudgedOnTheWhole(t *testing.T) {
+	p := qp.Problem{
+		Cost: vector{1e6, 3e6, -1e6, 0}, Constant: 1e6, Constraints: rows(vector{1, 1, 0, 1}), RowLower: vector{1},
+		Lower: vector{0, 0, 1, 0}, Upper: vector{inf, inf, 1, 0},
+	}
+	result := solve(t, p, qp.Settings{NoPolish: true})
+	if checkSolved(t, p, result, 1e-6); !(result.Gap <= 2e-6) {
+		t.Errorf("the gap is %g", result.Gap)
 	}
 }
 

@@ -46,6 +46,16 @@ func TestPlantedInfeasibility(t *testing.T) {
 	})
 }
 
+// In these the objective draws x far away, which blurs the first certificate.
+func TestInfeasibilityBehindAFallingObjective(t *testing.T) {
+	for _, seed := range []int{1102, 6296, 8153, 10079} {
+		g := newPlanter(seed)
+		m, n := 1+g.IntN(2+seed%30), 1+g.IntN(2+seed%30)
+		p := g.rescaled(g.infeasible(m, n), 6*(seed%2))
+		checkInfeasible(t, p, solve(t, p, qp.Settings{}))
+	}
+}
+
 func TestPlantedRays(t *testing.T) {
 	forPlanted(t, func(t *testing.T, g planter, m, n, spread int) {
 		p := g.rescaled(g.unbounded(m, n), spread)

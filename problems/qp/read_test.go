@@ -110,6 +110,21 @@ func TestPublicProblems(t *testing.T) {
 	}
 }
 
+// Their solutions and multipliers differ in size by up to a million, which the first units do not show.
+func TestUnbalancedPublicProblemsTakeLittleWork(t *testing.T) {
+	for name, most := range map[string]int{"UBH1.QPS.gz": 9, "greenbea.mps.gz": 40} {
+		path := "../../../shared/data/hard/" + name
+		if _, err := os.Stat(path); err != nil {
+			t.Skip("the public problems are not part of the project, and are absent:", err)
+		}
+		p := readFile(t, path)
+		result := solve(t, p, qp.Settings{})
+		if checkSolved(t, p, result, 1e-6); result.Steps > most {
+			t.Errorf("%s: %d steps", name, result.Steps)
+		}
+	}
+}
+
 // The multipliers run off with x, which makes a distant solution look plausible.
 func TestAPublicProblemWithItsCostsReversed(t *testing.T) {
 	const name = "../../../shared/data/qp/QGFRDXPN.QPS.gz"
