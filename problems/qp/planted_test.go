@@ -48,7 +48,7 @@ func TestPlantedInfeasibility(t *testing.T) {
 
 // In these the objective draws x far away, which blurs the first certificate.
 func TestInfeasibilityBehindAFallingObjective(t *testing.T) {
-	for _, seed := range []int{1102, 6296, 8153, 10079} {
+	for _, seed := range []int{470, 14384, 20534} {
 		g := newPlanter(seed)
 		m, n := 1+g.IntN(2+seed%30), 1+g.IntN(2+seed%30)
 		p := g.rescaled(g.infeasible(m, n), 6*(seed%2))

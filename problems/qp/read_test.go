@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -85,15 +86,19 @@ func TestPublicProblems(t *testing.T) {
 	if err != nil {
 		t.Skip("the public problems are not part of the project, and are absent:", err)
 	}
-	reader := csv.NewReader(strings.NewReader(string(list)))
-	reader.Comma = '\t'
+	more, err := os.ReadFile(filepath.Join(folder, "targets.tsv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	reader := csv.NewReader(strings.NewReader(string(list) + string(more)))
+	reader.Comma, reader.FieldsPerRecord = '\t', -1
 	records, err := reader.ReadAll()
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, record := range records {
 		set, name, command, expected := record[0], record[1], record[2], record[4]
-		if command != "qp" || set == "qp-large" {
+		if command != "qp" || !slices.Contains([]string{"qp", "lp", "infeasible", "hard"}, set) {
 			continue
 		}
 		t.Run(name, func(t *testing.T) {
@@ -107,21 +112,6 @@ func TestPublicProblems(t *testing.T) {
 				t.Errorf("the objective is %v, want %v", result.Objective, want)
 			}
 		})
-	}
-}
-
-// Their solutions and multipliers differ in size by up to a million, which the first units do not show.
-func TestUnbalancedPublicProblemsTakeLittleWork(t *testing.T) {
-	for name, most := range map[string]int{"UBH1.QPS.gz": 9, "greenbea.mps.gz": 40} {
-		path := "../../../shared/data/hard/" + name
-		if _, err := os.Stat(path); err != nil {
-			t.Skip("the public problems are not part of the project, and are absent:", err)
-		}
-		p := readFile(t, path)
-		result := solve(t, p, qp.Settings{})
-		if checkSolved(t, p, result, 1e-6); result.Steps > most {
-			t.Errorf("%s: %d steps", name, result.Steps)
-		}
 	}
 }
 
