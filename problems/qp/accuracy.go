@@ -60,19 +60,20 @@ type gauge struct {
 	px, kty  []float64
 }
 
-// newGauge returns one that must be refreshed before use.
-func newGauge(g *program) gauge {
+func newGauge(g *program, c criterion) gauge {
 	gauge := gauge{program: g}
 	numeric.Allocate(g.N, &gauge.px, &gauge.kty)
+	gauge.refresh(c)
 	return gauge
 }
 
 // refresh follows a change of the program or of the criterion.
 func (g *gauge) refresh(c criterion) {
+	g.absolute = c.absolute > 0
 	if g.unit = kernel.MaxAbs(g.Q); g.unit < 1 {
 		g.unit = max(g.unit, kernel.MaxAbs(g.P.Value))
 	}
-	if g.absolute = c.absolute > 0; g.unit == 0 || g.unit > 1 {
+	if g.unit == 0 || g.unit > 1 {
 		g.unit = 1
 	}
 }

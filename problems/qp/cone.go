@@ -8,6 +8,7 @@ import (
 
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 )
 
@@ -56,7 +57,7 @@ func leastViolation(g *program) *program {
 	minus := identity(g.M)
 	floats.Scale(-1, minus.Value)
 	at, n := stack(g.At, minus), g.N+g.M
-	p := stack(emptyMatrix(g.N, n), identity(g.M))
+	p := stack(sparse.Zero(g.N, n), identity(g.M))
 	for k := range p.Index {
 		p.Index[k] += int32(g.N)
 	}

@@ -92,10 +92,10 @@ func takeShape(g *program, problem Problem) error {
 		g.N = max(len(problem.Cost), len(problem.Lower), len(problem.Upper))
 	}
 	if g.P == nil {
-		g.P = emptyMatrix(g.N, g.N)
+		g.P = sparse.Zero(g.N, g.N)
 	}
 	if g.A == nil {
-		g.A = emptyMatrix(0, g.N)
+		g.A = sparse.Zero(0, g.N)
 	}
 	g.M = g.A.Rows
 	switch {

@@ -7,10 +7,6 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
-func emptyMatrix(rows, cols int) *sparse.Matrix {
-	return &sparse.Matrix{Rows: rows, Cols: cols, Start: make([]int, rows+1)}
-}
-
 // samePattern returns a matrix of zeros that shares the pattern of a.
 func samePattern(a *sparse.Matrix) *sparse.Matrix {
 	return &sparse.Matrix{Rows: a.Rows, Cols: a.Cols, Start: a.Start, Index: a.Index, Value: make([]float64, len(a.Value))}
@@ -38,7 +34,7 @@ func stack(a, b *sparse.Matrix) *sparse.Matrix {
 }
 
 func identity(n int) *sparse.Matrix {
-	m := emptyMatrix(n, n)
+	m := sparse.Zero(n, n)
 	for i := range n {
 		m.Start[i+1], m.Index, m.Value = i+1, append(m.Index, int32(i)), append(m.Value, 1)
 	}

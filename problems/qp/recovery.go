@@ -69,8 +69,7 @@ func (r *recovery) seekCertificate() (err error) {
 		if kind == r.tried || min(r.accuracy.worst(), r.end.accuracy.worst()) <= min(plainlySolvable, r.Tolerance) {
 			continue
 		}
-		if r.end.ray, err = r.certify(r.task, kind); err != nil || r.end.ray != nil {
-			r.end, err = r.end.certified(kind, err)
+		if r.end, err = r.seekRay(r.task, r.end, kind); err != nil || r.end.ray != nil {
 			return err
 		}
 	}
@@ -130,9 +129,7 @@ func (r *recovery) seekDescent() (err error) {
 		return nil
 	}
 	r.task.leastX, r.task.leastY, r.task.followed = 0, 0, false
-	if r.end.ray, err = r.certify(r.task, framework.Unbounded); err != nil || r.end.ray != nil {
-		r.end, err = r.end.certified(framework.Unbounded, err)
-	}
+	r.end, err = r.seekRay(r.task, r.end, framework.Unbounded)
 	return err
 }
 

@@ -25,8 +25,7 @@ func (d *driver) solveReduced(g *program) (_ outcome, settled bool, err error) {
 	if end.Status == "" {
 		return end, true, err
 	}
-	whole := newGauge(g)
-	whole.refresh(d.criterion)
+	whole := newGauge(g, d.criterion)
 	end.z = reduction.Restore(end.z)
 	end.accuracy, end.measured = whole.measure(end.z), true
 	switch end.Status {

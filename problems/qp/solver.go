@@ -152,8 +152,7 @@ func (s *Solver) solveConvex(d *driver, start pair) (outcome, error) {
 	if s.task.taken = 0; s.convexity.shifts == nil {
 		return d.solve(s.task, start)
 	}
-	g, original := s.program, newGauge(s.program)
-	original.refresh(d.criterion)
+	g, original := s.program, newGauge(s.program, d.criterion)
 	for round := 1; ; round++ {
 		for j, shift := range s.convexity.shifts {
 			s.task.given.Q[j] = g.Q[j] - shift*start.First[j]
@@ -216,8 +215,7 @@ func (s *Solver) takeStart(point Point) error {
 func (s *Solver) report(result *Result, end outcome, c criterion) {
 	g, a := s.program, end.accuracy
 	if !end.measured {
-		original := newGauge(g)
-		original.refresh(c)
+		original := newGauge(g, c)
 		a = original.measure(end.z)
 	}
 	switch end.Status {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/problems/internal/job"
 	"github.com/nehpe/nehpe/problems/qp/internal/kkt"
 )
@@ -68,7 +69,7 @@ func (d *driver) settle(t *task, start pair, mode startMode) (outcome, error) {
 // seekFeasiblePoint solves the program without its objective.
 func (d *driver) seekFeasiblePoint(t *task) (outcome, error) {
 	bare := *t.given
-	bare.P, bare.Q, bare.R = emptyMatrix(bare.N, bare.N), make([]float64, bare.N), 0
+	bare.P, bare.Q, bare.R = sparse.Zero(bare.N, bare.N), make([]float64, bare.N), 0
 	feasibility := newTask(&bare)
 	feasibility.begin(d)
 	feasibility.scale()
@@ -100,8 +101,8 @@ func (d *driver) search(t *task, start pair, mode startMode) (outcome, error) {
 		return end, err
 	}
 	if suspected != "" && err == nil {
-		if end.ray, err = d.certify(t, suspected); err != nil || end.ray != nil {
-			return end.certified(suspected, err)
+		if end, err = d.seekRay(t, end, suspected); err != nil || end.ray != nil {
+			return end, err
 		}
 		end, err = d.retry(t, d.Method, end, start)
 	}
@@ -111,13 +112,17 @@ func (d *driver) search(t *task, start pair, mode startMode) (outcome, error) {
 	return d.recoverFromStall(t, end, suspected)
 }
 
-// certified gives an outcome the status of its ray, or that of an error.
-func (end outcome) certified(kind framework.Status, err error) (outcome, error) {
-	if end.Status = kind; err != nil {
+// seekRay gives an outcome a certificate of the given kind and its status, if it finds one, or the status of an error.
+func (d *driver) seekRay(t *task, end outcome, kind framework.Status) (_ outcome, err error) {
+	end.ray, err = d.certify(t, kind)
+	_, broken := errors.AsType[*framework.Violation](err)
+	switch {
+	case broken:
+		end.Status = framework.Violated
+	case err != nil:
 		end.Status = framework.Failed
-		if _, broken := errors.AsType[*framework.Violation](err); broken {
-			end.Status = framework.Violated
-		}
+	case end.ray != nil:
+		end.Status = kind
 	}
 	return end, err
 }

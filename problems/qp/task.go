@@ -54,7 +54,7 @@ type task struct {
 }
 
 func newTask(g *program) *task {
-	t := &task{given: g, scaled: newScaled(g), scaling: unitScaling(g), stale: true, gauge: newGauge(g)}
+	t := &task{given: g, scaled: newScaled(g), scaling: unitScaling(g), stale: true, gauge: newGauge(g, criterion{})}
 	g.Allocate(&t.start, &t.trial, &t.restored)
 	t.limits = sparse.Limits{Room: roomForFactor, Stop: func() error { return t.ctx.Err() }}
 	return t

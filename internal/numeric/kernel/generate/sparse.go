@@ -3,7 +3,18 @@ package main
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
 )
+
+// enterRow sets k to a row's first entry and left to their number. It jumps to "done" if they are out of range.
+func enterRow(start, row, k, left reg.Register, entries Op) {
+	MOVQ(element(start, row), k)
+	MOVQ(element(start, row).Offset(8), left)
+	CMPQ(left, entries)
+	JHI(LabelRef("done"))
+	SUBQ(k, left)
+	JCS(LabelRef("done"))
+}
 
 // sparseKernel multiplies rows of a compressed matrix by x. It checks every
 // index, and returns the number of rows before the first bad one. It loads x
@@ -30,12 +41,7 @@ func sparseKernel() {
 	JMP(LabelRef("test"))
 
 	Label("row")
-	MOVQ(Mem{Base: start, Index: row, Scale: 8}, k)
-	MOVQ(Mem{Base: start, Index: row, Scale: 8, Disp: 8}, left)
-	CMPQ(left, entries)
-	JHI(LabelRef("done"))
-	SUBQ(k, left)
-	JCS(LabelRef("done"))
+	enterRow(start, row, k, left, entries)
 	even, odd, last := XMM(), XMM(), XMM()
 	VXORPD(even, even, even)
 	VXORPD(odd, odd, odd)
@@ -94,12 +100,7 @@ func bothKernel() {
 	JMP(LabelRef("test"))
 
 	Label("row")
-	MOVQ(element(start, row), k)
-	MOVQ(element(start, row).Offset(8), left)
-	CMPQ(left, parameter("entries"))
-	JHI(LabelRef("done"))
-	SUBQ(k, left)
-	JCS(LabelRef("done"))
+	enterRow(start, row, k, left, parameter("entries"))
 	VXORPD(even, even, even)
 	VXORPD(odd, odd, odd)
 	VMOVSD(element(y, row), factor)

@@ -78,7 +78,8 @@ type Solver struct {
 // New returns a solver for the subproblem, whose centre and ρ may change between solves.
 func New(p *kkt.Subproblem) *Solver {
 	factor, solve := p.Work()
-	return &Solver{Subproblem: p, correctors: min(int(factor/(solvesPerCorrector*solve)), mostCorrectors)}
+	// A corrector pays only while its solve costs less than the factorization that it may save.
+	return &Solver{Subproblem: p, correctors: min(int(factor/solve), mostCorrectors)}
 }
 
 // Reset forgets the iterate. It must follow any other change to the subproblem.

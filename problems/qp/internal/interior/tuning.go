@@ -68,8 +68,6 @@ const (
 
 	// mostCorrectors is small since each costs a solve. None is tried for a step above longEnough.
 	mostCorrectors, longEnough = 2, 0.7
-	// solvesPerCorrector is how many solves a factorization must cost for each corrector to pay.
-	solvesPerCorrector = 1
 	// A corrector aims at the step trialGrowth·length + trialIncrement, which is within its reach.
 	trialGrowth, trialIncrement = 1.5, 0.1
 	// centralityBand is Gondzio's: products within this factor of μ are left alone.

@@ -180,7 +180,7 @@ func (t Tolerance) dot(u, v Pair) float64 {
 	return kernel.Dot(u.First, v.First)/(t.Dual*t.Dual) + kernel.Dot(u.Second, v.Second)/(t.Primal*t.Primal)
 }
 
-// Solve is [System.Estimate] and then [System.Refine]. dst must not be b.
+// Solve is [System.EstimateWithCare] and then [System.Refine]. dst must not be b.
 func (s *System) Solve(dst, b Pair, tolerance Tolerance) {
 	s.EstimateWithCare(dst, b)
 	s.Refine(dst, b, tolerance)
