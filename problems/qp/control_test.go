@@ -47,6 +47,33 @@ func TestAStateThatVanishesSpoilsNoLaterSolve(t *testing.T) {
 	}
 }
 
+// The state is no guide to the size of x here: the cost draws x₁ to −1/1.01 however small the state is.
+func TestAVanishingStateBesideACost(t *testing.T) {
+	for _, instance := range []string{"", "dradmm"} {
+		for _, s := range (vector{1e-60, 1e-120}) {
+			p := regulator(s)
+			p.Cost = vector{0, 1, 0}
+			result := resolve(t, newSolver(t, p), qp.Update{}, qp.Settings{Instance: instance})
+			if checkSolved(t, p, result, 1e-6); !near(result.X[1], -1/1.01, 1e-6) {
+				t.Errorf("%q, s = %g: x = %v", instance, s, result.X)
+			}
+		}
+	}
+}
+
+func TestAnAbsurdStartIsIgnored(t *testing.T) {
+	for seed := range 6 {
+		g := newPlanter(seed)
+		p, _, _ := g.solvable(6, 8)
+		start := qp.Point{X: floats.ScaleTo(make(vector, 8), 1e20, g.vector(8, 1))}
+		cold := resolve(t, newSolver(t, p), qp.Update{}, qp.Settings{})
+		warm := resolve(t, newSolver(t, p), qp.Update{}, qp.Settings{Start: start})
+		if warm.Steps != cold.Steps || warm.Factorizations != cold.Factorizations {
+			t.Errorf("seed %d: %d steps and %d factorizations warm; %d and %d cold", seed, warm.Steps, warm.Factorizations, cold.Steps, cold.Factorizations)
+		}
+	}
+}
+
 func TestNoStartIsWorseThanNone(t *testing.T) {
 	for seed := range 40 {
 		g := newPlanter(seed)
