@@ -22,8 +22,9 @@ func (c *console) qpCommand() *cobra.Command {
 
 FILE is MPS or QPS, fixed or free. It may be gzipped, or - for standard input.
 The problem is solved when the constraints, the optimality conditions and the
-duality gap all meet the tolerance, relative to the file's own data. A problem
-that is infeasible or unbounded comes with a ray that proves it.`,
+duality gap all meet the tolerance, relative to the file's own data unless you
+give --abs-tol. A problem that is infeasible or unbounded comes with a ray that
+proves it.`,
 		Example: `  nehpe qp afiro.mps.gz
   nehpe qp model.qps --tol 1e-9 --time-limit 30s --json
   nehpe qp model.qps --instance dradmm,douglas-rachford --plot compare.svg`,

@@ -47,7 +47,8 @@ type Settings struct {
 	// proximal point method, with the simplex method inside. Otherwise it is
 	// Chambolle–Pock, or Douglas–Rachford where the spectrum of the payoffs favours
 	// it; under a schedule that regularizes it is mirror-prox. With an Instance, a
-	// Schedule or Ergodic, the method runs alone and nothing finishes its answer.
+	// Schedule or Ergodic, the method runs alone and nothing finishes its answer;
+	// the inexact proximal point method still has the simplex method inside.
 	Instance string
 }
 

@@ -72,7 +72,8 @@ type Result struct {
 	Ray []float64
 
 	// Polished says that the Point came from the polishing step, and that it solves the
-	// optimality conditions up to rounding.
+	// optimality conditions up to rounding. To meet an AbsoluteTolerance, a few
+	// entries may then have been moved within it.
 	Polished bool
 	// Factorizations counts the numeric factorizations of the Newton and
 	// Douglas–Rachford systems.
