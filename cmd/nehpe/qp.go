@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -14,35 +15,50 @@ import (
 func (c *console) qpCommand() *cobra.Command {
 	var flags solveFlags
 	var absolute float64
+	var options qp.ReadOptions
 	cmd := &cobra.Command{
 		Use:     "qp FILE",
 		Aliases: []string{"lp"},
-		Short:   "Solve a convex quadratic or linear program from MPS or QPS",
+		Short:   "Solve a convex quadratic or linear program from MPS, QPS or the LP format",
 		Long: `Minimize x'Px/2 + q'x subject to l <= Ax <= u and bounds on x.
 
-FILE is MPS or QPS, fixed or free. It may be gzipped, or - for standard input.
+FILE is MPS or QPS, fixed or free, or in the CPLEX LP format, told from its
+content. It may be gzipped, or - for standard input.
 The problem is solved when the constraints, the optimality conditions and the
 duality gap all meet the tolerance, relative to the file's own data unless you
 give --abs-tol. A problem that is infeasible or unbounded comes with a ray that
 proves it.`,
 		Example: `  nehpe qp afiro.mps.gz
+  printf 'Maximize 3x + 2y\nSubject To\n x + y <= 4\nEnd\n' | nehpe lp -
   nehpe qp model.qps --tol 1e-9 --time-limit 30s --json
   nehpe qp model.qps --instance dradmm,douglas-rachford --plot compare.svg`,
 		Args: oneFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			read := func(r io.Reader) (problem, error) { return readProgram(r, absolute) }
+			read := func(r io.Reader) (problem, error) { return readProgram(r, options, absolute) }
 			return c.solve(cmd.Context(), source{args[0], read}, &flags)
 		},
 	}
 	cmd.Flags().Var(parsed("T", &absolute, parsePositive), "abs-tol",
 		"in place of --tol: the most for any violation of a limit, for the dual residual and for the gap")
+	cmd.Flags().Var(parsed("LAYOUT", &options.Layout, parseLayout), "layout", "fixed or free, for MPS and QPS (default: a guess)")
+	complete(cmd, "layout", []string{"fixed", "free"})
 	flags.add(cmd, bestInstance)
 	return cmd
 }
 
+func parseLayout(text string) (qp.Layout, error) {
+	switch text {
+	case "fixed":
+		return qp.FixedLayout, nil
+	case "free":
+		return qp.FreeLayout, nil
+	}
+	return 0, errors.New("it must be fixed or free")
+}
+
 // readProgram takes the absolute tolerance, or 0.
-func readProgram(r io.Reader, absolute float64) (problem, error) {
-	p, err := qp.Read(r)
+func readProgram(r io.Reader, options qp.ReadOptions, absolute float64) (problem, error) {
+	p, err := qp.ReadWith(r, options)
 	if err != nil {
 		return problem{}, err
 	}

@@ -1,8 +1,38 @@
-// Package memory tells how much memory the process can count on.
+// Package memory tells how much memory the process can count on. Go cannot recover from an
+// allocation that fails, so a large one asks here first.
 package memory
 
-import "runtime/debug"
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+)
 
 // Limit returns the least of the limits that are known, in bytes: GOMEMLIMIT, and on Linux the
 // machine's memory, the container's, and the process's own limits. It is huge if there is none.
 func Limit() uint64 { return min(uint64(debug.SetMemoryLimit(-1)), systemLimit()) }
+
+// negligible is a size that is not worth the system calls of a check.
+const negligible = 8 << 20
+
+// Check returns an error if the system would not grant so many more bytes. GOMEMLIMIT has no
+// say: the runtime exceeds it if it must. The size is a float, so that a product cannot overflow.
+func Check(bytes float64) error {
+	if bytes < negligible || bytes <= left() {
+		return nil
+	}
+	runtime.GC()
+	if free := left(); bytes > free {
+		return fmt.Errorf("not enough memory: about %.0f MiB more are needed, and %.0f are left", bytes/(1<<20), max(free, 0)/(1<<20))
+	}
+	return nil
+}
+
+// CollectInTime has the garbage collector run before the system's limit is reached. It is for
+// main alone, and leaves a lower GOMEMLIMIT as it is.
+func CollectInTime() {
+	const share = 0.9 // the rest is for fragments, and for what is allocated during a collection
+	if room := share * left(); room > 0 && room < float64(debug.SetMemoryLimit(-1)) {
+		debug.SetMemoryLimit(int64(room))
+	}
+}

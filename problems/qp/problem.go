@@ -1,15 +1,6 @@
 package qp
 
-import (
-	"fmt"
-	"io"
-
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/nehpe/nehpe/internal/format/mps"
-	"github.com/nehpe/nehpe/internal/numeric/sparse"
-	"github.com/nehpe/nehpe/space/linear"
-)
+import "gonum.org/v1/gonum/mat"
 
 // A Problem is to minimize, or maximize,
 //
@@ -40,39 +31,4 @@ type Problem struct {
 	// Warnings are passed on to the Result. Read notes here where it took a file
 	// in a way that other programs may not.
 	Warnings []string
-}
-
-// Read reads a problem in the MPS or QPS format, fixed or free, gzipped or not.
-func Read(r io.Reader) (Problem, error) {
-	model, err := mps.Read(r)
-	if err != nil {
-		return Problem{}, fmt.Errorf("qp: %w", err)
-	}
-	p := Problem{
-		Cost: model.Linear, Constant: model.Constant, Maximize: model.Maximize,
-		RowLower: model.RowLower, RowUpper: model.RowUpper, Lower: model.Lower, Upper: model.Upper,
-		Name: model.Name, Names: model.ColumnNames, RowNames: model.RowNames, Warnings: model.Warnings,
-	}
-	n := len(model.ColumnNames)
-	if p.Constraints, err = publicMatrix(len(model.RowNames), n, model.Constraints); err != nil {
-		return Problem{}, err
-	}
-	if len(model.Quadratic) > 0 {
-		if p.Hessian, err = publicMatrix(n, n, model.Quadratic); err != nil {
-			return Problem{}, err
-		}
-	}
-	return p, nil
-}
-
-func publicMatrix(rows, cols int, entries []sparse.Entry) (mat.Matrix, error) {
-	public := make([]linear.Entry, len(entries))
-	for k, e := range entries {
-		public[k] = linear.Entry(e)
-	}
-	m, err := linear.NewSparseMatrix(rows, cols, public)
-	if err != nil {
-		return nil, fmt.Errorf("qp: %w", err)
-	}
-	return m, nil
 }

@@ -2,6 +2,7 @@ package mps
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/nehpe/nehpe/internal/format/textfile"
@@ -23,9 +24,7 @@ func (p *parser) readColumn(fields []string) error {
 	j := len(p.columns) - 1
 	if j < 0 || p.columnNames.list[j] != fields[0] {
 		var isNew bool
-		if j, isNew = p.columnNames.add(fields[0]); isNew {
-			p.columns = append(p.columns, column{upper: given{value: math.Inf(1)}})
-		} else if p.filled == nil {
+		if j, isNew = p.addColumn(fields[0]); !isNew && p.filled == nil {
 			p.listFilled()
 		}
 	}
@@ -35,6 +34,27 @@ func (p *parser) readColumn(fields []string) error {
 		}
 	}
 	return nil
+}
+
+func (p *parser) addColumn(name string) (j int, isNew bool) {
+	if j, isNew = p.columnNames.add(name); isNew {
+		p.columns = append(p.columns, column{upper: given{value: math.Inf(1)}})
+	}
+	return j, isNew
+}
+
+// hasNameLikeEntry reports whether a column's name is a name, a row and a number: a short
+// line of the free layout that fell into one fixed field.
+func (p *parser) hasNameLikeEntry() bool {
+	return slices.ContainsFunc(p.columnNames.list, func(name string) bool {
+		words := strings.Fields(name)
+		if len(words) != 3 {
+			return false
+		}
+		_, isRow := p.rowNames.find(words[1])
+		_, isValue := textfile.Number(words[2])
+		return isRow && isValue
+	})
 }
 
 func isMarker(fields []string) bool {
@@ -84,11 +104,17 @@ func (p *parser) addEntry(j int, rowName, word string) error {
 	return nil
 }
 
+// findColumn adds a column that is not in COLUMNS, where writers leave out one that has no entry.
 func (p *parser) findColumn(name string) (int, error) {
-	j, ok := p.columnNames.find(name)
-	if !ok {
+	if j, ok := p.columnNames.find(name); ok {
+		return j, nil
+	}
+	// A space shows a free line that is being read as fixed.
+	if strings.Contains(name, " ") || p.sectionLine["COLUMNS"] == 0 {
 		return 0, p.fail("the column %s is not in COLUMNS", textfile.Quote(name))
 	}
+	p.warnings.Add(p.line, "the column %s is not in COLUMNS; every such column is added, with no cost and in no row", textfile.Quote(name))
+	j, _ := p.addColumn(name)
 	return j, nil
 }
 
@@ -98,8 +124,11 @@ func (p *parser) readBound(fields []string) error {
 	if err != nil {
 		return err
 	}
+	if set != "" && !p.inFirstSet(set) {
+		return nil
+	}
 	j, err := p.findColumn(name)
-	if err != nil || set != "" && !p.inFirstSet(set) {
+	if err != nil {
 		return err
 	}
 	c := &p.columns[j]
@@ -166,7 +195,7 @@ func (p *parser) endsInIdleValue(fields []string) bool {
 
 func (p *parser) setBound(bound *given, value float64, name string) {
 	if bound.line > 0 && bound.value != value && !math.IsInf(bound.value, 0) {
-		p.warn(p.line, "this bound of column %s replaces the one at line %d", textfile.Quote(name), bound.line)
+		p.warnings.Add(p.line, "this bound of column %s replaces the one at line %d", textfile.Quote(name), bound.line)
 	}
 	*bound = given{value, p.line}
 }
@@ -179,7 +208,7 @@ func (p *parser) finishColumns() {
 		m.Linear[j], m.Lower[j], m.Upper[j] = c.cost, c.lower.value, c.upper.value
 		if c.upper.value < 0 && c.lower.line == 0 {
 			m.Lower[j] = math.Inf(-1)
-			p.warn(c.upper.line, "column %s has a negative upper bound and no lower bound; every such column gets the lower bound -∞, not 0",
+			p.warnings.Add(c.upper.line, "column %s has a negative upper bound and no lower bound; every such column gets the lower bound -∞, not 0",
 				textfile.Quote(m.ColumnNames[j]))
 		}
 	}

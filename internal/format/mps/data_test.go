@@ -1,16 +1,12 @@
 package mps
 
 import (
-	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-
-	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
 // published holds sizes from the two collections' own tables: rows without the
@@ -36,7 +32,7 @@ func TestPublicCollections(t *testing.T) {
 				t.Fatal(err)
 			}
 			defer func() { _ = file.Close() }()
-			m, err := Read(file)
+			m, err := read(file)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -54,45 +50,4 @@ func TestPublicCollections(t *testing.T) {
 			}
 		})
 	}
-}
-
-// checkInvariants checks what the comment on Model promises.
-func checkInvariants(t *testing.T, m *Model) {
-	t.Helper()
-	rows, n := len(m.RowNames), len(m.ColumnNames)
-	if n == 0 || len(m.Linear) != n || len(m.Lower) != n || len(m.Upper) != n || len(m.RowLower) != rows || len(m.RowUpper) != rows {
-		t.Fatalf("the lengths disagree: %+v", m)
-	}
-	index(t, m.Constraints, rows, n)
-	quadratic := index(t, m.Quadratic, n, n)
-	for at, value := range quadratic {
-		if quadratic[position{at.column, at.row}] != value {
-			t.Fatalf("P is not symmetric at %v", at)
-		}
-	}
-	for _, lower := range slices.Concat(m.Lower, m.RowLower) {
-		if !(lower < inf) {
-			t.Fatalf("a lower bound is %v", lower)
-		}
-	}
-	for _, upper := range slices.Concat(m.Upper, m.RowUpper) {
-		if !(upper > -inf) {
-			t.Fatalf("an upper bound is %v", upper)
-		}
-	}
-}
-
-var inf = math.Inf(1)
-
-func index(t *testing.T, entries []sparse.Entry, rows, columns int) map[position]float64 {
-	t.Helper()
-	values := make(map[position]float64, len(entries))
-	for _, e := range entries {
-		at, size := position{e.Row, e.Col}, math.Abs(e.Value)
-		if e.Row < 0 || e.Row >= rows || e.Col < 0 || e.Col >= columns || !(0 < size && size < inf) || values[at] != 0 {
-			t.Fatalf("bad or repeated entry %v", e)
-		}
-		values[at] = e.Value
-	}
-	return values
 }

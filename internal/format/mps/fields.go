@@ -15,12 +15,6 @@ func appendWords(words []string, line string) []string {
 	return words
 }
 
-// A layout returns the fields of a data line that are not blank, or false if
-// the line does not fit. It is given the line's words, and may overwrite them.
-type layout func(line string, words []string) ([]string, bool)
-
-func freeFields(_ string, words []string) ([]string, bool) { return words, true }
-
 // fixedSpans are the six fields of the fixed layout, counted from 0. The two
 // that hold numbers are wider than the standard's 12 characters, since writers
 // let numbers run over.
@@ -30,14 +24,15 @@ var fixedSpans = [...]struct{ start, end int }{{1, 3}, {4, 12}, {14, 22}, {23, 3
 // hold its sequence number.
 const cardWidth = 80
 
-func fixedFields(line string, words []string) ([]string, bool) {
+// fixedFields appends the fields of a data line that are not blank, or returns false if the line does not fit.
+func fixedFields(fields []string, line string) ([]string, bool) {
 	if strings.Contains(line, "\t") || len(strings.TrimRight(line, " ")) > cardWidth {
 		return nil, false
 	}
 	part := func(start, end int) string {
 		return strings.TrimSpace(line[min(start, len(line)):min(end, len(line))])
 	}
-	fields, end := words[:0], 0
+	end := 0
 	for _, span := range fixedSpans {
 		if part(end, span.start) != "" {
 			return nil, false

@@ -3,39 +3,22 @@
 package mps
 
 import (
-	"io"
+	"reflect"
 	"strings"
 
+	"github.com/nehpe/nehpe/internal/format/program"
 	"github.com/nehpe/nehpe/internal/format/textfile"
-	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
-// Model is the problem of minimizing, or maximizing,
-//
-//	½xᵀPx + Linearᵀx + Constant
-//
-// subject to RowLower ≤ Ax ≤ RowUpper and Lower ≤ x ≤ Upper. The objective is
-// as the file states it: Maximize negates nothing. A missing bound is ±Inf, and
-// a lower bound may exceed its upper bound. The lists of entries hold no zero
-// and no position twice.
-type Model struct {
-	Name     string
-	Maximize bool
+// Layout says how the fields of a line are told apart.
+type Layout int
 
-	// In the file's order. RowNames leaves out the objective and other N rows.
-	ColumnNames, RowNames []string
-
-	Linear      []float64
-	Constant    float64
-	Quadratic   []sparse.Entry // both triangles of P
-	Constraints []sparse.Entry // A
-
-	RowLower, RowUpper []float64
-	Lower, Upper       []float64
-
-	// Warnings say where the file was read in a way that other programs may not share.
-	Warnings []string
-}
+// The choices of Layout.
+const (
+	GuessLayout Layout = iota
+	FixedLayout        // by their columns
+	FreeLayout         // by white space
+)
 
 // Detect reports whether text starts as an MPS file does: with ROWS, after any
 // comments, NAME and objective sections, and later COLUMNS.
@@ -60,29 +43,41 @@ func Detect(text string) bool {
 	return false
 }
 
-// Read reads a model from anything that textfile.Read accepts. A fault in the
-// content is a *textfile.Error.
-func Read(r io.Reader) (*Model, error) {
-	text, err := textfile.Read(r)
-	if err != nil {
-		return nil, err
+// Parse reads a model from the text that textfile.Read returned. A fault is a *textfile.Error.
+func Parse(text string, choice Layout) (*program.Model, error) {
+	switch choice {
+	case FixedLayout:
+		return newParser(FixedLayout).parse(text)
+	case FreeLayout:
+		return newParser(FreeLayout).parse(text)
+	default:
+		return parseEither(text)
 	}
-	return Parse(text)
 }
 
-// Parse reads a model from the text that textfile.Read returned.
-func Parse(text string) (*Model, error) {
-	// Nothing in a file says which layout it has. Fixed goes first because it
-	// is the stricter: it fails at the first character outside its fields.
-	fixed, free := newParser(), newParser()
-	model, fixedErr := fixed.parse(text, fixedFields)
-	if fixedErr == nil {
-		return model, nil
+// parseEither finds the layout, which nothing in a file states. Fixed goes first because it
+// is the stricter: it fails at the first character outside its fields.
+func parseEither(text string) (*program.Model, error) {
+	fixed := newParser(FixedLayout)
+	asFixed, fixedErr := fixed.parse(text)
+	if fixedErr == nil && fixed.layoutsPart == 0 {
+		return asFixed, nil
 	}
-	fixedReach := fixed.line
-	model, freeErr := free.parse(text, freeFields)
-	if freeErr != nil && fixedReach > free.line {
-		return nil, fixedErr // the layout that got further is the file's
+	fixedReach, part, swallowed := fixed.line, fixed.layoutsPart, fixed.hasNameLikeEntry()
+	free := newParser(FreeLayout)
+	asFree, freeErr := free.parse(text)
+	switch {
+	case freeErr == nil && fixedErr == nil && !reflect.DeepEqual(asFixed, asFree):
+		// Names with spaces do not split into rows and numbers by chance.
+		free.warnings.Add(part, "read in the free layout, though the fixed one fits too and gives another model; use --layout free or --layout fixed")
+		asFree.Warnings = free.warnings.List
+		return asFree, nil
+	case freeErr == nil:
+		return asFree, nil
+	case swallowed:
+		return nil, textfile.WithAdvice(freeErr, "if names have spaces, use --layout fixed")
+	case fixedErr == nil, fixedReach > free.line: // the layout that got further is the file's
+		return asFixed, fixedErr
 	}
-	return model, freeErr
+	return nil, freeErr
 }

@@ -2,15 +2,26 @@ package mps
 
 import (
 	"fmt"
+	"io"
+	"math"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/nehpe/nehpe/internal/format/program"
+	"github.com/nehpe/nehpe/internal/format/program/programtest"
+	"github.com/nehpe/nehpe/internal/format/textfile"
 	"github.com/nehpe/nehpe/internal/format/textfile/textfiletest"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
+
+var inf = math.Inf(1)
+
+func read(r io.Reader) (*program.Model, error) {
+	return textfile.Parse(r, func(text string) (*program.Model, error) { return Parse(text, GuessLayout) })
+}
 
 // ranged is min 10 − x with 2 ≤ x ≤ 5, so x = 5 and the objective is 5.
 const ranged = `NAME demo
@@ -28,8 +39,8 @@ RANGES
 ENDATA
 `
 
-func rangedModel() *Model {
-	return &Model{
+func rangedModel() *program.Model {
+	return &program.Model{
 		Name: "demo", ColumnNames: []string{"X"}, RowNames: []string{"LIM"},
 		Linear: []float64{-1}, Constant: 10, Constraints: []sparse.Entry{{Value: 1}},
 		RowLower: []float64{2}, RowUpper: []float64{5}, Lower: []float64{0}, Upper: []float64{inf},
@@ -61,23 +72,30 @@ func quadratic(section string) string {
 	return "NAME\nROWS\n N C\nCOLUMNS\n X C -3\n Y C -3\n" + section + "\nENDATA\n"
 }
 
-func bounded(lower, upper float64) func(*Model) {
-	return func(m *Model) { m.Lower[0], m.Upper[0] = lower, upper }
+func bounded(lower, upper float64) func(*program.Model) {
+	return func(m *program.Model) { m.Lower[0], m.Upper[0] = lower, upper }
 }
 
-func limited(lower, upper float64) func(*Model) {
-	return func(m *Model) { m.RowLower[0], m.RowUpper[0] = lower, upper }
+func limited(lower, upper float64) func(*program.Model) {
+	return func(m *program.Model) { m.RowLower[0], m.RowUpper[0] = lower, upper }
 }
 
-func named(column, row string) func(*Model) {
-	return func(m *Model) { m.ColumnNames[0], m.RowNames[0] = column, row }
+func named(column, row string) func(*program.Model) {
+	return func(m *program.Model) { m.ColumnNames[0], m.RowNames[0] = column, row }
 }
 
-func maximized(m *Model) { m.Maximize = true }
+func withColumn(lower, upper float64) func(*program.Model) {
+	return func(m *program.Model) {
+		m.ColumnNames, m.Linear = append(m.ColumnNames, "Z"), append(m.Linear, 0)
+		m.Lower, m.Upper = append(m.Lower, lower), append(m.Upper, upper)
+	}
+}
+
+func maximized(m *program.Model) { m.Maximize = true }
 
 var accepted = []struct {
 	name, text string
-	change     func(*Model) // from rangedModel
+	change     func(*program.Model) // from rangedModel
 	warning    string
 }{
 	{name: "second N row, range and constant", text: ranged},
@@ -86,7 +104,7 @@ var accepted = []struct {
 	{name: "column named NAME", text: edit(" X ", "NAME "), change: named("NAME", "LIM")},
 	{name: "row and column of one name", text: edit("LIM", "X"), change: named("X", "X")},
 	{name: "numbers as names", text: edit(" X ", " 1 ", "LIM", "2", " B ", " 3 ", "ENDATA", "BOUNDS\n MI 1 1\nENDATA"),
-		change: func(m *Model) { named("1", "2")(m); m.Lower[0] = -inf }},
+		change: func(m *program.Model) { named("1", "2")(m); m.Lower[0] = -inf }},
 	{name: "fixed with spaces in names", text: fixed, change: named("X 1", "LIM 1")},
 	{name: "mark, CRLF and empty lines", text: "\ufeff" + edit("\n", " \r\n\r\n")},
 	{name: "tabs", text: edit(" ", "\t")},
@@ -101,7 +119,7 @@ var accepted = []struct {
 	{name: "OBJSENSE on one line", text: edit("ROWS", "OBJSENSE MAXIMIZE\nROWS"), change: maximized},
 	{name: "OBJSENSE not indented", text: "OBJSENSE\nMAX\n" + ranged, change: maximized},
 	{name: "sense in a comment", text: "*SENSE:Maximize\n" + ranged, warning: "line 1: a comment says to maximize"},
-	{name: "OBJNAME", text: edit("ROWS", "OBJNAME\n OTHER\nROWS"), change: func(m *Model) { m.Linear[0], m.Constant = 100, 0 }},
+	{name: "OBJNAME", text: edit("ROWS", "OBJNAME\n OTHER\nROWS"), change: func(m *program.Model) { m.Linear[0], m.Constant = 100, 0 }},
 	{name: "E row, positive range", text: edit(" G ", " E ")},
 	{name: "E row, negative range", text: edit(" G ", " E ", "LIM 3", "LIM -3"), change: limited(-1, 2)},
 	{name: "L row, range", text: edit(" G ", " L "), change: limited(-1, 2)},
@@ -122,15 +140,24 @@ var accepted = []struct {
 	{name: "FR with a value", text: with("BOUNDS\n FR X 0"), change: bounded(-inf, inf)},
 	{name: "infinite bounds", text: with("BOUNDS\n LO B X -Inf\n UP B X 1e30"), change: bounded(-inf, inf)},
 	{name: "bound given twice", text: with("BOUNDS\n UP B X 1\n UP B X 2"), change: bounded(0, 2), warning: "line 15: this bound"},
+	{name: "undeclared column with a bound", text: with("BOUNDS\n UP B Z 3"), change: withColumn(0, 3), warning: `line 14: the column "Z" is not in`},
+	{name: "undeclared column with a square", text: with("QUADOBJ\n Z Z 2"), warning: `line 14: the column "Z" is not in`,
+		change: func(m *program.Model) {
+			withColumn(0, inf)(m)
+			m.Quadratic = []sparse.Entry{{Row: 1, Col: 1, Value: 2}}
+		}},
+	{name: "undeclared column in a second set", text: with("BOUNDS\n PL B X\n UP B2 Z 3"), warning: "line 15: BOUNDS has several sets"},
+	{name: "a Unicode break in a remark", text: "* wait\u0085 more\n" + ranged},
+	{name: "a Unicode break as one line end", text: edit("ROWS\n", "ROWS\u2028")},
 	{name: "text after ENDATA", text: ranged + "thanks\n", warning: "line 14: the text after ENDATA"},
 	{name: "QUADOBJ after ENDATA", text: ranged + "NAME demo\nQUADOBJ\n X X 2\nENDATA\n",
-		change: func(m *Model) { m.Quadratic = []sparse.Entry{{Value: 2}} }},
+		change: func(m *program.Model) { m.Quadratic = []sparse.Entry{{Value: 2}} }},
 }
 
 func TestAccepted(t *testing.T) {
 	for _, c := range accepted {
 		t.Run(c.name, func(t *testing.T) {
-			got, err := Read(strings.NewReader(c.text))
+			got, err := read(strings.NewReader(c.text))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -159,25 +186,63 @@ var quadraticSections = []string{
 
 // With this P and the costs (−3, −3), the minimum is −3, at (1, 1).
 func TestTriangleIsNeitherDoubledNorHalved(t *testing.T) {
-	want := map[position]float64{{0, 0}: 2, {0, 1}: 1, {1, 0}: 1, {1, 1}: 2}
+	want := map[[2]int]float64{{0, 0}: 2, {0, 1}: 1, {1, 0}: 1, {1, 1}: 2}
 	for _, section := range quadraticSections {
-		m, err := Parse(quadratic(section))
+		m, err := Parse(quadratic(section), GuessLayout)
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := index(t, m.Quadratic, 2, 2); !cmp.Equal(got, want) || !slices.Equal(m.Linear, []float64{-3, -3}) {
+		if got := programtest.Index(t, m.Quadratic, 2, 2); !cmp.Equal(got, want) || !slices.Equal(m.Linear, []float64{-3, -3}) {
 			t.Errorf("%q: P = %v, costs %v", section, got, m.Linear)
 		}
 	}
 }
 
+// In bothLayouts, "X  Z  -3" is an entry, or a name that fills the second fixed field.
+const bothLayouts = `NAME
+ROWS
+ N  Z
+ L  LIMIT1
+COLUMNS
+    X  Z  -3  LIMIT1    1
+    Y  Z  -2  LIMIT1    1
+RHS
+    B         LIMIT1    4
+ENDATA
+`
+
+func TestAFileThatFitsBothLayouts(t *testing.T) {
+	const free, fixed = `["X" "Y"] [-3 -2] `, `["X  Z  -3" "Y  Z  -2"] [0 0] `
+	for _, c := range []struct {
+		text   string
+		layout Layout
+		want   string
+	}{
+		{bothLayouts, GuessLayout, free + "[line 6: read in the free layout, though the fixed one fits too and gives another model; use --layout free or --layout fixed]"},
+		{bothLayouts, FreeLayout, free + "[]"},
+		{bothLayouts, FixedLayout, fixed + "[]"},
+		// "B X" in one field is no new column.
+		{"ROWS\n N  C\nCOLUMNS\n    X         C         1\nBOUNDS\n FR B X\nENDATA", GuessLayout, `["X"] [1] []`},
+	} {
+		m, err := Parse(c.text, c.layout)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprintf("%q %v %v", m.ColumnNames, m.Linear, m.Warnings); got != c.want {
+			t.Errorf("got %s, want %s", got, c.want)
+		}
+	}
+	_, err := Parse(ranged, FixedLayout)
+	refusal("a free file as fixed", ranged, 3, "fixed layout").Check(t, err)
+}
+
 func TestColumnMayComeBack(t *testing.T) {
-	m, err := Parse("ROWS\n E A\n E B\nCOLUMNS\n X A 1\n x A 2\n X B 3\nENDATA")
+	m, err := Parse("ROWS\n E A\n E B\nCOLUMNS\n X A 1\n x A 2\n X B 3\nENDATA", GuessLayout)
 	if err != nil {
 		t.Fatal(err)
 	}
-	want := map[position]float64{{0, 0}: 1, {0, 1}: 2, {1, 0}: 3}
-	if got := index(t, m.Constraints, 2, 2); !cmp.Equal(got, want) {
+	want := map[[2]int]float64{{0, 0}: 1, {0, 1}: 2, {1, 0}: 3}
+	if got := programtest.Index(t, m.Constraints, 2, 2); !cmp.Equal(got, want) {
 		t.Errorf("A = %v", got)
 	}
 }
@@ -205,7 +270,8 @@ var refused = []textfiletest.Refusal{
 	refusal("unknown section", with("BOUND\n UP B X 1"), 13, "not a known section"),
 	refusal("unknown bound", with("BOUNDS\n XX B X 1"), 14, "bound type"),
 	refusal("bound without a value", with("BOUNDS\n UP B X"), 14, "not a finite number"),
-	refusal("bound on an unknown column", with("BOUNDS\n UP B Z 1"), 14, `"Z" is not in COLUMNS`),
+	refusal("bound before COLUMNS", edit("COLUMNS", "BOUNDS\n UP B X 1\nCOLUMNS"), 7, `"X" is not in COLUMNS`),
+	refusal("fault in a free file that fits the fixed fields", strings.Replace(bothLayouts, "Y  Z", "Y  W", 1), 7, `"W" is not in ROWS; if names have spaces, use --layout fixed`),
 	refusal("impossible bound", with("BOUNDS\n LO B X 1e30"), 14, "infinite"),
 	refusal("impossible right-hand side", edit("LIM 2", "LIM 1e30"), 10, "infinite"),
 	refusal("unknown row", edit("X OTHER", "X ELSE"), 8, `"ELSE" is not in ROWS`),
@@ -226,7 +292,7 @@ var refused = []textfiletest.Refusal{
 
 func TestRefused(t *testing.T) {
 	for _, c := range refused {
-		_, err := Parse(c.Text)
+		_, err := Parse(c.Text, GuessLayout)
 		c.Check(t, err)
 	}
 }
@@ -242,10 +308,10 @@ func FuzzParse(f *testing.F) {
 		f.Add(c.Text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if m, err := Parse(text); err != nil {
+		if m, err := Parse(text, GuessLayout); err != nil {
 			_ = textfiletest.CheckFault(t, text, err)
 		} else {
-			checkInvariants(t, m)
+			programtest.CheckInvariants(t, m)
 		}
 	})
 }
@@ -263,7 +329,7 @@ func banded(n int) string {
 
 func BenchmarkParse(b *testing.B) {
 	textfiletest.Benchmark(b, 10_000, banded, func(text string) error {
-		_, err := Parse(text)
+		_, err := Parse(text, GuessLayout)
 		return err
 	})
 }

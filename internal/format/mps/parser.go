@@ -1,25 +1,28 @@
 package mps
 
 import (
-	"fmt"
 	"math"
+	"slices"
 	"strings"
 
+	"github.com/nehpe/nehpe/internal/format/program"
 	"github.com/nehpe/nehpe/internal/format/textfile"
 )
 
-// infinity is the size from which a bound, right-hand side or range is infinite.
-const infinity = 1e20
-
 // parser holds one attempt to read a file, in one layout.
 type parser struct {
-	model Model
-	line  int
+	model    program.Model
+	warnings program.Warnings
+	growth   program.Growth
+	line     int
+
+	layout Layout
+	// layoutsPart is the first line whose fixed fields are not its words, or 0.
+	layoutsPart int
 
 	section     string
 	sectionLine map[string]int    // where each section so far began
 	firstSet    map[string]string // the name of the set in use in RHS, RANGES and BOUNDS
-	warned      map[string]bool
 
 	rowNames, columnNames names
 	rows                  []row
@@ -68,31 +71,34 @@ var unsupported = map[string]string{
 	"USERCUTS":   "user cuts",
 }
 
-func newParser() *parser {
+func newParser(layout Layout) *parser {
 	return &parser{
 		objective:   -1,
 		sectionLine: map[string]int{},
 		firstSet:    map[string]string{},
-		warned:      map[string]bool{},
+		layout:      layout,
 		termIndex:   map[position]int{},
 	}
 }
 
-func (p *parser) parse(text string, fieldsOf layout) (*Model, error) {
-	buffer := make([]string, 0, maxWords)
+func (p *parser) parse(text string) (*program.Model, error) {
+	buffer := make([]string, 0, maxWords+len(fixedSpans))
 	for number, line := range textfile.Lines(text) {
 		p.line = number
-		if err := p.readLine(line, appendWords(buffer, line), fieldsOf); err != nil {
+		if err := p.readLine(line, appendWords(buffer, line)); err != nil {
+			return nil, err
+		}
+		if err := p.growth.Check(len(p.model.Constraints)+2*len(p.terms), len(p.rows)+len(p.columns)); err != nil {
 			return nil, err
 		}
 	}
 	return p.finish()
 }
 
-func (p *parser) readLine(line string, words []string, fieldsOf layout) error {
+func (p *parser) readLine(line string, words []string) error {
 	if line[0] == '*' || line[0] == '#' && p.section == "" {
 		if strings.HasPrefix(strings.ToUpper(line), "*SENSE:MAX") {
-			p.warn(p.line, "a comment says to maximize, which counts only in an OBJSENSE section")
+			p.warnings.Add(p.line, "a comment says to maximize, which counts only in an OBJSENSE section")
 		}
 		return nil
 	}
@@ -102,18 +108,24 @@ func (p *parser) readLine(line string, words []string, fieldsOf layout) error {
 	read := sections[p.section]
 	switch {
 	case p.section == "ENDATA":
-		p.warn(p.line, "the text after ENDATA is ignored")
+		p.warnings.Add(p.line, "the text after ENDATA is ignored")
 		return nil
 	case read == nil:
-		return p.fail("not an MPS file: %s stands where a section such as NAME or ROWS should begin", textfile.Quote(line))
+		return p.fail("not an MPS file, nor one in the LP format: %s stands where a section such as NAME, ROWS or Minimize should begin", textfile.Quote(line))
 	case strings.HasPrefix(p.section, "OBJ"):
 		return read(p, words)
 	case len(words) == 1 && words[0][0] == line[0]:
 		return p.fail("%s is not a known section", textfile.Quote(words[0]))
 	}
-	fields, ok := fieldsOf(line, words)
+	if p.layout == FreeLayout {
+		return read(p, words)
+	}
+	fields, ok := fixedFields(words[len(words):], line)
 	if !ok {
-		return p.fail("the line does not keep to the fixed columns of those before it")
+		return p.fail("the line does not keep to the columns of the fixed layout")
+	}
+	if p.layoutsPart == 0 && !slices.Equal(fields, words) {
+		p.layoutsPart = p.line
 	}
 	return read(p, fields)
 }
@@ -192,7 +204,7 @@ func (p *parser) readObjectiveName(words []string) error {
 	return nil
 }
 
-func (p *parser) finish() (*Model, error) {
+func (p *parser) finish() (*program.Model, error) {
 	if p.section != "ENDATA" {
 		return nil, p.fail("the file ends without ENDATA; it may be cut off")
 	}
@@ -207,6 +219,7 @@ func (p *parser) finish() (*Model, error) {
 		return nil, err
 	}
 	model := p.model // a copy lets the parser's tables go
+	model.Warnings = p.warnings.List
 	return &model, nil
 }
 
@@ -224,21 +237,14 @@ func (p *parser) coefficient(word string) (float64, error) {
 
 // limit parses a number that may be infinite.
 func (p *parser) limit(word string) (float64, error) {
-	value, ok := textfile.Number(word)
-	if !ok {
-		switch strings.ToUpper(word) {
-		case "INF", "+INF", "INFINITY", "+INFINITY":
-			value = infinity
-		case "-INF", "-INFINITY":
-			value = -infinity
-		default:
-			return p.coefficient(word)
-		}
+	if unsigned, negative := strings.CutPrefix(word, "-"); negative && program.IsInfinity(unsigned) {
+		return math.Inf(-1), nil
 	}
-	if math.Abs(value) >= infinity {
-		value = math.Copysign(math.Inf(1), value)
+	if program.IsInfinity(strings.TrimPrefix(word, "+")) {
+		return math.Inf(1), nil
 	}
-	return value, nil
+	value, err := p.coefficient(word)
+	return program.Limit(value), err
 }
 
 // inFirstSet reports whether a line of the named set counts. A file may offer
@@ -248,7 +254,7 @@ func (p *parser) inFirstSet(name string) bool {
 	if first == "" {
 		p.firstSet[p.section] = name
 	} else if !strings.EqualFold(name, first) {
-		p.warn(p.line, p.section+" has several sets; only the first, %s, is used", textfile.Quote(first))
+		p.warnings.Add(p.line, p.section+" has several sets; only the first, %s, is used", textfile.Quote(first))
 		return false
 	}
 	return true
@@ -256,12 +262,4 @@ func (p *parser) inFirstSet(name string) bool {
 
 func (p *parser) fail(format string, args ...any) error {
 	return textfile.Errorf(p.line, 0, format, args...)
-}
-
-// warn records the first warning of each kind.
-func (p *parser) warn(line int, format string, args ...any) {
-	if !p.warned[format] {
-		p.warned[format] = true
-		p.model.Warnings = append(p.model.Warnings, fmt.Sprintf("line %d: ", line)+fmt.Sprintf(format, args...))
-	}
 }

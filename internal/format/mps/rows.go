@@ -129,7 +129,7 @@ func (p *parser) finishRows() error {
 				p.model.Constant = 0 - r.rhs.value // unlike -x, never -0
 			}
 			if r.span.line > 0 {
-				p.warn(r.span.line, "the range on the N row %s is ignored", textfile.Quote(p.rowNames.list[i]))
+				p.warnings.Add(r.span.line, "the range on the N row %s is ignored", textfile.Quote(p.rowNames.list[i]))
 			}
 			continue
 		}

@@ -78,24 +78,55 @@ func wideEncoding(content string) encoding.Encoding {
 
 // decode returns content as UTF-8 with plain line ends.
 func decode(content string) (string, error) {
-	if wide := wideEncoding(content); wide != nil {
-		if len(content)%2 != 0 {
-			return "", Errorf(0, 0, "the file is cut off in the middle of a UTF-16 or UTF-32 character")
-		}
-		var err error
-		if content, err = wide.NewDecoder().String(content); err != nil {
-			return "", Errorf(0, 0, "the file is not text: %v", err)
-		}
-	} else if !utf8.ValidString(content) {
-		content = fromCodePage(content)
+	content, err := toUTF8(content)
+	if err != nil {
+		return "", err
 	}
 	// Files that were joined have marks in the middle.
-	content = strings.ReplaceAll(content, byteOrderMark, "")
+	for _, change := range [...][2]string{{byteOrderMark, ""}, {"\r\r\n", "\n"}, {"\r\n", "\n"}, {"\r", "\n"}} {
+		if !strings.Contains(content, change[0]) {
+			continue
+		}
+		if err := Room(float64(len(content))); err != nil {
+			return "", err
+		}
+		content = strings.ReplaceAll(content, change[0], change[1])
+	}
 	content = strings.TrimRight(content, dosEndOfFile)
-	for _, end := range []string{"\r\r\n", "\r\n", "\r", "\u0085", "\u2028", "\u2029"} {
-		content = strings.ReplaceAll(content, end, "\n")
+	if !strings.Contains(strings.TrimSpace(content), "\n") && hasUnicodeBreak(content) {
+		if err := Room(float64(len(content))); err != nil {
+			return "", err
+		}
+		content = unicodeBreaks.Replace(content)
 	}
 	return withoutFence(content), refuseZeroByte(content)
+}
+
+var unicodeBreaks = strings.NewReplacer("\u0085", "\n", "\u2028", "\n", "\u2029", "\n")
+
+func hasUnicodeBreak(text string) bool {
+	return strings.Contains(text, "\u0085") || strings.Contains(text, "\u2028") || strings.Contains(text, "\u2029")
+}
+
+func toUTF8(content string) (string, error) {
+	wide := wideEncoding(content)
+	if wide == nil && utf8.ValidString(content) {
+		return content, nil
+	}
+	if err := Room(2 * float64(len(content))); err != nil {
+		return "", err
+	}
+	if wide == nil {
+		return fromCodePage(content), nil
+	}
+	if len(content)%2 != 0 {
+		return "", Errorf(0, 0, "the file is cut off in the middle of a UTF-16 or UTF-32 character")
+	}
+	content, err := wide.NewDecoder().String(content)
+	if err != nil {
+		return "", Errorf(0, 0, "the file is not text: %v", err)
+	}
+	return content, nil
 }
 
 // fromCodePage reads the bytes that are not UTF-8 as Windows-1252. Digits and
@@ -103,7 +134,7 @@ func decode(content string) (string, error) {
 // change the spelling of a name but not a number.
 func fromCodePage(content string) string {
 	var text strings.Builder
-	text.Grow(len(content))
+	text.Grow(len(content) + len(content)/8)
 	for content != "" {
 		r, size := utf8.DecodeRuneInString(content)
 		if r == utf8.RuneError && size == 1 {

@@ -1,8 +1,11 @@
 package textfile
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
+
+	"github.com/nehpe/nehpe/internal/memory"
 )
 
 // Error is a fault in an input file. Its message is one line, and leaves it to
@@ -18,6 +21,14 @@ func Errorf(line, column int, format string, args ...any) error {
 	return &Error{Line: line, Column: column, Cause: fmt.Sprintf(format, args...)}
 }
 
+// WithAdvice adds to the cause of an *Error. It returns any other error as it is.
+func WithAdvice(err error, advice string) error {
+	if fault, ok := errors.AsType[*Error](err); ok {
+		return Errorf(fault.Line, fault.Column, "%s; %s", fault.Cause, advice)
+	}
+	return err
+}
+
 func (e *Error) Error() string {
 	switch {
 	case e.Line == 0:
@@ -26,6 +37,14 @@ func (e *Error) Error() string {
 		return fmt.Sprintf("line %d: %s", e.Line, e.Cause)
 	}
 	return fmt.Sprintf("line %d, column %d: %s", e.Line, e.Column, e.Cause)
+}
+
+// Room returns an *Error if the memory cannot hold so many more bytes.
+func Room(bytes float64) error {
+	if err := memory.Check(bytes); err != nil {
+		return Errorf(0, 0, "the input is too large to hold: %v", err)
+	}
+	return nil
 }
 
 // Quote makes text from a file fit for a message: quoted, short, and with

@@ -21,6 +21,23 @@ const MaxBytes = 1 << 30
 // headBytes is how much of a file is looked at to tell what it is.
 const headBytes = 4096
 
+// Parse gives parse the text that Read returns. U+0085, U+2028 and U+2029 among ordinary
+// line ends are mostly part of a cell or a remark, so they end lines only on a second try.
+func Parse[T any](r io.Reader, parse func(text string) (T, error)) (T, error) {
+	text, err := Read(r)
+	if err != nil {
+		var none T
+		return none, err
+	}
+	parsed, err := parse(text)
+	if err != nil && hasUnicodeBreak(text) && Room(float64(len(text))) == nil {
+		if again, errAgain := parse(unicodeBreaks.Replace(text)); errAgain == nil {
+			return again, nil
+		}
+	}
+	return parsed, err
+}
+
 // Read returns the content of r as UTF-8, with "\n" for every line end and no
 // byte-order mark. It tells gzip, bzip2, UTF-16 and UTF-32 from the content,
 // and takes other bytes that are not valid UTF-8 for Windows-1252. It refuses
@@ -71,12 +88,38 @@ func readAll(r io.Reader, size, limit int64) (string, error) {
 	if size > limit {
 		return "", tooLarge(limit)
 	}
-	var content strings.Builder
-	content.Grow(int(size))
+	var content checkedBuilder
+	if err := content.grow(int(size)); err != nil {
+		return "", err
+	}
 	if _, err := copyText(&content, r, limit); err != nil {
 		return "", err
 	}
-	return content.String(), nil
+	return content.text.String(), nil
+}
+
+// checkedBuilder asks for room before it grows.
+type checkedBuilder struct{ text strings.Builder }
+
+func (b *checkedBuilder) grow(more int) error {
+	if b.text.Len()+more <= b.text.Cap() {
+		return nil
+	}
+	old, size := b.text.String(), max(b.text.Len()+more, b.text.Cap()+b.text.Cap()/2)
+	if err := Room(float64(size)); err != nil {
+		return err
+	}
+	b.text.Reset()
+	b.text.Grow(size)
+	b.text.WriteString(old)
+	return nil
+}
+
+func (b *checkedBuilder) Write(p []byte) (int, error) {
+	if err := b.grow(len(p)); err != nil {
+		return 0, err
+	}
+	return b.text.Write(p)
 }
 
 // copyText copies r to w. It gives up at the first block if that is neither
