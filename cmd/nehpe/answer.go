@@ -42,14 +42,6 @@ type figure struct {
 	value      float64
 }
 
-// A vector is a part of the solution.
-type vector struct {
-	key, namesKey string // in the JSON; without a namesKey, another vector has the names
-	title         string // for people, who are not shown a vector without one
-	names         []string
-	values        []float64
-}
-
 // refusedStatus marks, in a comparison, an instance that did not run.
 const refusedStatus = "refused"
 

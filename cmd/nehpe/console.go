@@ -50,7 +50,12 @@ func (c *console) note(format string, args ...any) {
 
 // print writes the whole of a command's standard output.
 func (c *console) print(text string) error {
-	if _, err := io.WriteString(c.out, text); err != nil {
+	_, err := io.WriteString(c.out, text)
+	return outputFailure(err)
+}
+
+func outputFailure(err error) error {
+	if err != nil {
 		return fmt.Errorf("standard output: %w", withoutPath(err))
 	}
 	return nil

@@ -21,8 +21,8 @@ func (c *console) gameCommand() *cobra.Command {
 		Short: "Find the value and strategies of a two-player constant-sum game",
 		Long: `Find an equilibrium of a two-player constant-sum game. The row player maximizes.
 
-FILE is a table of payoffs to the row player, with or without names for the
-strategies, or a Gambit .nfg file. It may be gzipped, or - for standard input.
+FILE is a table of payoffs to the row player or of pairs such as (1, -1), with or
+without names, or a Gambit .nfg file. It may be gzipped, or - for standard input.
 The game is solved when the duality gap, which bounds what either player could
 gain, is at most the tolerance times the range of the payoffs.`,
 		Example: `  printf '0 -1 1\n1 0 -1\n-1 1 0\n' | nehpe game -
@@ -57,8 +57,8 @@ func readGame(r io.Reader, options game.ReadOptions) (problem, error) {
 		return answer{
 			Summary: result.Summary, instance: result.Instance, objective: figure{label: "value", value: result.Value}, gap: result.Gap,
 			vectors: []vector{
-				{"x", "names", "strategy of the row player, who maximizes", g.RowNames, result.Row},
-				{"y", "y_names", "strategy of the column player", g.ColumnNames, result.Column},
+				{key: "x", namesKey: "names", title: "strategy of the row player, who maximizes", names: g.RowNames, values: result.Row},
+				{key: "y", namesKey: "y_names", title: "strategy of the column player", names: g.ColumnNames, values: result.Column},
 			},
 			warnings: result.Warnings, err: err,
 		}

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"bufio"
 	"encoding/json"
 	"fmt"
+	"strconv"
 
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/visible"
@@ -44,12 +46,35 @@ func (x number) MarshalJSON() ([]byte, error) {
 	return json.Marshal(float64(x) + 0) // adding 0 turns −0 into 0
 }
 
-func numbers(values []float64) []number {
-	converted := make([]number, len(values))
-	for i, x := range values {
-		converted[i] = number(x)
+// An array is a member of the outermost object that writes its elements one by one,
+// since it may be too long for the memory as text.
+type array func(w *bufio.Writer)
+
+func (v vector) valuesJSON(w *bufio.Writer) {
+	for position, place := range v.entries() {
+		text := append(w.AvailableBuffer(), ",0"[1-min(position, 1):]...)
+		if place >= 0 && v.values[place] != 0 {
+			value, _ := number(v.values[place]).MarshalJSON() // a finite number always has an encoding
+			text = append(text[:len(text)-1], value...)
+		}
+		_, _ = w.Write(text) // Flush reports a failure.
 	}
-	return converted
+}
+
+func (v vector) namesJSON(w *bufio.Writer) {
+	count := len(v.names)
+	if v.indices != nil {
+		count = v.indices[len(v.indices)-1] - v.firstIndex + 1
+	}
+	for position := range count {
+		text := append(w.AvailableBuffer(), ","[:min(position, 1)]...)
+		if v.indices != nil {
+			text = append(strconv.AppendInt(append(text, '"'), int64(v.firstIndex+position), 10), '"')
+		} else {
+			text = append(text, visible.Quote(v.names[position])...)
+		}
+		_, _ = w.Write(text)
+	}
 }
 
 // list is [] in JSON where a nil slice would be null.
@@ -57,11 +82,29 @@ func list[T any](items []T) []T { return append([]T{}, items...) }
 
 // printJSON prints the members, after the format's version, in one line.
 func (c *console) printJSON(members object) error {
-	text, err := json.Marshal(append(object{{"format", jsonFormat}}, members...))
-	if err != nil {
-		return err
+	members = append(object{{"format", jsonFormat}}, members...)
+	texts := make([]string, len(members)) // first, so that a failure prints nothing
+	for i, m := range members {
+		if _, isArray := m.value.(array); !isArray {
+			text, err := json.Marshal(m.value)
+			if err != nil {
+				return err
+			}
+			texts[i] = visible.JSON(text)
+		}
 	}
-	return c.print(visible.JSON(text) + "\n")
+	w, before := bufio.NewWriterSize(c.out, 1<<16), "{"
+	for i, m := range members {
+		fmt.Fprintf(w, "%s%q:%s", before, m.key, texts[i])
+		if elements, isArray := m.value.(array); isArray {
+			fmt.Fprint(w, "[")
+			elements(w)
+			fmt.Fprint(w, "]")
+		}
+		before = ","
+	}
+	fmt.Fprintln(w, "}")
+	return outputFailure(w.Flush())
 }
 
 // brief has the members that do not grow with the problem.
@@ -94,9 +137,9 @@ func (a *answer) brief() object {
 func (r *report) json() object {
 	o := r.lead.brief()
 	for _, v := range r.lead.vectors {
-		o = append(o, member{v.key, numbers(v.values)})
+		o = append(o, member{v.key, array(v.valuesJSON)})
 		if v.namesKey != "" {
-			o = append(o, member{v.namesKey, list(v.names)})
+			o = append(o, member{v.namesKey, array(v.namesJSON)})
 		}
 	}
 	o = append(o, r.lead.extra...)

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"golang.org/x/term"
+
+	"github.com/nehpe/nehpe/internal/memory"
 )
 
 // repeatTime is how long after an interrupt another is taken for the same one:
@@ -19,6 +21,7 @@ const repeatTime = 250 * time.Millisecond
 
 func main() {
 	reserveStack(0)
+	memory.CollectInTime()
 	c := &console{in: os.Stdin, out: os.Stdout, err: os.Stderr}
 	if fd := int(os.Stderr.Fd()); term.IsTerminal(fd) {
 		c.width = func() int {

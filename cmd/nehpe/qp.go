@@ -85,15 +85,15 @@ func readProgram(r io.Reader, options qp.ReadOptions, absolute float64) (problem
 
 // programAnswer takes the kind of the residuals.
 func programAnswer(p qp.Problem, result qp.Result, kind string, err error) answer {
-	x := vector{"x", "names", "variables", p.Names, result.X}
-	others := []vector{{"y", "y_names", "", p.RowNames, result.Y}, {"bound_y", "", "", p.Names, result.BoundY}}
+	x := vector{key: "x", namesKey: "names", title: "variables", names: p.Names, values: result.X}
+	others := []vector{{key: "y", namesKey: "y_names", names: p.RowNames, values: result.Y}, {key: "bound_y", names: p.Names, values: result.BoundY}}
 	switch result.Status {
 	case framework.Infeasible:
 		x.title = ""
-		others = append(others, vector{"ray", "", "proof: no point within the bounds meets this weighted sum of the rows", p.RowNames, result.Ray})
+		others = append(others, vector{key: "ray", title: "proof: no point within the bounds meets this weighted sum of the rows", names: p.RowNames, values: result.Ray})
 	case framework.Unbounded:
 		x.title = "a feasible point"
-		others = append(others, vector{"ray", "", "proof: a feasible direction along which the objective improves", p.Names, result.Ray})
+		others = append(others, vector{key: "ray", title: "proof: a feasible direction along which the objective improves", names: p.Names, values: result.Ray})
 	default:
 	}
 	return answer{

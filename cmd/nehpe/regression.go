@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/format/libsvm"
 	"github.com/nehpe/nehpe/problems/regression"
 )
 
@@ -22,6 +23,7 @@ type model struct {
 
 	alpha                    float64
 	standardize, noIntercept bool
+	skipUnused               bool
 }
 
 func lassoModel() *model {
@@ -30,8 +32,9 @@ func lassoModel() *model {
 
 const regressionFiles = `
 FILE is a table (CSV, TSV or the like) or in the LIBSVM format, told from its
-content. It may be gzipped, or - for standard input. The fit is solved when its
-duality gap is at most the tolerance times its objective.`
+content. It may be gzipped, or - for standard input. A text column with a few
+repeated values becomes indicators, and True and False are 1 and 0. The fit is
+solved when its duality gap is at most the tolerance times its objective.`
 
 func (c *console) lassoCommand() *cobra.Command {
 	return c.regressionCommand(lassoModel(), &cobra.Command{
@@ -60,13 +63,17 @@ func (c *console) regressionCommand(m *model, cmd *cobra.Command) *cobra.Command
 	var (
 		common solveFlags
 		layout tableFlags
-		target string
+		// The unused indices of a LIBSVM file come back only in the output, where they take no memory.
+		options = regression.ReadOptions{TwoClasses: m.twoClasses, SkipUnused: true}
 	)
 	flags := cmd.Flags()
 	flags.Var(parsed("A", &m.alpha, parseAlpha), "alpha", "the weight of the penalty, 0 or more (required)")
 	flags.BoolVar(&m.standardize, "standardize", false, "fit on columns of mean 0 and variance 1; coefficients stay in the file's units")
 	flags.BoolVar(&m.noIntercept, "no-intercept", false, "fix b at 0")
-	flags.Var(parsed("COL", &target, parseColumn), "target", "the column to predict, by name or by position from 1 (default: the last)")
+	flags.Var(parsed("COL", &options.Target, parseColumn), "target", "the column to predict, by name or by position from 1 (default: the last)")
+	flags.Var(columnList(&options.Categorical), "categorical", "columns to turn into indicators whatever they hold (default: text with a few repeated values)")
+	flags.BoolVar(&options.SkipMissing, "skip-missing", false, "leave out the rows that have a missing value")
+	flags.BoolVar(&m.skipUnused, "skip-unused", false, "print no coefficient for an index that a LIBSVM file does not use")
 	layout.add(cmd)
 	common.add(cmd, bestInstance)
 	cmd.Args = oneFile
@@ -78,7 +85,7 @@ func (c *console) regressionCommand(m *model, cmd *cobra.Command) *cobra.Command
 		if err != nil {
 			return err
 		}
-		options := regression.ReadOptions{Header: header, Decimal: layout.decimal, Target: target, Drop: layout.drop, TwoClasses: m.twoClasses}
+		options.Header, options.Decimal, options.Drop = header, layout.decimal, layout.drop
 		return c.solve(cmd.Context(), source{args[0], func(r io.Reader) (problem, error) {
 			data, err := regression.Read(r, options)
 			if err != nil {
@@ -100,6 +107,18 @@ func parseAlpha(text string) (float64, error) {
 
 func (m *model) problem(data regression.Data) problem {
 	rows, cols := data.X.Dims()
+	x := vector{key: "x", namesKey: "names", title: "coefficients", names: data.Names}
+	if data.Indices != nil && !m.skipUnused {
+		first, last := libsvm.FirstIndex(data.Indices), data.Indices[cols-1]
+		switch unused := last - first - (cols - 1); {
+		case last > libsvm.MaxIndex:
+			data.Warnings = append(data.Warnings, fmt.Sprintf("the index %d is above %d, so only the indices in use are listed, as with --skip-unused", last, libsvm.MaxIndex))
+		case unused > 0:
+			if x.indices, x.firstIndex, cols = data.Indices, first, cols+unused; unused > mostUnusedShown {
+				data.Warnings = append(data.Warnings, fmt.Sprintf("%d of the %d indices are unused, and --json lists them all unless you give --skip-unused", unused, cols))
+			}
+		}
+	}
 	title := fmt.Sprintf("%s of %q on %s, %s, alpha %v", m.name, data.TargetName, count(cols, "column"), count(rows, "row"), m.alpha)
 	if m.standardize {
 		title += ", standardized"
@@ -107,7 +126,7 @@ func (m *model) problem(data regression.Data) problem {
 	return problem{title, func(ctx context.Context, instance string, common framework.Settings) answer {
 		settings := regression.Settings{Settings: common, Instance: instance, Standardize: m.standardize, NoIntercept: m.noIntercept}
 		result, err := m.fit(ctx, data, m.alpha, settings)
-		a := m.answer(data, result, err)
+		a := m.answer(data, x, result, err)
 		if result.Status == framework.Solved && !slices.ContainsFunc(result.Coefficients, func(w float64) bool { return w != 0 }) {
 			if least, err := m.maxAlpha(data, settings); err == nil && least > 0 && least <= m.alpha {
 				a.advice = fmt.Sprintf("every coefficient is 0 for an --alpha above about %.4g", least)
@@ -117,12 +136,18 @@ func (m *model) problem(data regression.Data) problem {
 	}}
 }
 
-func (m *model) answer(data regression.Data, result regression.Result, err error) answer {
+// answer fills in the values of x.
+func (m *model) answer(data regression.Data, x vector, result regression.Result, err error) answer {
+	x.values = result.Coefficients
+	categories := make([]object, len(data.Categories))
+	for i, c := range data.Categories {
+		categories[i] = object{{"name", c.Name}, {"levels", c.Levels}}
+	}
 	a := answer{
 		Summary: result.Summary, instance: result.Instance, objective: objective(result.Objective), gap: result.Gap,
 		figures:  []figure{{"intercept", "intercept", result.Intercept}},
-		vectors:  []vector{{"x", "names", "coefficients", data.Names, result.Coefficients}},
-		extra:    object{{"target", data.TargetName}, {"alpha", m.alpha}},
+		vectors:  []vector{x},
+		extra:    object{{"target", data.TargetName}, {"alpha", m.alpha}, {"rows", len(data.Y)}, {"skipped_rows", data.SkippedRows}, {"categories", categories}},
 		warnings: result.Warnings, err: err,
 	}
 	if m.twoClasses {

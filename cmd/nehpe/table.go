@@ -19,8 +19,7 @@ type tableFlags struct {
 
 func (f *tableFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.Var(parsed("COL,...", &f.drop, func(text string) ([]string, error) { return parseColumns(f.drop, text) }),
-		"drop", "columns to leave out, by name or by position from 1")
+	flags.Var(columnList(&f.drop), "drop", "columns to leave out, by name or by position from 1")
 	flags.BoolVar(&f.withHeader, "header", false, "the first row has the columns' names (default: a guess)")
 	flags.BoolVar(&f.withoutHeader, "no-header", false, "the first row is data")
 	flags.Var(parsed("MARK", &f.decimal, parseDecimal), "decimal", "point or comma (default: a guess)")
@@ -47,6 +46,11 @@ func parseDecimal(text string) (table.Decimal, error) {
 		return table.DecimalComma, nil
 	}
 	return 0, errors.New("it must be point or comma")
+}
+
+// columnList is a flag that may be given several times.
+func columnList(columns *[]string) value {
+	return parsed("COL,...", columns, func(text string) ([]string, error) { return parseColumns(*columns, text) })
 }
 
 // parseColumns adds the columns in a list to those so far. As in a CSV file, a

@@ -20,6 +20,8 @@ import (
 const (
 	longestVector = 20 // more entries than this are cut to the largest
 	longestName   = 40
+	// mostUnusedShown is how many zeros of unused LIBSVM indices --full prints.
+	mostUnusedShown = 1 << 20
 )
 
 // text is the report for people: the summary, the solution, the certificate.
@@ -136,8 +138,12 @@ func (a *answer) certificate() string {
 
 // text lists the entries in the file's order or, if they are many, the largest.
 func (v vector) text(full bool) string {
+	length := v.length()
+	if length <= longestVector || full && length-len(v.values) <= mostUnusedShown {
+		v = v.spread()
+	}
 	var shown []int
-	cut := !full && len(v.values) > longestVector
+	cut := !full && length > longestVector || length > len(v.values)
 	for i, x := range v.values {
 		if x != 0 || !cut {
 			shown = append(shown, i)
@@ -147,11 +153,11 @@ func (v vector) text(full bool) string {
 	switch {
 	case !cut:
 	case len(shown) == 0:
-		title += fmt.Sprintf(" (all %d are 0)", len(v.values))
-	case len(shown) <= longestVector:
-		title += fmt.Sprintf(" (%d of %d; the rest are 0)", len(shown), len(v.values))
+		title += fmt.Sprintf(" (all %d are 0)", length)
+	case len(shown) <= longestVector || full:
+		title += fmt.Sprintf(" (%d of %d; the rest are 0)", len(shown), length)
 	default:
-		title += fmt.Sprintf(" (the %d largest in size of %d, %d not 0; --full prints all)", longestVector, len(v.values), len(shown))
+		title += fmt.Sprintf(" (the %d largest in size of %d, %d not 0; --full prints all)", longestVector, length, len(shown))
 		slices.SortStableFunc(shown, func(i, j int) int { return cmp.Compare(math.Abs(v.values[j]), math.Abs(v.values[i])) })
 		shown = shown[:longestVector]
 	}

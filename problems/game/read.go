@@ -21,19 +21,16 @@ type ReadOptions struct {
 	Drop []string
 }
 
-// Read reads a table of payoffs to the row player, or a Gambit .nfg file, which
-// may be compressed. It tells which from the content. It refuses a game that
-// does not have two players whose payoffs have a constant sum.
+// Read reads a table of payoffs to the row player, or of pairs such as (1, -1), or a
+// Gambit .nfg file, which may be compressed. It tells which from the content. It
+// refuses a game that does not have two players whose payoffs have a constant sum.
 func Read(r io.Reader, options ReadOptions) (Game, error) {
-	text, err := textfile.Read(r)
-	if err != nil {
-		return Game{}, fmt.Errorf("game: %w", err)
-	}
-	parse := parseTable
-	if nfg.Detect(text) {
-		parse = parseGambit
-	}
-	g, err := parse(text, options)
+	g, err := textfile.Parse(r, func(text string) (Game, error) {
+		if nfg.Detect(text) {
+			return parseGambit(text, options)
+		}
+		return parseTable(text, options)
+	})
 	if err != nil {
 		return Game{}, fmt.Errorf("game: %w", err)
 	}
@@ -45,9 +42,15 @@ func parseTable(text string, options ReadOptions) (Game, error) {
 	if err != nil {
 		return Game{}, err
 	}
-	return Game{
-		Payoffs: mat.NewDense(t.Rows, t.Cols, t.Values), RowNames: t.RowNames, ColumnNames: t.ColumnNames, Warnings: t.Warnings,
-	}, nil
+	g := Game{Payoffs: mat.NewDense(t.Rows, t.Cols, t.Values), RowNames: t.RowNames, ColumnNames: t.ColumnNames, Warnings: t.Warnings}
+	if t.Opposing == nil {
+		return g, nil
+	}
+	err = checkConstantSum(g, mat.NewDense(t.Rows, t.Cols, t.Opposing).At)
+	if err != nil {
+		err = fmt.Errorf("%w; to solve it as if it were, give the row player's payoffs alone", err)
+	}
+	return g, err
 }
 
 func parseGambit(text string, options ReadOptions) (Game, error) {
@@ -62,19 +65,22 @@ func parseGambit(text string, options ReadOptions) (Game, error) {
 		return Game{}, fmt.Errorf("only two-player games are solved, and this one has %d", len(file.Players))
 	}
 	g := Game{Title: file.Title, RowNames: file.Strategies[0], ColumnNames: file.Strategies[1]}
+	if err := textfile.Room(8 * float64(len(g.RowNames)) * float64(len(g.ColumnNames))); err != nil {
+		return Game{}, err
+	}
 	payoffs := mat.NewDense(len(g.RowNames), len(g.ColumnNames), nil)
 	payoffs.Apply(func(i, j int, _ float64) float64 { return file.Payoff(0, i, j) }, payoffs)
 	g.Payoffs = payoffs
-	return g, checkConstantSum(file)
+	return g, checkConstantSum(g, func(i, j int) float64 { return file.Payoff(1, i, j) })
 }
 
 // checkConstantSum allows the sums to differ by the rounding of their terms.
-func checkConstantSum(file *nfg.Game) error {
+func checkConstantSum(g Game, opposing func(i, j int) float64) error {
 	halfSum := func(i, j int) (half, rounding float64) {
-		a, b := file.Payoff(0, i, j)/2, file.Payoff(1, i, j)/2
+		a, b := g.Payoffs.At(i, j)/2, opposing(i, j)/2
 		return a + b, 8 * roundoff * (math.Abs(a) + math.Abs(b))
 	}
-	rows, columns := file.Strategies[0], file.Strategies[1]
+	rows, columns := g.RowNames, g.ColumnNames
 	first, firstRounding := halfSum(0, 0)
 	for i := range rows {
 		for j := range columns {

@@ -34,6 +34,12 @@ type Data struct {
 	TargetName string
 	Classes    [2]string // the file's labels for −1 and +1
 	Warnings   []string
+	// Categories are the columns that became indicators, and SkippedRows counts the
+	// rows that SkipMissing left out.
+	Categories  []Category
+	SkippedRows int
+	// Indices has, under SkipUnused, a LIBSVM file's index for each column of X.
+	Indices []int
 }
 
 // Settings control a fit. The zero value asks for the defaults.

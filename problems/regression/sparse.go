@@ -30,17 +30,18 @@ func newSparseDesign(x mat.Matrix, s preprocessing, intercept bool) (design, []c
 	if err := given.CheckFinite(); err != nil {
 		return nil, nil, fmt.Errorf("the matrix X: %w", err)
 	}
-	features, n := given.Transpose(), given.Rows
+	used, places := sparse.Renumber(given.Index)
+	if len(used) == 0 { // so that there is a variable
+		used = []int32{0}
+	}
+	n := given.Rows
+	features := (&sparse.Matrix{Rows: n, Cols: len(used), Start: given.Start, Index: places, Value: given.Value}).Transpose()
 	t := &sparse.Matrix{Cols: n, Start: []int{0}, Index: make([]int32, 0, len(given.Index)), Value: make([]float64, 0, len(given.Value))}
 	d := &sparseDesign{transposed: t}
 	var columns []column
-	for j := range features.Rows {
-		index, values := features.Row(j)
-		if len(values) == 0 && j > 0 { // the first stays, so that there is a variable
-			continue
-		}
-		c, offset, _ := s.normalize(d.appendColumn(index, values), n)
-		c.feature = j
+	for j, feature := range used {
+		c, offset, _ := s.normalize(d.appendColumn(features.Row(j)), n)
+		c.feature = int(feature)
 		columns, d.offsets = append(columns, c), append(d.offsets, offset)
 	}
 	if intercept {

@@ -15,8 +15,7 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
-// MaxIndex is the largest index of a feature. A solver needs memory for every
-// index up to the largest, whether or not the file uses it.
+// MaxIndex is the largest index of a feature where every index up to it has a column.
 const MaxIndex = 1 << 26
 
 // Data is a file's samples. All its numbers are finite.
@@ -24,8 +23,20 @@ type Data struct {
 	X *sparse.Matrix // a row for each sample, without stored zeros
 	Y []float64      // the labels as written
 
-	// FirstIndex is the file's index for column 0 of X: 0 if it uses that index, and otherwise 1.
-	FirstIndex int
+	// Used has the indices that the file mentions, in rising order. X has a column for each.
+	Used []int
+}
+
+// FirstIndex returns where a file that mentions these indices starts counting: at 0 if it uses 0, and otherwise at 1.
+func FirstIndex(used []int) int { return min(used[0], 1) }
+
+// Spread gives X a column for every index from the first to the largest, which is at most MaxIndex.
+func (d *Data) Spread() {
+	first := FirstIndex(d.Used)
+	for k, j := range d.X.Index {
+		d.X.Index[k] = int32(d.Used[j] - first)
+	}
+	d.X.Cols = d.Used[len(d.Used)-1] - first + 1
 }
 
 // Detect reports whether text is in this format and not a table: whether the
@@ -37,7 +48,7 @@ func Detect(text string) bool {
 		for word := range strings.FieldsSeq(line) {
 			if words++; words == 1 {
 				if _, isLabel := textfile.Number(word); !isLabel {
-					return false
+					return hasOtherLabels(text)
 				}
 			} else if !looksLikePair(word) {
 				return false
@@ -53,6 +64,33 @@ func Detect(text string) bool {
 	return false
 }
 
+// hasOtherLabels reports whether the first lines are pairs throughout, after a word, a list of
+// labels or no label. Such a file is refused, but for its labels and not as a table.
+func hasOtherLabels(text string) bool {
+	const enough = 5
+	lines := 0
+	for _, line := range textfile.Lines(text) {
+		line, _, _ = strings.Cut(line, "#")
+		words := 0
+		for word := range strings.FieldsSeq(line) {
+			_, value, _ := strings.Cut(word, ":")
+			if _, isValue := textfile.Number(value); words > 0 && !(isValue && looksLikePair(word)) {
+				return false
+			}
+			if words++; words == 1 && (strings.ContainsAny(word, ";|") || strings.Contains(word, ",") && strings.Trim(word, "0123456789,-") != "") {
+				return false
+			}
+		}
+		if words == 1 && lines == 0 {
+			return false
+		}
+		if lines += min(words, 1); lines == enough {
+			break
+		}
+	}
+	return true
+}
+
 func looksLikePair(word string) bool {
 	index, value, hasColon := strings.Cut(word, ":")
 	_, isNumber := textfile.Number(index)
@@ -61,15 +99,18 @@ func looksLikePair(word string) bool {
 
 func isQuery(index string) bool { return strings.EqualFold(index, "qid") }
 
-// Parse reads at least one sample and one feature. It skips remarks, from # to
-// the end of the line, and query numbers, qid:n.
-func Parse(text string) (*Data, error) {
-	// A pair takes four bytes with its space, which bounds the room that stray colons can claim.
-	room := min(strings.Count(text, ":"), len(text)/4)
+// Parse reads at least one sample and one feature, with indices up to maxIndex. It skips
+// remarks, from # to the end of the line, and query numbers, qid:n.
+func Parse(text string, maxIndex int) (*Data, error) {
+	// A pair takes four bytes with its space, and a label two, which bounds the room that stray colons and empty lines can claim.
+	pairs, lines := min(strings.Count(text, ":"), len(text)/4), min(strings.Count(text, "\n"), len(text)/2)+1
+	const pairBytes, lineBytes = 28, 16 // with the renumbering
+	if err := textfile.Room(pairBytes*float64(pairs) + lineBytes*float64(lines)); err != nil {
+		return nil, err
+	}
 	p := parser{
-		x:        sparse.Matrix{Start: []int{0}, Index: make([]int32, 0, room), Value: make([]float64, 0, room)},
-		smallest: 1,
-		largest:  -1,
+		maxIndex: uint64(maxIndex), labels: make([]float64, 0, lines), indices: make([]int, 0, pairs),
+		x: sparse.Matrix{Start: make([]int, 1, lines+1), Value: make([]float64, 0, pairs)},
 	}
 	for number, line := range textfile.Lines(text) {
 		line, _, _ = strings.Cut(line, "#")
@@ -77,26 +118,40 @@ func Parse(text string) (*Data, error) {
 			return nil, err
 		}
 	}
-	if p.largest < 0 {
+	if len(p.indices) == 0 {
 		return nil, textfile.Errorf(0, 0, "no line has a pair index:value")
 	}
 	x := p.x
-	for k := range x.Index {
-		x.Index[k] -= p.smallest
+	used, columns := sparse.Renumber(p.indices)
+	x.Rows, x.Cols, x.Index = len(p.labels), len(used), columns
+	dropZeros(&x)
+	return &Data{X: &x, Y: p.labels, Used: used}, nil
+}
+
+func dropZeros(x *sparse.Matrix) {
+	kept, k := 0, 0
+	for i := range x.Rows {
+		for ; k < x.Start[i+1]; k++ {
+			if x.Value[k] != 0 {
+				x.Index[kept], x.Value[kept] = x.Index[k], x.Value[k]
+				kept++
+			}
+		}
+		x.Start[i+1] = kept
 	}
-	x.Rows, x.Cols = len(p.labels), int(p.largest-p.smallest)+1
-	return &Data{X: &x, Y: p.labels, FirstIndex: int(p.smallest)}, nil
+	x.Index, x.Value = x.Index[:kept], x.Value[:kept]
 }
 
 type parser struct {
-	x                 sparse.Matrix // with the file's indices
-	labels            []float64
-	smallest, largest int32
-	pairs             []pair // of the current line
+	maxIndex uint64
+	x        sparse.Matrix // without its Index
+	indices  []int         // as the file has them
+	labels   []float64
+	pairs    []pair // of the current line
 }
 
 type pair struct {
-	index  int32
+	index  int
 	value  float64
 	column int
 }
@@ -122,7 +177,13 @@ func (p *parser) readLine(number int, line string) error {
 func (p *parser) readLabel(word string, line, column int) error {
 	label, ok := textfile.Number(word)
 	if !ok {
-		return textfile.Errorf(line, column, "the label %s is not one finite number", textfile.Quote(word))
+		advice := ""
+		if strings.Contains(word, ":") {
+			advice = "; each line starts with its label"
+		} else if strings.Contains(word, ",") {
+			advice = "; a sample has one label, with a decimal point if any"
+		}
+		return textfile.Errorf(line, column, "the label %s is not one finite number%s", textfile.Quote(word), advice)
 	}
 	p.labels = append(p.labels, label)
 	return nil
@@ -137,8 +198,8 @@ func (p *parser) readPair(word string, line, column int) error {
 		return nil
 	}
 	index, err := strconv.ParseUint(before, 10, 64)
-	if index > MaxIndex {
-		return textfile.Errorf(line, column, "the index %s is above the limit of %d", textfile.Quote(before), MaxIndex)
+	if index > p.maxIndex {
+		return textfile.Errorf(line, column, "the index %s is above the limit of %d", textfile.Quote(before), p.maxIndex)
 	}
 	if err != nil {
 		return textfile.Errorf(line, column, "the index %s is not a whole number from 0 up", textfile.Quote(before))
@@ -147,7 +208,7 @@ func (p *parser) readPair(word string, line, column int) error {
 	if !ok {
 		return textfile.Errorf(line, column, "the value in %s is not a finite number with a decimal point", textfile.Quote(word))
 	}
-	p.pairs = append(p.pairs, pair{int32(index), value, column})
+	p.pairs = append(p.pairs, pair{int(index), value, column})
 	return nil
 }
 
@@ -157,11 +218,8 @@ func (p *parser) endRow(line int) error {
 		if k > 0 && e.index == p.pairs[k-1].index {
 			return textfile.Errorf(line, max(e.column, p.pairs[k-1].column), "the index %d comes twice", e.index)
 		}
-		p.smallest, p.largest = min(p.smallest, e.index), max(p.largest, e.index)
-		if e.value != 0 {
-			p.x.Index, p.x.Value = append(p.x.Index, e.index), append(p.x.Value, e.value)
-		}
+		p.indices, p.x.Value = append(p.indices, e.index), append(p.x.Value, e.value)
 	}
-	p.x.Start = append(p.x.Start, len(p.x.Index))
+	p.x.Start = append(p.x.Start, len(p.indices))
 	return nil
 }

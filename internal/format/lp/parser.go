@@ -125,6 +125,8 @@ func (p *parser) unexpected(wanted string) error {
 		advice = "; write a fraction as a decimal number"
 	case p.text[0] == '#' || p.text[0] == '%' || p.kind == times && p.leads:
 		advice = `; a remark starts with \`
+	case p.kind == word && !p.leads:
+		advice = "; a name has no spaces"
 	}
 	return p.fail("%s stands where %s should come%s", textfile.Quote(p.text), wanted, advice)
 }

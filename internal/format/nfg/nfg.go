@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/nehpe/nehpe/internal/format/textfile"
 )
 
 // Limits on a game's size.
@@ -165,8 +167,19 @@ func (p *parser) readPayoffs() (err error) {
 	}
 	// A payoff takes two bytes, so a short file cannot claim much room.
 	count := p.combinations * len(p.game.Players)
-	p.game.payoffs, err = p.appendPayoffs(make([]float64, 0, min(count, len(p.rest)/2+1)), count)
+	if err := p.reserve(min(count, len(p.rest)/2+1)); err != nil {
+		return err
+	}
+	p.game.payoffs, err = p.appendPayoffs(p.game.payoffs, count)
 	return err
+}
+
+func (p *parser) reserve(payoffs int) error {
+	if err := textfile.Room(8 * float64(payoffs)); err != nil {
+		return err
+	}
+	p.game.payoffs = make([]float64, 0, payoffs)
+	return nil
 }
 
 func (p *parser) appendPayoffs(payoffs []float64, count int) ([]float64, error) {
@@ -196,7 +209,9 @@ func (p *parser) readOutcomes() (err error) {
 	if err := p.expect(closing, "} after the outcomes"); err != nil {
 		return err
 	}
-	p.game.payoffs = make([]float64, 0, min(p.combinations*players, len(p.rest)))
+	if err := p.reserve(min(p.combinations, len(p.rest)/2+1) * players); err != nil {
+		return err
+	}
 	for range p.combinations {
 		k, err := p.integer(0, len(outcomes)/players-1, "the number of an outcome")
 		if err != nil {

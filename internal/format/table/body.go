@@ -1,31 +1,38 @@
 package table
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/nehpe/nehpe/internal/format/textfile"
 )
 
-// read returns the numbers in the given columns, row after row, and calls visit
-// for each row. It goes through the rows a second time if a late cell shows that
-// early ones had decimal commas.
-func (s *sheet) read(columns []int, visit func(row int, r record) error) ([]float64, error) {
-	// A number takes two bytes with its separator, which bounds the room that empty lines can claim.
-	rows := strings.Count(s.body.rest, "\n") + 1
-	room := make([]float64, 0, min(rows, len(s.body.rest)/(2*len(columns))+1)*len(columns))
-	values, err := s.readOnce(room, columns, visit)
-	if err != nil {
+// read returns the numbers that add appends for each row, which are width or none. It goes
+// through the rows a second time if a late cell shows that early ones had decimal commas.
+func (s *sheet) read(width int, add func(values []float64, r record) ([]float64, error)) ([]float64, error) {
+	// A cell takes a byte with its separator, which bounds the room that empty lines can claim.
+	rows := min(strings.Count(s.body.rest, "\n"), len(s.body.rest)/len(s.kept())) + 1
+	if err := textfile.Room(8 * float64(rows) * float64(width+2)); err != nil { // 2 for the target or the labels
+		return nil, err
+	}
+	values := make([]float64, 0, rows*width)
+	visit := func(r record) (err error) {
+		values, err = add(values, r)
+		return err
+	}
+	if err := s.eachRow(visit); err != nil {
 		return nil, err
 	}
 	if s.numbers.mark == DecimalComma && s.numbers.doubt.line > 0 {
-		return s.readOnce(room, columns, visit)
+		values = values[:0]
+		err := s.eachRow(visit)
+		return values, err
 	}
 	return values, s.numbers.unresolved()
 }
 
-func (s *sheet) readOnce(values []float64, columns []int, visit func(int, record) error) ([]float64, error) {
+// eachRow visits the rows of data. A record is as wide as the table, and lasts for the visit.
+func (s *sheet) eachRow(visit func(record) error) error {
 	var blank []int
 	needed := 0 // cells that a row must have
 	for j := range s.width {
@@ -40,26 +47,28 @@ func (s *sheet) readOnce(values []float64, columns []int, visit func(int, record
 	for row := 0; ; {
 		r, err := scan.next(buffer)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		if r.cells == nil {
-			return values, endOfData(row, s.body.line, total)
+			return endOfData(row, s.body.line, total)
 		}
-		if isRemark(r) && (len(r.cells) != s.width || s.numeric[0]) {
-			continue
+		if isRemark(r) {
+			if len(r.cells) != s.width || s.numeric[0] {
+				continue
+			}
+			if s.remarkLikeRow == 0 {
+				s.remarkLikeRow = r.line
+				s.warn(r.line, "read as data, though it starts as a remark does; if it is one, remove it")
+			}
 		}
 		if err := s.checkShape(&r, needed, blank); err != nil {
-			return nil, err
+			return err
 		}
-		for _, j := range columns {
-			value, err := s.number(r, j)
-			if err != nil {
-				return nil, err
-			}
-			values = append(values, value)
+		if s.wordsOnly && s.headerLine > 0 && slices.Equal(r.cells[:s.width], s.names) {
+			return textfile.Errorf(r.line, 0, "the row repeats the header; remove it, or use --no-header if both are data")
 		}
-		if err := visit(row, r); err != nil {
-			return nil, err
+		if err := visit(r); err != nil {
+			return err
 		}
 		row, total = row+1, totalLabel(r)
 	}
@@ -129,15 +138,13 @@ func (s *sheet) badCell(r record, j int, wanted string) error {
 	} else {
 		cause += " is not " + wanted
 	}
-	fix := fmt.Sprintf("correct it, remove the row, or use --drop %d", j+1)
+	drop := "--drop " + s.position(j)
+	fix := "correct it, remove the row, or use " + drop
 	switch {
 	case !s.used[j]:
-		fix = fmt.Sprintf("fill the column, or use --drop %d", j+1)
-	case !s.numeric[j] && !isMissing(r.cells[j]):
-		fix = fmt.Sprintf("write the column as plain numbers, or use --drop %d", j+1)
-		if s.twoClasses {
-			fix += fmt.Sprintf(", or --target %d if it holds the classes", j+1)
-		}
+		fix = "fill the column, or use " + drop
+	case !s.numeric[j] && !isPlaceholder(r.cells[j]):
+		fix = "write the column as plain numbers, or use " + drop
 	case s.guessedNoHeader && r.line == s.body.line:
 		fix = "correct it, or use --header if this row holds the names"
 	}

@@ -42,7 +42,7 @@ func (c *classes) add(s *sheet, r record, j int) (float64, error) {
 			return float64(2*i - 1), nil
 		}
 	}
-	if isMissing(next.text) {
+	if isPlaceholder(next.text) {
 		return 0, s.badCell(r, j, "a class")
 	}
 	if len(*c) == 2 {

@@ -25,12 +25,29 @@ func (s *sheet) kept() []int {
 	return columns
 }
 
-func (s *sheet) namesOf(columns []int) []string {
-	names := make([]string, len(columns))
-	for k, j := range columns {
-		names[k] = nameOr(s.names[j], j)
+func (s *sheet) nameOf(j int) string { return nameOr(s.names[j], j) }
+
+// selector returns what selects column j in a list on any command line, with no need for quotes.
+func (s *sheet) selector(j int) string {
+	name := s.names[j]
+	needsQuotes := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && r != '.' && r != '-'
 	}
-	return names
+	// Looking each name up in a very wide table would take long, and make a longer list.
+	if s.width <= 1000 && name != "" && name[0] != '-' && !strings.ContainsFunc(name, needsQuotes) {
+		if found, err := s.find("", name); err == nil && found == j {
+			return name
+		}
+	}
+	return s.position(j)
+}
+
+// position selects column j by its position, with a plus if it could pass for a name.
+func (s *sheet) position(j int) string {
+	if s.numbersAsNames {
+		return "+" + strconv.Itoa(j+1)
+	}
+	return strconv.Itoa(j + 1)
 }
 
 func (s *sheet) drop(selectors []string) error {
@@ -128,6 +145,10 @@ func (s *sheet) named(name string) []int {
 	}
 	if exact != nil {
 		return exact
+	}
+	// Whether the first name keeps a remark's sign was a guess.
+	if unsigned := func(name string) string { return strings.TrimPrefix(name, "# ") }; similar == nil && strings.EqualFold(unsigned(s.names[0]), unsigned(name)) {
+		return []int{0}
 	}
 	return similar
 }

@@ -2,7 +2,6 @@ package table
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/nehpe/nehpe/internal/format/textfile"
@@ -21,25 +20,63 @@ func (s *sheet) findHeader(records []record, choice Header) (int, error) {
 	case at >= 0:
 	case first == len(records):
 		return 0, nil
-	case choice == WithHeader, choice == GuessHeader && s.isNumberedHeader(records[first]):
+	case choice != WithoutHeader && s.followsShortHeader(records, first, choice):
+		at, names = first-1, append([]string{""}, records[first-1].cells...)
+	case choice == WithHeader, choice == GuessHeader && s.guessNumericHeader():
 		at = first
 		if names = s.aligned(records[at].cells, true); names == nil {
 			return 0, s.wrongWidth(records[at])
 		}
+		if choice == WithHeader && isJustAbove(records, first) && !s.hasNumber(records[first-1]) && s.numbersNoColumns(records[at]) {
+			s.warn(records[first-1].line, "skipped as a title, since it does not have %d cells; --header takes line %d", s.width, records[at].line)
+		}
 	default:
 		return first, s.acceptNoHeader(records, first, choice)
 	}
+	return s.takeHeader(records, at, names), nil
+}
+
+// takeHeader returns the index of the first record of data below the header.
+func (s *sheet) takeHeader(records []record, at int, names []string) int {
 	s.skipTitles(records[:at])
 	s.headerLine = records[at].line
 	copy(s.names, names)
+	s.numbersAsNames = slices.ContainsFunc(names, s.isNumber)
 	if s.payoffs && s.numeric[0] && names[0] == "" && records[at].cells[0] != "" {
 		s.warn(s.headerLine, "read as a header with no name for column 1, which then numbers the rows; if it is a title, remove it")
 	}
-	first = at + 1
+	first := at + 1
 	for first < len(records) && isRule(records[first]) {
 		first++
 	}
-	return first, nil
+	return first
+}
+
+// isJustAbove reports whether several cells of text stand on the line above the first record of data.
+func isJustAbove(records []record, first int) bool {
+	if first == 0 {
+		return false
+	}
+	r := records[first-1]
+	count, _ := r.filled()
+	return count > 1 && !isRemark(r) && !isRule(r) && r.line+1 == records[first].line
+}
+
+// followsShortHeader reports whether the data follow R's header, which has no cell above the row
+// names. After rows were taken out or sorted, those are whole numbers that do not count up.
+func (s *sheet) followsShortHeader(records []record, first int, choice Header) bool {
+	if !isJustAbove(records, first) {
+		return false
+	}
+	r, labels := records[first-1], s.column(0)
+	if count, _ := r.filled(); count != s.width-1 || len(r.cells) != count || s.hasNumber(r) || !allDiffer(labels) {
+		return false
+	}
+	if choice == WithHeader {
+		return s.numbersNoColumns(records[first])
+	}
+	// Between blanks, only its quotes tell a header from a title.
+	return r.quoted || s.numbers.separator != blanks && !slices.ContainsFunc(labels, func(label string) bool { return !isWhole(label) })
 }
 
 // standsAboveData reports whether r can be a title or a header: it has text,
@@ -50,7 +87,7 @@ func (s *sheet) standsAboveData(r record, following []record) bool {
 	}
 	hasText, hasName := false, false
 	for j, cell := range r.cells {
-		if !isMissing(cell) && !s.isNumber(cell) {
+		if !isPlaceholder(cell) && !s.isNumber(cell) {
 			hasText = true
 			hasName = hasName || j < s.width && s.numeric[j]
 		}
@@ -106,7 +143,7 @@ func (s *sheet) asNames(r record) []string {
 		if cells[0] == "#" && s.numbers.separator == blanks && len(cells) > s.width {
 			cells = cells[1:]
 		} else {
-			cells[0] = strings.TrimPrefix(cells[0], "# ")
+			cells[0] = withoutRemarkSign(r)
 		}
 	}
 	names := s.aligned(cells, false)
@@ -125,8 +162,20 @@ func (s *sheet) asNames(r record) []string {
 	return names
 }
 
+// withoutRemarkSign returns the first name of a header that starts as a remark does. The sign
+// stays where it means "number", as in "# of rooms".
+func withoutRemarkSign(r record) string {
+	name := strings.TrimPrefix(r.cells[0], "# ")
+	hasSign := func(cell string) bool { return strings.HasPrefix(cell, "#") }
+	if r.quoted || strings.HasPrefix(strings.ToLower(name), "of ") || slices.ContainsFunc(r.cells[1:], hasSign) {
+		return r.cells[0]
+	}
+	return name
+}
+
 // aligned returns one name for each column, or nil if cells are too few or too many.
-func (s *sheet) aligned(cells []string, told bool) []string {
+// If inSample, they are known to be the header, and are still the first row of the sample.
+func (s *sheet) aligned(cells []string, inSample bool) []string {
 	_, extent := record{cells: cells}.filled()
 	switch {
 	case extent > s.width:
@@ -138,45 +187,33 @@ func (s *sheet) aligned(cells []string, told bool) []string {
 	}
 	// R, and anyone who aligns with spaces, writes nothing above the rows' labels.
 	labels := s.column(0)
-	if told && len(labels) > 0 {
-		labels = labels[1:] // the sample still starts with the header
+	if inSample && len(labels) > 0 {
+		labels = labels[1:] // the header's own
 	}
-	if countsUp(labels) || !slices.ContainsFunc(labels, s.isNumber) {
+	if inSample && allDiffer(labels) || countsUp(labels) || !slices.ContainsFunc(labels, s.isNumber) {
 		return append([]string{""}, cells...)
 	}
 	return nil
 }
 
-// isNumberedHeader reports whether r numbers the columns beside an empty
-// corner, as pandas does and as payoff tables often do.
-func (s *sheet) isNumberedHeader(r record) bool {
-	labels := cellsAt(s.sample[1:], 0)
-	hasTextLabels := len(labels) > 0 && !s.numeric[0] && !slices.ContainsFunc(labels, isMissing)
-	if r.cells[0] != "" {
-		return hasTextLabels && len(r.cells) == s.width-1 && countsUp(r.cells)
-	}
-	return hasTextLabels && s.payoffs || countsUp(r.cells[1:]) && (hasTextLabels || countsUp(labels))
-}
-
 // acceptNoHeader checks that nothing above first was meant as a header or as data.
 func (s *sheet) acceptNoHeader(records []record, first int, choice Header) error {
-	if first > 0 {
+	if isJustAbove(records, first) {
 		r := records[first-1]
-		count, _ := r.filled()
-		if count > 1 && !isRemark(r) && !isRule(r) && r.line+1 == records[first].line {
-			if s.numbers.separator != blanks {
-				return s.wrongWidth(r)
+		if s.numbers.separator != blanks {
+			return s.wrongWidth(r)
+		}
+		if count, _ := r.filled(); !s.hasNumber(r) {
+			advice := ""
+			if count == s.width-1 {
+				advice = "; if it names all but the first, use --header"
 			}
-			if !s.hasNumber(r) {
-				s.warn(r.line, "skipped as a title, since it has %d words above %d columns", count, s.width)
-			}
+			s.warn(r.line, "skipped as a title, since it has %d words above %d columns%s", count, s.width, advice)
 		}
 	}
 	s.skipTitles(records[:first])
-	s.guessedNoHeader = choice == GuessHeader
-	cells := records[first].cells
-	if s.guessedNoHeader && (len(cells) > 2 && countsUp(cells) || !s.numeric[0] && countsUp(cells[1:])) {
-		s.warn(records[first].line, "read as data; if it numbers the columns, use --header")
+	if s.guessedNoHeader = choice == GuessHeader; s.guessedNoHeader && s.mayBeHeader() {
+		s.warn(records[first].line, "read as data; use --header if it names the columns, and --no-header if not")
 	}
 	return nil
 }
@@ -199,6 +236,8 @@ func (s *sheet) wrongWidth(r record) error {
 	advice := ""
 	if s.guessedNoHeader && r.line == s.body.line && count == s.width-1 {
 		advice = "; use --header if it holds the names"
+	} else if s.headerLine == 0 && count == s.width-1 && !s.hasNumber(r) {
+		advice = "; use --header if it names all columns but the first"
 	} else if count > s.width && s.numbers.separator == ',' {
 		advice = "; a cell with a comma in it needs quotes"
 	}
@@ -211,18 +250,4 @@ func (s *sheet) hasEmptyCorner() bool { return s.headerLine > 0 && s.names[0] ==
 func isRule(r record) bool {
 	joined := strings.Join(r.cells, " ")
 	return strings.Trim(joined, "-=:+ ") == "" && (strings.Contains(joined, "--") || strings.Contains(joined, "=="))
-}
-
-// countsUp reports whether cells are 0, 1, 2, … or 1, 2, 3, ….
-func countsUp(cells []string) bool {
-	start := 1
-	if len(cells) > 0 && cells[0] == "0" {
-		start = 0
-	}
-	for i, cell := range cells {
-		if cell != strconv.Itoa(start+i) {
-			return false
-		}
-	}
-	return len(cells) > 1
 }

@@ -124,12 +124,3 @@ func (n *numberReader) conflict(cell string) string {
 	return fmt.Sprintf("%s has another decimal mark than %s at line %d, column %d; use one throughout",
 		textfile.Quote(cell), textfile.Quote(n.shownBy.text), n.shownBy.line, n.shownBy.column)
 }
-
-// isMissing reports whether cell is a usual way to write that there is no value.
-func isMissing(cell string) bool {
-	switch strings.ToLower(cell) {
-	case "", "na", "n/a", "nan", "null", "?", ".", "inf", "-inf", "+inf", "infinity", "-infinity":
-		return true
-	}
-	return cell == "#N/A" || cell[0] == '#' && strings.ContainsAny(cell[len(cell)-1:], "!?") // #DIV/0!, #NAME?
-}

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +14,8 @@ import (
 type Payoffs struct {
 	Rows, Cols int
 	Values     []float64 // row after row
+	// Opposing has the column player's payoffs if the cells are pairs, and is otherwise nil.
+	Opposing []float64
 
 	// A strategy without a label goes by its number from 1.
 	RowNames, ColumnNames []string
@@ -21,11 +24,32 @@ type Payoffs struct {
 }
 
 // ParsePayoffs reads a matrix whose rows and columns may have labels, and whose
-// cells may be fractions. It has no use for Target and TwoClasses.
+// cells may be fractions, or pairs of them. Of the options it reads Header, Decimal and Drop.
 func ParsePayoffs(text string, options Options) (*Payoffs, error) {
+	p, comma, err := parseMatrix(text, options)
+	if options.Decimal == DecimalComma || err == nil && comma.line == 0 {
+		return p, err
+	}
+	if pairs := parsePairs(text, options, comma.line > 0); pairs != nil {
+		if err == nil {
+			pairs.Warnings = append(pairs.Warnings, fmt.Sprintf("line %d: %s is read as two players' payoffs, since all cells have one sum; if it is one number, use --decimal comma",
+				comma.line, textfile.Quote(comma.text)))
+		}
+		return pairs, nil
+	}
+	if err != nil {
+		return nil, withAdviceOnPairs(err, text)
+	}
+	p.Warnings = append(p.Warnings, fmt.Sprintf("line %d: %s is read as one number with a decimal comma, not as two players' payoffs; use --decimal comma or --decimal point",
+		comma.line, textfile.Quote(comma.text)))
+	return p, nil
+}
+
+// parseMatrix reads one number a cell. It also returns a cell whose comma it took, or could have taken, for a decimal one.
+func parseMatrix(text string, options Options) (_ *Payoffs, comma place, _ error) {
 	s, err := survey(text, options, true)
 	if err != nil {
-		return nil, err
+		return nil, comma, err
 	}
 	columns, labels := s.kept(), -1
 	if len(columns) > 1 && s.holdsLabels(columns[0]) {
@@ -38,27 +62,33 @@ func ParsePayoffs(text string, options Options) (*Payoffs, error) {
 	for k, j := range columns {
 		p.ColumnNames = append(p.ColumnNames, nameOr(s.names[j], k))
 	}
-	p.Values, err = s.read(columns, func(row int, r record) error {
-		label := ""
+	p.Values, err = s.read(len(columns), func(values []float64, r record) ([]float64, error) {
+		row, label := len(values)/len(columns), ""
+		for _, j := range columns {
+			value, err := s.number(r, j)
+			if err != nil {
+				return nil, err
+			}
+			values = append(values, value)
+		}
 		if labels >= 0 {
 			label = r.cells[labels]
 		}
-		if _, isNumber := s.numbers.either(label); isNumber && s.headerLine == 0 {
-			return textfile.Errorf(r.line, labels+1, "%s is a number in a column of labels; if it is a label, use --drop %d",
+		if s.isNumber(label) && s.headerLine == 0 {
+			return nil, textfile.Errorf(r.line, labels+1, "%s is a number in a column of labels; if it is a label, use --drop %d",
 				textfile.Quote(label), labels+1)
 		}
 		p.RowNames = append(p.RowNames[:row], nameOr(label, row))
-		return nil
+		return values, nil
 	})
 	if err != nil {
-		return nil, err
+		return nil, s.numbers.doubt, err
 	}
-	if s.numbers.mark == DecimalComma && options.Decimal == GuessDecimal {
-		s.warn(s.numbers.shownBy.line, "%s is read as one number with a decimal comma, not as two players' payoffs",
-			textfile.Quote(s.numbers.shownBy.text))
+	if s.numbers.mark == DecimalComma {
+		comma = s.numbers.shownBy
 	}
 	p.Rows, p.Warnings = len(p.RowNames), s.warnings
-	return p, nil
+	return p, comma, nil
 }
 
 // holdsLabels reports whether column j, the first, names the rows.
@@ -67,7 +97,7 @@ func (s *sheet) holdsLabels(j int) bool {
 		return true
 	}
 	cells := s.column(j)
-	return slices.ContainsFunc(cells, func(cell string) bool { return !isMissing(cell) && !startsLikeNumber(cell) }) &&
+	return slices.ContainsFunc(cells, func(cell string) bool { return !isPlaceholder(cell) && !startsLikeNumber(cell) }) &&
 		!slices.ContainsFunc(cells, s.isNumber)
 }
 

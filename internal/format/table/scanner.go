@@ -13,6 +13,8 @@ const blanks = ' '
 type record struct {
 	line  int
 	cells []string
+	// quoted says that the first cell was in double quotes.
+	quoted bool
 }
 
 // filled returns how many cells are not empty, and the position from 1 of the last of them.
@@ -39,7 +41,8 @@ type scanner struct {
 // end of the text it returns a record with no cells.
 func (s *scanner) next(buffer []string) (record, error) {
 	for s.rest != "" {
-		r := record{line: s.line, cells: buffer[:0]}
+		s.skipPadding()
+		r := record{line: s.line, cells: buffer[:0], quoted: strings.HasPrefix(s.rest, `"`)}
 		filled := false
 		for more := true; more; more = s.skipSeparator() {
 			if len(r.cells) == MaxColumns {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/nehpe/nehpe/internal/format/textfile"
@@ -28,10 +29,25 @@ func newScanner(text string, numbers numberReader) scanner {
 
 // sampleLines returns some lines with digits, from past any title and header.
 func sampleLines(text string) []string {
+	lines := firstLines(text, func(line string) bool { return strings.ContainsAny(line, "0123456789") })
+	if len(lines) > 2 {
+		return lines[len(lines)/2:]
+	}
+	// In a table of words, only the title and the header may have digits.
+	all := firstLines(text, func(string) bool { return true })
+	inQuotes := func(line string) bool { return strings.Count(line, `"`)%2 == 1 }
+	early, late := all[:len(all)/2], all[len(all)/2:]
+	if !slices.ContainsFunc(lines, func(line string) bool { return !slices.Contains(early, line) }) && !slices.ContainsFunc(all, inQuotes) {
+		return late
+	}
+	return lines[len(lines)/2:]
+}
+
+func firstLines(text string, wanted func(line string) bool) []string {
 	var lines []string
 	size := 0
 	for _, line := range textfile.Lines(text) {
-		if !strings.ContainsAny(line, "0123456789") || strings.HasPrefix(line, "# ") {
+		if !wanted(line) || strings.HasPrefix(line, "# ") {
 			continue
 		}
 		lines, size = append(lines, line[:min(len(line), sampleBytes)]), size+len(line)
@@ -39,7 +55,7 @@ func sampleLines(text string) []string {
 			break
 		}
 	}
-	return lines[len(lines)/2:]
+	return lines
 }
 
 // fit says how well a separator splits some lines.

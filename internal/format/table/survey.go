@@ -15,13 +15,15 @@ const maxSurveyed = 1000
 type sheet struct {
 	numbers             numberReader
 	payoffs, twoClasses bool // what the table is read for
+	wordsOnly           bool // whether no row has a number
 
 	width   int
 	numeric []bool // whether a column has numbers
 	used    []bool // whether a column has anything
 
-	headerLine int      // 0 if there is no header
-	names      []string // empty where a column has none
+	headerLine     int      // 0 if there is no header
+	names          []string // empty where a column has none
+	numbersAsNames bool
 	// guessedNoHeader says that the first row was taken for data without being told to.
 	guessedNoHeader bool
 
@@ -30,6 +32,8 @@ type sheet struct {
 	dropped []bool
 
 	warnings []string
+	// remarkLikeRow is the line of the first row of data that starts as a remark does, or 0.
+	remarkLikeRow int
 }
 
 func survey(text string, options Options, payoffs bool) (*sheet, error) {
@@ -46,7 +50,11 @@ func survey(text string, options Options, payoffs bool) (*sheet, error) {
 	if err := s.typeColumns(records); err != nil {
 		return nil, err
 	}
-	first, err := s.findHeader(records, options.Header)
+	findHeader := s.findHeader
+	if s.wordsOnly {
+		findHeader = s.findHeaderAmongWords
+	}
+	first, err := findHeader(records, options.Header)
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +121,10 @@ func isRemark(r record) bool {
 // numbers, and what its columns hold.
 func (s *sheet) typeColumns(records []record) error {
 	rows := slices.DeleteFunc(slices.Clone(records), func(r record) bool { return isRemark(r) || !s.hasNumber(r) })
-	if len(rows) == 0 {
+	if s.wordsOnly = len(rows) == 0; s.wordsOnly && !s.payoffs {
+		rows = slices.DeleteFunc(slices.Clone(records), func(r record) bool { return isRemark(r) || len(r.cells) < 2 })
+	}
+	if len(rows) == 0 || s.wordsOnly && len(rows) < 3 { // too few for a value to repeat under a header
 		r := records[min(1, len(records)-1)]
 		j := slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" })
 		return textfile.Errorf(r.line, j+1, "no row of numbers was found: %s is not a number", textfile.Quote(r.cells[j]))

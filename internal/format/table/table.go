@@ -1,16 +1,12 @@
-// Package table reads tables of numbers as people and spreadsheets save them.
-// It works out the separator, the header and the decimal mark from the content,
-// and refuses what it cannot tell. docs/formats.md states the rules.
+// Package table reads tables as people and spreadsheets save them. It works out
+// the separator, the header, the decimal mark and the categories from the content,
+// and warns of or refuses what it cannot tell. docs/formats.md states the rules.
 //
 // Every function takes the text that textfile.Read returned. A fault is a
 // *textfile.Error, whose advice names the flags of the nehpe command.
 package table
 
-import (
-	"slices"
-
-	"github.com/nehpe/nehpe/internal/format/textfile"
-)
+import "slices"
 
 // MaxColumns is the largest number of cells in a row.
 const MaxColumns = 1 << 22
@@ -47,6 +43,16 @@ type Options struct {
 	Target string
 	// TwoClasses says that the target holds two labels, numbers or text.
 	TwoClasses bool
+	// Categorical lists columns to turn into indicators whatever they hold.
+	Categorical []string
+	// SkipMissing leaves out the rows that lack a feature or the target.
+	SkipMissing bool
+}
+
+// Category is a column that became one indicator for each level but the first.
+type Category struct {
+	Name   string
+	Levels []string
 }
 
 // Data is a table split into features and a target. All its numbers are finite.
@@ -62,6 +68,9 @@ type Data struct {
 	// if both are numbers, and of the alphabet otherwise.
 	Classes [2]string
 
+	Categories  []Category
+	SkippedRows int
+
 	Warnings []string
 }
 
@@ -75,33 +84,22 @@ func Parse(text string, options Options) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	features := slices.DeleteFunc(s.kept(), func(j int) bool { return j == target })
-	if len(features) == 0 {
-		return nil, textfile.Errorf(s.body.line, 0, "the table needs a target and at least one other column")
-	}
-	if features[0] == 0 && s.hasEmptyCorner() {
-		s.warn(s.headerLine, "column 1 has no name and is used as a feature; if it numbers the rows, use --drop 1")
-	}
-
-	data := &Data{Cols: len(features), Names: s.namesOf(features), TargetName: s.namesOf([]int{target})[0]}
-	var labels classes
-	readTarget := s.number
-	if options.TwoClasses {
-		readTarget = func(r record, j int) (float64, error) { return labels.add(s, r, j) }
-	}
-	data.X, err = s.read(features, func(row int, r record) error {
-		y, err := readTarget(r, target)
-		data.Y = append(data.Y[:row], y)
-		return err
-	})
+	columns, err := s.describe(target, options.Categorical)
 	if err != nil {
 		return nil, err
 	}
-	if options.TwoClasses {
-		if data.Classes, err = labels.finish(data.Y, data.TargetName); err != nil {
-			return nil, err
+	// Most tables are numbers throughout, and take one pass.
+	if !slices.ContainsFunc(columns, func(c *column) bool { return c.kind != numbers && c.kind != classLabels }) {
+		first := *s
+		if data, err := first.encode(columns, target, false); err == nil {
+			return data, nil
 		}
 	}
-	data.Rows, data.Warnings = len(data.Y), s.warnings
-	return data, nil
+	if err := s.classify(columns, options.Target == ""); err != nil {
+		return nil, err
+	}
+	if err := s.refuseUnusable(columns, target, options); err != nil {
+		return nil, err
+	}
+	return s.encode(columns, target, options.SkipMissing)
 }

@@ -1,0 +1,56 @@
+package main
+
+import (
+	"iter"
+	"strconv"
+)
+
+// A vector is a part of the solution.
+type vector struct {
+	key, namesKey string // in the JSON; without a namesKey, another vector has the names
+	title         string // for people, who are not shown a vector without one
+	names         []string
+	values        []float64
+	// indices, unless nil, says that the names are these rising numbers, and that
+	// the vector has a 0 for each number between them, from firstIndex on.
+	indices    []int
+	firstIndex int
+}
+
+func (v vector) length() int {
+	if len(v.values) == 0 || v.indices == nil {
+		return len(v.values)
+	}
+	return v.indices[len(v.indices)-1] - v.firstIndex + 1
+}
+
+// entries yields the position of each entry, and its place among the values, or −1 for a 0 between the indices.
+func (v vector) entries() iter.Seq2[int, int] {
+	return func(yield func(position, place int) bool) {
+		next := 0
+		for position := range v.length() {
+			place := -1
+			if v.indices == nil || v.indices[next] == v.firstIndex+position {
+				place, next = next, next+1
+			}
+			if !yield(position, place) {
+				return
+			}
+		}
+	}
+}
+
+// spread returns the vector with the zeros between its indices.
+func (v vector) spread() vector {
+	if v.indices == nil {
+		return v
+	}
+	whole := v
+	whole.indices, whole.names, whole.values = nil, make([]string, v.length()), make([]float64, v.length())
+	for position, place := range v.entries() {
+		if whole.names[position] = strconv.Itoa(v.firstIndex + position); place >= 0 {
+			whole.values[position] = v.values[place]
+		}
+	}
+	return whole
+}
