@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -122,9 +124,6 @@ func (m meddled) Step(out *framework.Step[instances.Vector], in *framework.State
 var duringPause = func() {}
 
 func TestMain(m *testing.M) {
-	if os.Getenv(asCommand) != "" {
-		main()
-	}
 	tseng, _ := instances.Lookup("tseng")
 	for name, meddle := range map[string]func(*framework.Step[instances.Vector]) error{
 		"cheating":  func(out *framework.Step[instances.Vector]) error { out.Epsilon = 1e6; return nil },
@@ -149,8 +148,17 @@ func TestMain(m *testing.M) {
 			os.Exit(1)
 		}
 	}
+	if os.Getenv(exhaustMemory) != "" {
+		duringPause = func() { runtime.KeepAlive(make([]byte, math.MaxInt32)) }
+	}
+	if os.Getenv(asCommand) != "" {
+		main()
+	}
 	m.Run()
 }
 
 // asCommand, in the environment, makes the test binary act as nehpe.
 const asCommand = "NEHPE_TEST_AS_COMMAND"
+
+// exhaustMemory, in the environment, makes the instance "pausing" ask for 2 GB.
+const exhaustMemory = "NEHPE_TEST_EXHAUST_MEMORY"

@@ -22,8 +22,9 @@ const repeatTime = 250 * time.Millisecond
 func main() {
 	reserveStack(0)
 	memory.CollectInTime()
-	c := &console{in: os.Stdin, out: os.Stdout, err: os.Stderr}
-	if fd := int(os.Stderr.Fd()); term.IsTerminal(fd) {
+	messages := startMonitor()
+	c := &console{in: os.Stdin, out: os.Stdout, err: messages}
+	if fd := int(messages.Fd()); term.IsTerminal(fd) {
 		c.width = func() int {
 			width, _, _ := term.GetSize(fd)
 			return width

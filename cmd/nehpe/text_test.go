@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"math"
 	"strings"
 	"testing"
@@ -54,9 +53,11 @@ func TestColumnsAlignWideCharacters(t *testing.T) {
 }
 
 func TestNumbersThatAreNotFiniteAreNull(t *testing.T) {
-	got, err := json.Marshal(numbers([]float64{math.NaN(), math.Inf(1), math.Inf(-1), math.Copysign(0, -1), 0.1}))
-	if string(got) != "[null,null,null,0,0.1]" {
-		t.Errorf("%s, %v", got, err)
+	var got strings.Builder
+	v := vector{values: []float64{math.NaN(), math.Inf(1), math.Inf(-1), math.Copysign(0, -1), 0.1}}
+	err := (&console{out: &got}).printJSON(object{{"x", array(v.valuesJSON)}, {"gap", number(v.values[0])}})
+	if got.String() != `{"format":1,"x":[null,null,null,0,0.1],"gap":null}`+"\n" {
+		t.Errorf("%s, %v", got.String(), err)
 	}
 }
 

@@ -6,11 +6,20 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"sync/atomic"
 )
 
 // Limit returns the least of the limits that are known, in bytes: GOMEMLIMIT, and on Linux the
 // machine's memory, the container's, and the process's own limits. It is huge if there is none.
-func Limit() uint64 { return min(uint64(debug.SetMemoryLimit(-1)), systemLimit()) }
+func Limit() uint64 {
+	if soft := debug.SetMemoryLimit(-1); soft != collectAt.Load() {
+		return min(uint64(soft), systemLimit())
+	}
+	return systemLimit()
+}
+
+// collectAt is the limit that CollectInTime gave the runtime, which is not the user's wish.
+var collectAt atomic.Int64
 
 // negligible is a size that is not worth the system calls of a check.
 const negligible = 8 << 20
@@ -33,6 +42,7 @@ func Check(bytes float64) error {
 func CollectInTime() {
 	const share = 0.9 // the rest is for fragments, and for what is allocated during a collection
 	if room := share * left(); room > 0 && room < float64(debug.SetMemoryLimit(-1)) {
+		collectAt.Store(int64(room))
 		debug.SetMemoryLimit(int64(room))
 	}
 }

@@ -15,6 +15,11 @@ func systemLimit() uint64 {
 	return min(physical, ownLimit(syscall.RLIMIT_AS), ownLimit(syscall.RLIMIT_DATA))
 }
 
+// HasOwnLimit reports whether ulimit has set the process a limit, at which an allocation fails.
+func HasOwnLimit() bool {
+	return min(ownLimit(syscall.RLIMIT_AS), ownLimit(syscall.RLIMIT_DATA)) < math.MaxUint64
+}
+
 // arena is the unit in which the runtime takes address space.
 const arena = 64 << 20
 
@@ -33,8 +38,8 @@ func left() float64 {
 
 	physical, swap := machine()
 	unmapped := min(float64(ownLimit(syscall.RLIMIT_AS))-addresses*page, float64(ownLimit(syscall.RLIMIT_DATA))-data*page) - arena
-	// A large block comes whole from the idle heap or whole from the system, and the idle heap is in pieces.
-	return min(float64(physical)+float64(swap)-held+idle, max(unmapped, idle/2))
+	// The idle heap is in pieces, some too small for a large block.
+	return min(float64(physical)+float64(swap)-held+idle, max(unmapped, 0)+idle/2)
 }
 
 // machine returns the memory of the machine, or of the container if that is less, and the swap space.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/memory"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
@@ -41,6 +42,9 @@ func newPayoffs(m mat.Matrix) (*payoffs, error) {
 	}
 	if job.IsSparse(m) {
 		return a, a.fromSparse(m)
+	}
+	if err := memory.Check(8 * float64(a.rows) * float64(a.cols)); err != nil {
+		return nil, err
 	}
 	return a, a.fromDense(m)
 }

@@ -2,7 +2,7 @@
 //
 //	minimize ½xᵀPx + qᵀx + r   subject to   l ≤ Ax ≤ u   and bounds on x.
 //
-// [Solve] is one call, [Read] reads MPS and QPS files, and a [Solver] solves
+// [Solve] is one call, [Read] reads MPS, QPS and LP files, and a [Solver] solves
 // again as the data change. The optimality conditions are posed as a
 // monotone inclusion and solved by an instance of the framework, so the engine
 // checks (17) at every step and the inclusion of the answer.

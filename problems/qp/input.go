@@ -43,6 +43,9 @@ func newProgram(problem Problem) (*program, error) {
 	if err := takeShape(g, problem); err != nil {
 		return nil, err
 	}
+	if err := checkRoom(g); err != nil {
+		return nil, err
+	}
 	if !numeric.Finite(g.R) {
 		return nil, fmt.Errorf("qp: Constant is %v", g.R)
 	}

@@ -52,6 +52,7 @@ func TestFilesWithKnownSolutions(t *testing.T) {
 		"a negative range, from above":           {equation("MAX", "-3"), vector{2}, 2, false},
 		"one triangle":                           {fmt.Sprintf(quadratic, "QUADOBJ\n Y Y 2\n X Y 1\n X X 2\n"), vector{1, 1}, -3, false},
 		"both triangles":                         {fmt.Sprintf(quadratic, "QMATRIX\n X X 2\n X Y 1\n Y X 1\n Y Y 2\n"), vector{1, 1}, -3, false},
+		"the LP format":                          {"Minimize\n -3 x - 3 y + [ 2 x^2 + 2 x*y + 2 y^2 ] / 2\nEnd\n", vector{1, 1}, -3, false},
 		"a negative upper bound":                 {fmt.Sprintf(quadratic, "BOUNDS\n UP B X -1\n UP B Y 1\n"), vector{-1, 1}, 0, true},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -75,6 +76,14 @@ func TestReadNamesTheLine(t *testing.T) {
 	_, err := qp.Read(strings.NewReader(strings.Replace(ranged, "OTHER 100", "OTHER ten", 1)))
 	if err == nil || !strings.HasPrefix(err.Error(), "qp: line 8") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestReadWithALayout(t *testing.T) {
+	for layout, want := range map[qp.Layout]string{qp.FreeLayout: "<nil>", qp.FixedLayout: "fixed layout", 7: "Layout 7"} {
+		if _, err := qp.ReadWith(strings.NewReader(ranged), qp.ReadOptions{Layout: layout}); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("layout %d: got %v, want %s", layout, err, want)
+		}
 	}
 }
 

@@ -17,6 +17,15 @@ const fastestCore = 5e10
 // program itself, for the garbage collector, and for others.
 func roomForFactor() int { return int(min(memory.Limit()/4/8, sparse.MostEntries)) }
 
+// checkRoom refuses a program whose copies and vectors do not fit, whatever the method.
+func checkRoom(g *program) error {
+	const entryBytes, rowBytes = 24, 160 // two copies of an entry; twenty vectors
+	if err := memory.Check(entryBytes*float64(len(g.A.Value)+len(g.P.Value)) + rowBytes*float64(g.M+g.N)); err != nil {
+		return fmt.Errorf("qp: %w", err)
+	}
+	return nil
+}
+
 // A refusal remembers that the factor is too large, since finding that out takes an ordering.
 type refusal struct {
 	err error

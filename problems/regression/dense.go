@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/memory"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/dense"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
@@ -91,6 +92,9 @@ func chunksOf(samples int) int { return min(1+samples/128, 16) }
 
 func (d *denseDesign) storeAll(columns []column, s preprocessing) error {
 	n, p := d.source.Rows, d.source.Cols
+	if err := memory.Check(8 * float64(n) * float64(p)); err != nil {
+		return err
+	}
 	d.whole = general(nil, p, n)
 	all, finite := make([]int, p), make([]bool, p)
 	for j := range p {

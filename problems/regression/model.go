@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/memory"
 	"github.com/nehpe/nehpe/internal/numeric"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/problems/internal/job"
@@ -109,6 +110,10 @@ func newModel(data Data, settings Settings, intercept bool) (*model, error) {
 	}
 	if i := numeric.FirstNotFinite(data.Y); i >= 0 {
 		return nil, fmt.Errorf("the target Y: entry %d is %v", i, data.Y[i])
+	}
+	// A fit holds the target, the fitted values, the slopes and more for each sample, and the coefficients.
+	if err := memory.Check(8 * (4*float64(n) + float64(p))); err != nil {
+		return nil, err
 	}
 	build := newDenseDesign
 	if job.IsSparse(data.X) {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/nehpe/nehpe/internal/memory"
 	"github.com/nehpe/nehpe/internal/numeric/kernel"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 	"github.com/nehpe/nehpe/problems/regression/internal/newton"
@@ -30,18 +31,22 @@ func newSparseDesign(x mat.Matrix, s preprocessing, intercept bool) (design, []c
 	if err := given.CheckFinite(); err != nil {
 		return nil, nil, fmt.Errorf("the matrix X: %w", err)
 	}
-	used, places := sparse.Renumber(given.Index)
-	if len(used) == 0 { // so that there is a variable
-		used = []int32{0}
+	const entryBytes = 12 + 12 // transposed, and then scaled
+	if err := memory.Check(entryBytes * float64(len(given.Index))); err != nil {
+		return nil, nil, err
 	}
+	features, featureOf := byFeature(given)
 	n := given.Rows
-	features := (&sparse.Matrix{Rows: n, Cols: len(used), Start: given.Start, Index: places, Value: given.Value}).Transpose()
 	t := &sparse.Matrix{Cols: n, Start: []int{0}, Index: make([]int32, 0, len(given.Index)), Value: make([]float64, 0, len(given.Value))}
 	d := &sparseDesign{transposed: t}
 	var columns []column
-	for j, feature := range used {
-		c, offset, _ := s.normalize(d.appendColumn(features.Row(j)), n)
-		c.feature = int(feature)
+	for j := range features.Rows {
+		index, values := features.Row(j)
+		if len(values) == 0 && j > 0 { // the first stays, so that there is a variable
+			continue
+		}
+		c, offset, _ := s.normalize(d.appendColumn(index, values), n)
+		c.feature = featureOf(j)
 		columns, d.offsets = append(columns, c), append(d.offsets, offset)
 	}
 	if intercept {
@@ -49,6 +54,20 @@ func newSparseDesign(x mat.Matrix, s preprocessing, intercept bool) (design, []c
 		d.offsets = append(d.offsets, -1/math.Sqrt(float64(n)))
 	}
 	return d, columns, nil
+}
+
+// byFeature returns the transpose of x, and the feature of each of its rows. Where the features
+// outnumber the entries it has no empty rows, so that its memory follows the entries.
+func byFeature(x *sparse.Matrix) (*sparse.Matrix, func(row int) int) {
+	if x.Cols <= len(x.Index) {
+		return x.Transpose(), func(row int) int { return row }
+	}
+	used, places := sparse.Renumber(x.Index)
+	if len(used) == 0 {
+		used = []int32{0}
+	}
+	narrow := sparse.Matrix{Rows: x.Rows, Cols: len(used), Start: x.Start, Index: places, Value: x.Value}
+	return narrow.Transpose(), func(row int) int { return int(used[row]) }
 }
 
 // appendColumn adds a column to S, and returns its stored values. One that is

@@ -24,12 +24,12 @@ func TestFormsGiveTheSameSamples(t *testing.T) {
 	for _, text := range sameSamples {
 		want := &Data{
 			X: &sparse.Matrix{Rows: 3, Cols: 3, Start: []int{0, 2, 2, 3}, Index: []int32{0, 2, 1}, Value: []float64{0.5, -2, 4}},
-			Y: []float64{1, -1, 1},
+			Y: []float64{1, -1, 1}, Used: []int{1, 2, 3},
 		}
-		if !strings.Contains(text, " 0:") {
-			want.FirstIndex = 1
+		if strings.Contains(text, " 0:") {
+			want.Used = []int{0, 1, 2}
 		}
-		got, err := Parse(text)
+		got, err := Parse(text, MaxIndex)
 		if diff := cmp.Diff(want, got); err != nil || diff != "" || !Detect(text) {
 			t.Errorf("%q: detected %v, error %v\n%s", text, Detect(text), err, diff)
 		}
@@ -37,10 +37,25 @@ func TestFormsGiveTheSameSamples(t *testing.T) {
 }
 
 func TestQueryIsNotAFeature(t *testing.T) {
-	got, err := Parse("1 qid:7 2:0.5")
-	want := &sparse.Matrix{Rows: 1, Cols: 2, Start: []int{0, 1}, Index: []int32{1}, Value: []float64{0.5}}
-	if err != nil || !cmp.Equal(got.X, want) {
+	got, err := Parse("1 qid:7 2:0.5", MaxIndex)
+	if err != nil || !cmp.Equal(got.Used, []int{2}) {
 		t.Errorf("got %+v, %v", got, err)
+	}
+}
+
+// An index with the value 0 counts as used, as people write one to fix the number of features.
+func TestSpreadGivesEveryIndexAColumn(t *testing.T) {
+	got, err := Parse("1 5:1 2:3 9:0\n2 5:4", MaxIndex)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want := &sparse.Matrix{Rows: 2, Cols: 3, Start: []int{0, 2, 3}, Index: []int32{0, 1, 1}, Value: []float64{3, 1, 4}}
+	if !cmp.Equal(got.X, want) || !cmp.Equal(got.Used, []int{2, 5, 9}) {
+		t.Errorf("got %+v of %v", got.X, got.Used)
+	}
+	got.Spread()
+	if want.Cols, want.Index = 9, []int32{1, 4, 4}; !cmp.Equal(got.X, want) {
+		t.Errorf("spread, got %+v", got.X)
 	}
 }
 
@@ -49,6 +64,13 @@ func TestDetect(t *testing.T) {
 		"1\n-1\n1 4:2":         true,
 		"1 5000000000:1":       true,
 		"1 2:oops":             true,
+		"1,2 1:1 2:3\n3 2:1":   true,
+		"spam 1:1\nham 2:1":    true,
+		"1:1 2:3\n2:1":         true,
+		"Run 12:30\n1 2":       false,
+		"a,1,2,Mon 12:30":      false,
+		"Mon 12:30 5 6":        false,
+		"Results\nname":        false,
 		"1\n2\n":               false,
 		"1 2 3":                false,
 		"1,2\n3,4":             false,
@@ -78,7 +100,7 @@ var refused = []textfiletest.Refusal{
 
 func TestRefused(t *testing.T) {
 	for _, c := range refused {
-		_, err := Parse(c.Text)
+		_, err := Parse(c.Text, MaxIndex)
 		c.Check(t, err)
 	}
 }
@@ -86,10 +108,10 @@ func TestRefused(t *testing.T) {
 func TestLargeIndexAllocatesNothingLarge(t *testing.T) {
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	_, refusedErr := Parse("1 5000000000:1")
-	data, err := Parse(fmt.Sprintf("1 %d:1", MaxIndex))
+	_, refusedErr := Parse("1 5000000000:1", MaxIndex)
+	data, err := Parse(fmt.Sprintf("1 %d:1", MaxIndex), MaxIndex)
 	runtime.ReadMemStats(&after)
-	if used := after.TotalAlloc - before.TotalAlloc; refusedErr == nil || err != nil || data.X.Cols != MaxIndex || used > 1<<20 {
+	if used := after.TotalAlloc - before.TotalAlloc; refusedErr == nil || err != nil || data.Used[0] != MaxIndex || used > 1<<20 {
 		t.Errorf("errors %v and %v, after allocating %d bytes", refusedErr, err, used)
 	}
 }
@@ -103,7 +125,7 @@ func FuzzParse(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		Detect(text)
-		data, err := Parse(text)
+		data, err := Parse(text, MaxIndex)
 		if err != nil {
 			_ = textfiletest.CheckFault(t, text, err)
 			return
@@ -135,7 +157,7 @@ func BenchmarkParse(b *testing.B) {
 		return text.String()
 	}
 	textfiletest.Benchmark(b, 5000, samples, func(text string) error {
-		_, err := Parse(text)
+		_, err := Parse(text, MaxIndex)
 		return err
 	})
 }

@@ -9,6 +9,7 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 	for text, want := range map[string]string{
 		"NFG 1 R \"Pennies\" { \"Row\" \"Column\" } { 2 2 }\n\n1 -1 -1 1\n-1 1 1 -1\n": "use nehpe game",
 		"* diet\nNAME diet\nrows\n N cost\nCOLUMNS\n x cost 1\nENDATA\n":               "use nehpe qp",
+		"Maximize\n 3 x\nSubject To\n x <= 4\nEnd\n":                                   "use nehpe qp",
 		"+1 1:0.5 3:2\n-1 2:4\n": "use nehpe lasso",
 	} {
 		_, dataErr := Parse(text, Options{})
@@ -19,7 +20,7 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 			}
 		}
 	}
-	for _, text := range []string{"name rows\n1 2\n", "Rows\nN cost\n1 2\n", "NFG,EFG\n1,2\n"} {
+	for _, text := range []string{"name rows\n1 2\n", "Rows\nN cost\n1 2\n", "NFG,EFG\n1,2\n", "min max\n1 2\n"} {
 		if _, err := Parse(text, Options{}); err != nil {
 			t.Errorf("%q is a table: %v", text, err)
 		}
@@ -33,7 +34,7 @@ func TestAdviceNamesTheFix(t *testing.T) {
 		{houses, "price_k", `did you mean "Price (k€)", column 3?`},
 		{houses, "price", `the names are "id", `},
 		{houses, "?", `the names are "id", `},
-		{"id,a,b\nx,1,2\ny,3,4\nTotal,,6\n", "b", `line 4, column 1: the row is labelled "Total"`},
+		{"id,a,b\nx,1,2\ny,3,4\nTotal,,6\n", "b", `line 4, column 1: the last row is labelled "Total"`},
 	} {
 		_, err := Parse(c.text, Options{Target: c.target, Drop: []string{"id"}})
 		if err == nil || !strings.Contains(err.Error(), c.want) {

@@ -7,14 +7,16 @@ import (
 	"github.com/nehpe/nehpe/internal/format/textfile"
 )
 
-// read returns the numbers that add appends for each row, which are width or none. It goes
-// through the rows a second time if a late cell shows that early ones had decimal commas.
-func (s *sheet) read(width int, add func(values []float64, r record) ([]float64, error)) ([]float64, error) {
+// reserve returns a bound on the number of rows, if the memory holds so many of the given size.
+func (s *sheet) reserve(rowBytes int) (int, error) {
 	// A cell takes a byte with its separator, which bounds the room that empty lines can claim.
 	rows := min(strings.Count(s.body.rest, "\n"), len(s.body.rest)/len(s.kept())) + 1
-	if err := textfile.Room(8 * float64(rows) * float64(width+2)); err != nil { // 2 for the target or the labels
-		return nil, err
-	}
+	return rows, textfile.Room(float64(rows) * float64(rowBytes))
+}
+
+// read returns the numbers that add appends for each row, which are width or none. It goes
+// through the rows a second time if a late cell shows that early ones had decimal commas.
+func (s *sheet) read(rows, width int, add func(values []float64, r record) ([]float64, error)) ([]float64, error) {
 	values := make([]float64, 0, rows*width)
 	visit := func(r record) (err error) {
 		values, err = add(values, r)

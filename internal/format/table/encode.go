@@ -15,9 +15,14 @@ func (s *sheet) encode(columns []*column, target int, skipMissing bool) (*Data, 
 	data := &Data{TargetName: s.nameOf(target)}
 	widths := s.nameFeatures(data, features)
 
+	rows, err := s.reserve(8 * (data.Cols + 1))
+	if err != nil {
+		return nil, err
+	}
+	data.Y = make([]float64, 0, rows)
 	var labels classes
 	line := 0
-	x, err := s.read(data.Cols, func(values []float64, r record) ([]float64, error) {
+	x, err := s.read(rows, data.Cols, func(values []float64, r record) ([]float64, error) {
 		if r.line <= line { // a second pass begins
 			data.Y, data.SkippedRows = data.Y[:0], 0
 		}

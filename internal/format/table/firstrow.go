@@ -149,8 +149,8 @@ func (s *sheet) mayBeHeader() bool {
 	return allUnlike || e.alone > 0 || s.isSequence(cells) && 2*e.unlike > e.numeric || e.repeating > 0 && e.novel == e.repeating
 }
 
-// numbersNoColumns reports whether r looks like data, with nothing of a header.
-func (s *sheet) numbersNoColumns(r record) bool {
+// looksLikeData reports whether r has nothing of a header.
+func (s *sheet) looksLikeData(r record) bool {
 	cells := s.numbersIn(r)
 	hasName := false
 	for j, cell := range r.cells[:min(len(r.cells), s.width)] {

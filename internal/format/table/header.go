@@ -27,7 +27,7 @@ func (s *sheet) findHeader(records []record, choice Header) (int, error) {
 		if names = s.aligned(records[at].cells, true); names == nil {
 			return 0, s.wrongWidth(records[at])
 		}
-		if choice == WithHeader && isJustAbove(records, first) && !s.hasNumber(records[first-1]) && s.numbersNoColumns(records[at]) {
+		if choice == WithHeader && isJustAbove(records, first) && !s.hasNumber(records[first-1]) && s.looksLikeData(records[at]) {
 			s.warn(records[first-1].line, "skipped as a title, since it does not have %d cells; --header takes line %d", s.width, records[at].line)
 		}
 	default:
@@ -72,11 +72,12 @@ func (s *sheet) followsShortHeader(records []record, first int, choice Header) b
 	if count, _ := r.filled(); count != s.width-1 || len(r.cells) != count || s.hasNumber(r) || !allDiffer(labels) {
 		return false
 	}
+	whole := !slices.ContainsFunc(labels, func(label string) bool { return !isWhole(label) })
+	// Between blanks, a title splits into words too.
 	if choice == WithHeader {
-		return s.numbersNoColumns(records[first])
+		return (r.quoted || s.numbers.separator != blanks || whole) && s.looksLikeData(records[first])
 	}
-	// Between blanks, only its quotes tell a header from a title.
-	return r.quoted || s.numbers.separator != blanks && !slices.ContainsFunc(labels, func(label string) bool { return !isWhole(label) })
+	return r.quoted || s.numbers.separator != blanks && whole
 }
 
 // standsAboveData reports whether r can be a title or a header: it has text,

@@ -62,7 +62,13 @@ func parseMatrix(text string, options Options) (_ *Payoffs, comma place, _ error
 	for k, j := range columns {
 		p.ColumnNames = append(p.ColumnNames, nameOr(s.names[j], k))
 	}
-	p.Values, err = s.read(len(columns), func(values []float64, r record) ([]float64, error) {
+	const labelBytes = 24
+	rows, err := s.reserve(8*len(columns) + labelBytes)
+	if err != nil {
+		return nil, comma, err
+	}
+	p.RowNames = make([]string, 0, rows)
+	p.Values, err = s.read(rows, len(columns), func(values []float64, r record) ([]float64, error) {
 		row, label := len(values)/len(columns), ""
 		for _, j := range columns {
 			value, err := s.number(r, j)

@@ -48,6 +48,12 @@ func (s *scanner) next(buffer []string) (record, error) {
 			if len(r.cells) == MaxColumns {
 				return record{}, textfile.Errorf(r.line, 0, "the row has more than the limit of %d cells", MaxColumns)
 			}
+			if len(r.cells) == cap(r.cells) {
+				// Growing copies the cells, and the guesses copy a row a few times more.
+				if err := textfile.Room(64 * float64(len(r.cells))); err != nil {
+					return record{}, err
+				}
+			}
 			cell, ok := s.cell()
 			if !ok {
 				return record{}, textfile.Errorf(s.line, len(r.cells)+1, "the quote that opens this cell is not closed")

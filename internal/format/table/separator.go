@@ -3,6 +3,7 @@ package table
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/nehpe/nehpe/internal/format/textfile"
 )
@@ -37,7 +38,9 @@ func sampleLines(text string) []string {
 	all := firstLines(text, func(string) bool { return true })
 	inQuotes := func(line string) bool { return strings.Count(line, `"`)%2 == 1 }
 	early, late := all[:len(all)/2], all[len(all)/2:]
-	if !slices.ContainsFunc(lines, func(line string) bool { return !slices.Contains(early, line) }) && !slices.ContainsFunc(all, inQuotes) {
+	isLate := func(line string) bool { return !slices.Contains(early, line) }
+	hasLetter := func(line string) bool { return strings.ContainsFunc(line, unicode.IsLetter) }
+	if !slices.ContainsFunc(lines, isLate) && !slices.ContainsFunc(all, inQuotes) && slices.ContainsFunc(late, hasLetter) {
 		return late
 	}
 	return lines[len(lines)/2:]

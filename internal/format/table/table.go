@@ -1,6 +1,6 @@
 // Package table reads tables as people and spreadsheets save them. It works out
 // the separator, the header, the decimal mark and the categories from the content,
-// and warns of or refuses what it cannot tell. docs/formats.md states the rules.
+// and warns of or refuses what it cannot tell. docs/tables.md states the rules.
 //
 // Every function takes the text that textfile.Read returned. A fault is a
 // *textfile.Error, whose advice names the flags of the nehpe command.

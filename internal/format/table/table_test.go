@@ -26,7 +26,7 @@ func drop(columns ...string) Options { return Options{Drop: columns} }
 
 var twoClasses = Options{TwoClasses: true}
 
-// reading is an input with what must be read from it, and the start of its only warning.
+// reading is an input with what must be read from it, and the start of each warning, on a line of its own.
 type reading struct {
 	name, text    string
 	options       Options
@@ -38,7 +38,7 @@ func (c reading) check(t *testing.T, got string, warnings []string) {
 	if got != c.want {
 		t.Errorf("%s: got %s, want %s", c.name, got, c.want)
 	}
-	if len(warnings) != min(1, len(c.warning)) || !strings.HasPrefix(strings.Join(warnings, ""), c.warning) {
+	if !slices.EqualFunc(warnings, slices.Collect(strings.Lines(c.warning)), func(got, want string) bool { return strings.HasPrefix(got, strings.TrimSpace(want)) }) {
 		t.Errorf("%s: warnings %q, want %q", c.name, warnings, c.warning)
 	}
 }
@@ -92,12 +92,8 @@ var tables = []reading{
 }
 
 func TestTables(t *testing.T) {
-	for _, c := range tables {
-		text, err := textfile.Read(strings.NewReader(c.text))
-		if err != nil {
-			t.Fatal(err)
-		}
-		d, err := Parse(text, c.options)
+	for _, c := range slices.Concat(tables, firstRows, textColumns, missingValues) {
+		d, err := textfile.Parse(strings.NewReader(c.text), func(text string) (*Data, error) { return Parse(text, c.options) })
 		if err != nil {
 			t.Errorf("%s: %v", c.name, err)
 			continue
@@ -124,22 +120,22 @@ func refuse(text, position, cause string, options ...Options) refusal {
 }
 
 var refusedTables = []refusal{
-	refuse("a,b\n1,\n3,4", "line 2, column 2", `the cell under "b" is empty`),
+	refuse("a,b\n1,\n3,4", "line 2, column 2", `1 in "b"; the first is an empty cell`),
 	refuse("1\t\t3\n4\t5\t6", "line 1, column 2", "empty"),
-	refuse("a,b,c\n1,2,\n3,4,", "line 2, column 3", "--drop 3"),
+	refuse("a,b,c\n1,2,\n3,4,", "line 2, column 3", `"c" has no values`),
 	refuse("a,b\n1,2\n\n3,x", "line 4, column 2", `"x" under "b" is not a finite number`),
-	refuse("1,2\n3,NaN", "line 2, column 2", "not a finite number"),
+	refuse("1,2\n3,NaN", "line 2, column 2", "--skip-missing"),
 	refuse("1,2\n3,1e999", "line 2, column 2", "not a finite number"),
-	refuse("1,2\n#N/A,3", "line 2, column 1", "not a finite number"),
+	refuse("1,2\n#N/A,3", "line 2, column 1", "--skip-missing"),
 	refuse("1,2\n3/4,5", "line 2, column 1", "not a finite number"),
 	refuse("1,oops,3\n4,5,6", "line 1, column 2", "--header"),
-	refuse("NA,NA\n4,5", "line 1, column 1", "not a finite number"),
-	refuse("NA,NA,yes\n4,5,no\n6,7,yes", "line 1, column 1", "not a finite number", twoClasses),
-	refuse("x,y\nNA,yes\n4,no\n6,yes", "line 2, column 1", "not a finite number", twoClasses),
+	refuse("NA,NA\n4,5", "line 1, column 1", "--skip-missing"),
+	refuse("NA,NA,yes\n4,5,no\n6,7,yes", "line 1, column 1", "--skip-missing", twoClasses),
+	refuse("x,y\nNA,yes\n4,no\n6,yes", "line 2, column 1", "--skip-missing", twoClasses),
 	refuse("a,b,c\nkg,m,s\n1,2,3", "line 2, column 1", `"kg" under "a"`),
 	refuse("a,b\n1,2\na,b\n3,4", "line 3, column 1", "not a finite number"),
 	refuse("a,b\n1,2", "line 1, column 1", "not a finite number", Options{Header: WithoutHeader}),
-	refuse("n,x,y\nAl,1,2", "line 2, column 1", "--drop 1"),
+	refuse("n,x,y\nAl,1,2", "line 2, column 1", "--drop n"),
 	refuse("n,x,y\nAl,1,2\nBo,3,4\nTotal,4,6", "line 4, column 1", "remove it", drop("n")),
 	refuse("1,2\n3,4,5\n6,7,8", "line 1, column 3", "has 3 columns, but this row has 2"),
 	refuse("n,x,y\nAl,1\nBo,3,4\nCy,5,6", "line 2, column 3", "this row has 2", drop("n")),
@@ -167,13 +163,13 @@ var refusedTables = []refusal{
 	refuse("a,b\n1,2", "", "also in --drop", Options{Target: "a", Drop: []string{"1"}}),
 	refuse("a,b\n1,2", "", "leaves no column", drop("a", "b")),
 	refuse("1,a\n2,b\n3,c", "line 3, column 2", "third class", twoClasses),
-	refuse("1,a\n2,?\n3,a", "line 2, column 2", "not a class", twoClasses),
+	refuse("1,a\n2,?\n3,a", "line 2, column 2", "--skip-missing", twoClasses),
 	refuse("1,a\n2,A", "", "must have two classes", twoClasses),
-	refuse("y,x\na,1\nb,2", "line 2, column 1", "--target 1", twoClasses),
+	refuse("y,x\na,1\nb,2", "line 2, column 1", "classes in --target", twoClasses),
 }
 
 func TestRefusedTables(t *testing.T) {
-	for _, c := range refusedTables {
+	for _, c := range slices.Concat(refusedTables, refusedColumns) {
 		_, err := Parse(c.Text, c.options)
 		c.Check(t, err)
 	}
@@ -205,6 +201,20 @@ var payoffTables = []reading{
 	{name: "perhaps numbered rows", text: "n,L\n1,5\n2,6", want: "[1 2] [n L] [1 5 2 6]", warning: "line 2: column 1 is read as payoffs"},
 	{name: "perhaps numbered columns", text: "n,1,2\nU,5,6", want: "[n U] [1 2] [1 2 5 6]", warning: "line 1: read as data"},
 	{name: "decimal comma", text: "3;-1\n0,75;2", want: numbered, warning: `line 2: "0,75" is read as one number`},
+	{name: "numbers as labels", text: ",10,20\n10,3,-1\n20,.75,2", want: "[10 20] [10 20] [3 -1 0.75 2]"},
+	{name: "other numbers as labels", text: ",10,20\n5,3,-1\n7,.75,2", want: "[5 7] [10 20] [3 -1 0.75 2]", warning: "line 1: read as the header"},
+	{name: "aligned numbers as labels", text: "  10 20\n5 3 -1\n7 .75 2", options: Options{Header: WithHeader}, want: "[5 7] [10 20] [3 -1 0.75 2]", warning: "line 1: read as a header"},
+	{name: "a named corner and numbers", text: "bid,10,20\nU,3,-1\nD,.75,2", want: "[bid U D] [1 2] [10 20 3 -1 0.75 2]", warning: "line 1: read as data"},
+	{name: "a first row that counts", text: "0,1\n1,0", want: "[1 2] [1 2] [0 1 1 0]"},
+	{name: "pairs", text: "3,-3 -1,1\n3/4,-3/4 2,-2", want: numbered + " [-3 1 -0.75 -2]"},
+	{name: "pairs with spaces", text: "    L      R\nU 3, -3  -1, 1\nD .75, 0  2, 5", want: labelled + " [-3 1 0 5]"},
+	{name: "pairs in brackets", text: ",L,R\nU,(3, -3),(-1,1)\nD,[.75; 0],( 2 , 5 )", want: labelled + " [-3 1 0 5]"},
+	{name: "pairs in quotes", text: "\"3,-3\",\"-1,1\"\n\"3/4,0\",\"2,5\"", want: numbered + " [-3 1 0 5]"},
+	{name: "pairs that pass for numbers", text: "1,0 0,1\n0,1 1,0", want: "[1 2] [1 2] [1 0 0 1] [0 1 1 0]", warning: `line 1: "1,0" is read as two`},
+	{name: "the same as numbers", text: "1,0 0,1\n0,1 1,0", options: Options{Decimal: DecimalComma}, want: "[1 2] [1 2] [1 0.1 0.1 1]"},
+	{name: "told pairs", text: "1,0 0,2\n0,1 1,0", options: Options{Decimal: DecimalPoint}, want: "[1 2] [1 2] [1 0 0 1] [0 2 1 0]"},
+	{name: "numbers with several sums", text: "1,0 0,2\n0,1 1,0", want: "[1 2] [1 2] [1 0.2 0.1 1]", warning: `line 1: "1,0" is read as one`},
+	{name: "two columns are no pairs", text: "1,-1\n-1,1", want: "[1 2] [1 2] [1 -1 -1 1]"},
 	{name: "one cell", text: "5", want: "[1] [1] [5]"},
 	{name: "one column", text: "5\n6", want: "[1 2] [1] [5 6]"},
 }
@@ -216,7 +226,11 @@ func TestPayoffs(t *testing.T) {
 			t.Errorf("%s: %v", c.name, err)
 			continue
 		}
-		c.check(t, fmt.Sprint(p.RowNames, p.ColumnNames, p.Values), p.Warnings)
+		got := fmt.Sprint(p.RowNames, p.ColumnNames, p.Values)
+		if p.Opposing != nil {
+			got += fmt.Sprint(" ", p.Opposing)
+		}
+		c.check(t, got, p.Warnings)
 	}
 }
 
@@ -226,7 +240,10 @@ var refusedPayoffs = []refusal{
 	refuse("NA,4\nNA,5", "line 1, column 1", "not a finite number"),
 	refuse("5%,4\n6%,5", "line 1, column 1", "not a finite number"),
 	refuse("3,4\n1/0,5", "line 2, column 1", "not a finite number"),
-	refuse("1,-1 0,0\n0,0 1,-1", "line 1, column 2", "not a finite number"),
+	refuse("1,-1 0,0\n0,0 1", "line 1, column 1", "a cell is the row player's payoff"),
+	refuse("(1, -1) 0\n0 (1, -1)", "line 1, column 1", "a cell is the row player's payoff"),
+	refuse("1,234;5,678\n2,345;1,111", "line 1, column 1", "--decimal"),
+	refuse(",1,1\n6,5,4\n7,5,4", "line 1, column 1", "empty"),
 	refuse(strings.Repeat("x,5\n", sampleRows)+"3,4", "line 65, column 1", "column of labels"),
 }
 
@@ -299,15 +316,18 @@ func TestProstate(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for i, c := range slices.Concat(tables, payoffTables) {
+	for i, c := range slices.Concat(tables, firstRows, textColumns, missingValues, payoffTables) {
 		f.Add(c.text, uint8(0), strings.Join(c.options.Drop, ","))
 		f.Add(c.text, uint8(i), "")
 	}
-	for _, c := range slices.Concat(refusedTables, refusedPayoffs) {
+	for _, c := range slices.Concat(refusedTables, refusedColumns, refusedPayoffs) {
 		f.Add(c.Text, uint8(0), strings.Join(c.options.Drop, ","))
 	}
 	f.Fuzz(func(t *testing.T, text string, choice uint8, dropped string) {
-		options := Options{Header: Header(choice % 3), Decimal: Decimal(choice / 3 % 3), TwoClasses: choice/9%2 == 1}
+		options := Options{Header: Header(choice % 3), Decimal: Decimal(choice / 3 % 3), TwoClasses: choice/9%2 == 1, SkipMissing: choice/18%2 == 1}
+		if choice/36%3 == 1 {
+			options.Categorical = []string{"1"}
+		}
 		if dropped != "" {
 			options.Drop = strings.Split(dropped, ",")
 		}

@@ -74,10 +74,11 @@ func TestSavedFormsGiveTheSameText(t *testing.T) {
 
 func TestRepairs(t *testing.T) {
 	for content, want := range map[string]string{
-		"é \xe9 \x80":        "é é €", // a stray byte spoils nothing else
-		"\x81 \x8d":          "\u0081 \u008d",
-		"```csv\n1,2\n```\n": "\n1,2\n",
-		"```\n1,2\n":         "```\n1,2\n",
+		"é \xe9 \x80":             "é é €", // a stray byte spoils nothing else
+		"\x81 \x8d":               "\u0081 \u008d",
+		"```csv\n1,2\n```\n":      "\n1,2\n",
+		"a\u0085b,1\nc\u2028,2\n": "a\u0085b,1\nc\u2028,2\n", // among ordinary line ends, these are text
+		"```\n1,2\n":              "```\n1,2\n",
 	} {
 		if got, err := Read(strings.NewReader(content)); got != want || err != nil {
 			t.Errorf("%q: got %q, %v, want %q", content, got, err, want)
