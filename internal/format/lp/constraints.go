@@ -138,7 +138,7 @@ func (p *parser) readSide(factor float64, isRight bool) (s side, err error) {
 	if !isRight && p.kind.isRelation() {
 		return s, nil
 	}
-	for ; s.terms == 0 || p.kind.isSign() && !(isRight && p.leads); s.terms++ {
+	for ; s.terms == 0 || p.kind.isSign() && (!isRight || !p.leads); s.terms++ {
 		s.wraps = s.wraps || s.terms > 0 && p.leads
 		sign := p.readSign()
 		if p.acceptInfinity() {

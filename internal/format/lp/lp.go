@@ -16,7 +16,8 @@ import (
 // Begins reports whether text starts as this format does and MPS does not:
 // with a remark, or with the keyword of the objective or of the constraints.
 func Begins(text string) bool {
-	if strings.HasPrefix(strings.TrimSpace(text), `\`) {
+	// The last two start lp_solve's remarks, which Parse has a message for.
+	if start := strings.TrimSpace(text); strings.HasPrefix(start, `\`) || strings.HasPrefix(start, "/*") || strings.HasPrefix(start, "//") {
 		return true
 	}
 	s, _ := newParser(text).keyword()

@@ -192,6 +192,8 @@ var refused = []textfiletest.Refusal{
 	refusal(edit("3 x + 2 y", "3e1 + 2 e1"), 2, `could be a number or a multiple of "e1"`),
 	refusal(edit("c1: x", "# note\n x"), 4, `a remark starts with \`),
 	refusal("max: 3x + 2y;\nc1: x + y <= 4;", 1, "lp_solve"),
+	refusal("/* plan */\n"+plain, 1, "lp_solve"),
+	refusal(with("Boundz\n x <= 1"), 7, `"Boundz" is not a known section`),
 	refusal(edit("4", "4;"), 4, "lp_solve"),
 	refusal(with(" x, y >= 0"), 6, "a bound of its own"),
 	refusal(edit("c1:", "c1: 1 >="), 4, "a range needs"),

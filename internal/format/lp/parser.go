@@ -1,6 +1,9 @@
 package lp
 
 import (
+	"fmt"
+	"strings"
+
 	"github.com/nehpe/nehpe/internal/format/program"
 	"github.com/nehpe/nehpe/internal/format/textfile"
 	"github.com/nehpe/nehpe/internal/numeric"
@@ -8,9 +11,10 @@ import (
 )
 
 type parser struct {
-	token       // the current one
-	next  token // the one after it
-	lexer lexer
+	token          // the current one
+	next     token // the one after it
+	previous token
+	lexer    lexer
 
 	model    program.Model
 	warnings program.Warnings
@@ -37,7 +41,7 @@ func newParser(text string) *parser {
 	return p
 }
 
-func (p *parser) advance() { p.token, p.next = p.next, p.lexer.scan() }
+func (p *parser) advance() { p.previous, p.token, p.next = p.token, p.next, p.lexer.scan() }
 
 func (p *parser) skip(tokens int) {
 	for range tokens {
@@ -121,6 +125,10 @@ func (p *parser) unexpected(wanted string) error {
 		advice = "; " + commaAdvice
 	case p.kind == number && !p.leads:
 		advice = "; a name cannot start with a digit"
+	case strings.HasPrefix(p.text+p.next.text, "/*"), strings.HasPrefix(p.text+p.next.text, "//"):
+		advice = `; a remark starts with \, and lp_solve's format is not read`
+	case p.leads && p.previous.leads && p.previous.kind == word && p.section != none:
+		advice = fmt.Sprintf("; %s is not a known section", textfile.Quote(p.previous.text))
 	case p.kind == slash:
 		advice = "; write a fraction as a decimal number"
 	case p.text[0] == '#' || p.text[0] == '%' || p.kind == times && p.leads:

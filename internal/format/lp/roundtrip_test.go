@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-	"unicode"
 
 	"github.com/google/go-cmp/cmp"
 
@@ -26,9 +25,9 @@ func legal(names []string) []string {
 	mapped := make([]string, len(names))
 	for i, name := range names {
 		mapped[i] = "_"
-		for _, r := range name {
-			if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '.' {
-				mapped[i] += string(r)
+		for _, r := range []byte(name) {
+			if r|0x20-'a' < 26 || r-'0' <= 9 || r == '.' {
+				mapped[i] += string(rune(r))
 			} else {
 				mapped[i] += fmt.Sprintf("_%x_", r)
 			}

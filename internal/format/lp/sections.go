@@ -69,7 +69,8 @@ func (p *parser) keyword() (section, int) {
 	case s == semiContinuous && p.next.kind == minus && strings.EqualFold(third.text, "continuous"):
 		return s, 3
 	case p.next.kind == colon:
-		if !(s == constraints && inObjective) && (!third.leads || third.kind.isSign()) {
+		// It is a label if a constraint follows, but no label stands within the objective.
+		if isLabel := !third.leads || third.kind.isSign(); isLabel && (s != constraints || !inObjective) {
 			return none, 0
 		}
 	case p.next.kind.isSign() && (s == constraints || s == bounds):

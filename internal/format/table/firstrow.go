@@ -3,7 +3,6 @@ package table
 import (
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 )
 
@@ -118,7 +117,7 @@ func (s *sheet) isHeaderOfSamples(r record) bool {
 	case e.alone > 0, r.cells[0] == "" && s.numeric[0] && !slices.ContainsFunc(cellsAt(s.sample[1:], 0), isPlaceholder):
 		return true
 	case len(s.sample) <= fewestToCompare:
-		return false
+		return years && e.numeric > 1 && e.far == e.numeric
 	case e.numeric >= manyColumns:
 		return 2*e.unlike > e.numeric
 	default:
@@ -138,13 +137,19 @@ func (s *sheet) mayBeHeader() bool {
 	case !s.payoffs && (countsUp(cells) && (cells[0] == "0" || len(cells) > 2) || r.cells[0] == "" && s.used[0]):
 		return true
 	}
-	e := s.weighFirstRow()
-	if len(cells) > 1 && areYears(cells) && (len(s.sample) == 1 || !areYears(s.numbersIn(s.sample[1]))) {
+	var second []string
+	if len(s.sample) > 1 {
+		second = s.numbersIn(s.sample[1])
+	}
+	// The first row of a game often is −1, 0, 1.
+	mayLabel := !s.payoffs || !s.numeric[0]
+	if len(cells) > 1 && areYears(cells) && !areYears(second) || mayLabel && s.areEvenlySpaced(cells) && !s.areEvenlySpaced(second) {
 		return true
 	}
+	e := s.weighFirstRow()
 	allUnlike := e.numeric > 0 && e.unlike == e.numeric
 	if len(s.sample) <= fewestToCompare {
-		return allUnlike && !s.numeric[0] && (areYears(cells) || s.isSequence(cells))
+		return allUnlike && mayLabel && (areYears(cells) || s.isSequence(cells) && (!s.numeric[0] || e.whole == e.numeric))
 	}
 	return allUnlike || e.alone > 0 || s.isSequence(cells) && 2*e.unlike > e.numeric || e.repeating > 0 && e.novel == e.repeating
 }
@@ -199,66 +204,4 @@ func (s *sheet) findHeaderAmongWords(records []record, choice Header) (int, erro
 
 func (s *sheet) numbersIn(r record) []string {
 	return slices.DeleteFunc(slices.Clone(r.cells), func(cell string) bool { return !s.isNumber(cell) })
-}
-
-// isSequence reports whether two numbers or more rise throughout, or fall throughout.
-func (s *sheet) isSequence(cells []string) bool {
-	values := make([]float64, len(cells))
-	for i, cell := range cells {
-		values[i], _ = s.numbers.either(cell)
-	}
-	return len(values) > 1 && isMonotone(values)
-}
-
-func isMonotone(values []float64) bool {
-	for i := 1; i < len(values); i++ {
-		if values[i] == values[i-1] || values[i] > values[i-1] != (values[1] > values[0]) {
-			return false
-		}
-	}
-	return true
-}
-
-func areYears(cells []string) bool {
-	years := make([]float64, len(cells))
-	for i, cell := range cells {
-		year, err := strconv.Atoi(cell)
-		if err != nil || year < 1700 || year > 2200 {
-			return false
-		}
-		years[i] = float64(year)
-	}
-	return len(years) > 0 && isMonotone(years)
-}
-
-// countsUp reports whether cells are 0, 1, 2, … or 1, 2, 3, ….
-func countsUp(cells []string) bool {
-	start := 1
-	if len(cells) > 0 && cells[0] == "0" {
-		start = 0
-	}
-	for i, cell := range cells {
-		if cell != strconv.Itoa(start+i) {
-			return false
-		}
-	}
-	return len(cells) > 1
-}
-
-func isWhole(cell string) bool {
-	cell = strings.TrimPrefix(cell, "-")
-	return cell != "" && countDigits(cell) == len(cell)
-}
-
-func allDiffer(cells []string) bool {
-	return len(slices.Compact(slices.Sorted(slices.Values(cells)))) == len(cells)
-}
-
-// repeatsThroughout reports whether each of the cells occurs twice or more.
-func repeatsThroughout(cells []string) bool {
-	counts := map[string]int{}
-	for _, cell := range cells {
-		counts[strings.ToLower(cell)]++
-	}
-	return !slices.ContainsFunc(cells, func(cell string) bool { return counts[strings.ToLower(cell)] == 1 })
 }

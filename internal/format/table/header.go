@@ -213,6 +213,11 @@ func (s *sheet) acceptNoHeader(records []record, first int, choice Header) error
 		}
 	}
 	s.skipTitles(records[:first])
+	if first > 0 && !s.numeric[0] && !isJustAbove(records, first) {
+		if r := records[first-1]; len(r.cells) == s.width && !isRemark(r) && r.line+1 == records[first].line {
+			s.warn(r.line, "skipped as a title, though it could be a row with no values")
+		}
+	}
 	if s.guessedNoHeader = choice == GuessHeader; s.guessedNoHeader && s.mayBeHeader() {
 		s.warn(records[first].line, "read as data; use --header if it names the columns, and --no-header if not")
 	}
@@ -235,11 +240,12 @@ func (s *sheet) wrongWidth(r record) error {
 		count = extent
 	}
 	advice := ""
-	if s.guessedNoHeader && r.line == s.body.line && count == s.width-1 {
+	switch {
+	case s.guessedNoHeader && r.line == s.body.line && count == s.width-1:
 		advice = "; use --header if it holds the names"
-	} else if s.headerLine == 0 && count == s.width-1 && !s.hasNumber(r) {
+	case s.headerLine == 0 && count == s.width-1 && !s.hasNumber(r):
 		advice = "; use --header if it names all columns but the first"
-	} else if count > s.width && s.numbers.separator == ',' {
+	case count > s.width && s.numbers.separator == ',':
 		advice = "; a cell with a comma in it needs quotes"
 	}
 	return textfile.Errorf(r.line, min(count, s.width)+1, "the table has %d columns, but this row has %d%s", s.width, count, advice)

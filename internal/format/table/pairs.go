@@ -16,7 +16,7 @@ var pair = sync.OnceValue(func() *regexp.Regexp {
 
 // withAdviceOnPairs adds to the fault of a table whose start has a pair in brackets, or two side by side.
 func withAdviceOnPairs(err error, text string) error {
-	if regexp.MustCompile(`[(\[] *[-+−]?[\d./]+ *[,;] *[-+−]?\d|\d,[-+−]?[\d./]+[ \t]+[-+−]?[\d./]+,[-+−]?\d`).MatchString(text[:min(len(text), sampleBytes)]) {
+	if regexp.MustCompile(`[(\[] *[-+−]?[\d./]+ *[,;] *[-+−]?\d|\d[,;][-+−]?[\d./]+[ \t]+[-+−]?[\d./]+[,;][-+−]?\d`).MatchString(text[:min(len(text), sampleBytes)]) {
 		return textfile.WithAdvice(err, "a cell is the row player's payoff, unless every cell is a pair such as (1, -1)")
 	}
 	return err

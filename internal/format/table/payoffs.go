@@ -68,6 +68,7 @@ func parseMatrix(text string, options Options) (_ *Payoffs, comma place, _ error
 		return nil, comma, err
 	}
 	p.RowNames = make([]string, 0, rows)
+	warned := false
 	p.Values, err = s.read(rows, len(columns), func(values []float64, r record) ([]float64, error) {
 		row, label := len(values)/len(columns), ""
 		for _, j := range columns {
@@ -75,7 +76,10 @@ func parseMatrix(text string, options Options) (_ *Payoffs, comma place, _ error
 			if err != nil {
 				return nil, err
 			}
-			values = append(values, value)
+			if values = append(values, value); !warned && strings.Contains(r.cells[j], "/-") {
+				warned = true
+				s.warn(r.line, "%s is read as a fraction; write two players' payoffs with a comma", textfile.Quote(r.cells[j]))
+			}
 		}
 		if labels >= 0 {
 			label = r.cells[labels]

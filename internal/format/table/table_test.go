@@ -215,6 +215,8 @@ var payoffTables = []reading{
 	{name: "told pairs", text: "1,0 0,2\n0,1 1,0", options: Options{Decimal: DecimalPoint}, want: "[1 2] [1 2] [1 0 0 1] [0 2 1 0]"},
 	{name: "numbers with several sums", text: "1,0 0,2\n0,1 1,0", want: "[1 2] [1 2] [1 0.2 0.1 1]", warning: `line 1: "1,0" is read as one`},
 	{name: "two columns are no pairs", text: "1,-1\n-1,1", want: "[1 2] [1 2] [1 -1 -1 1]"},
+	{name: "pairs with a slash", text: "1/-1 -1/1", want: "[1] [1 2] [-1 -1]", warning: `line 1: "1/-1" is read as a fraction`},
+	{name: "an even first row", text: "-1 0 1\n2 0 5", want: "[1 2] [1 2 3] [-1 0 1 2 0 5]"},
 	{name: "one cell", text: "5", want: "[1] [1] [5]"},
 	{name: "one column", text: "5\n6", want: "[1 2] [1] [5 6]"},
 }
