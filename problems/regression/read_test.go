@@ -89,3 +89,10 @@ func TestSkipUnusedTakesMemoryForTheEntriesAlone(t *testing.T) {
 		t.Error("without SkipUnused, the index is accepted")
 	}
 }
+
+func TestAFileOfZerosFitsTheMean(t *testing.T) {
+	fit, err := regression.Lasso(t.Context(), readText(t, "1 3:0\n5 3:0\n", regression.ReadOptions{}), 1, regression.Settings{})
+	if err != nil || fit.Intercept != 3 || !slices.Equal(fit.Coefficients, []float64{0, 0, 0}) {
+		t.Errorf("got %+v, %v", fit, err)
+	}
+}

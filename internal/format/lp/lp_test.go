@@ -183,6 +183,7 @@ var refused = []textfiletest.Refusal{
 	refusal(edit("<= 4", ""), 5, `"c2" stands where`),
 	refusal(edit("<= 4", "<="), 5, `"c2" on the right-hand side`),
 	refusal(edit("4", "4 3"), 4, "the end of the constraint"),
+	refusal(edit("4", "y\n * x"), 5, "a remark starts"),
 	refusal(edit("4", "4k"), 4, `"k" on the right-hand side`),
 	refusal(edit("4", "4,5"), 4, "decimal point"),
 	refusal(edit("4", "1e999"), 4, "not a finite number"),

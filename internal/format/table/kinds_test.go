@@ -87,6 +87,8 @@ func numberedWords(count int) []string {
 var refusedColumns = []refusal{
 	refuse(twice("1", "2", "oops"), "line 4, column 2", `"oops" under "c" is not a finite number`),
 	refuse(twice("x", "x", "5"), "line 2, column 2", "not a finite number"),
+	refuse(twice("5", "5", "5", "u", "v"), "line 5, column 2", "not a finite number"),
+	refuse("a,b,x,y\n0,0,1,0\nu,v,1,1\n1,w,1,2\n2,3,1,3\n3,4,1,4", "line 3, column 1", "--drop a,b"),
 	refuse(twice("0", "2", "True"), "line 4, column 2", "not a finite number"),
 	refuse(twice("1", "2", "inf"), "line 4, column 2", "not a finite number", skip),
 	refuse("x,y\n1,2\n3,4\nNA,oops", "line 4, column 2", `in the target, "oops"`, skip),

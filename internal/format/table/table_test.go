@@ -217,6 +217,8 @@ var payoffTables = []reading{
 	{name: "two columns are no pairs", text: "1,-1\n-1,1", want: "[1 2] [1 2] [1 -1 -1 1]"},
 	{name: "pairs with a slash", text: "1/-1 -1/1", want: "[1] [1 2] [-1 -1]", warning: `line 1: "1/-1" is read as a fraction`},
 	{name: "an even first row", text: "-1 0 1\n2 0 5", want: "[1 2] [1 2 3] [-1 0 1 2 0 5]"},
+	{name: "one column of decimals", text: "\"1,0\"\n\"0,1\"\n\"1,0\"\n\"0,1\"", want: "[1 2 3 4] [1] [1 0.1 1 0.1]", warning: `line 1: "1,0" is read as one`},
+	{name: "two decimals with one sum", text: "1,2;2,1", want: "[1] [1 2] [1.2 2.1]", warning: `line 1: "1,2" is read as one`},
 	{name: "one cell", text: "5", want: "[1] [1] [5]"},
 	{name: "one column", text: "5\n6", want: "[1 2] [1] [5 6]"},
 }
@@ -244,6 +246,7 @@ var refusedPayoffs = []refusal{
 	refuse("3,4\n1/0,5", "line 2, column 1", "not a finite number"),
 	refuse("1,-1 0,0\n0,0 1", "line 1, column 1", "a cell is the row player's payoff"),
 	refuse("(1, -1) 0\n0 (1, -1)", "line 1, column 1", "a cell is the row player's payoff"),
+	refuse("L,R\n1,5,2,5\n3,5,4,5", "line 1, column 3", "this row has 2"),
 	refuse("1,234;5,678\n2,345;1,111", "line 1, column 1", "--decimal"),
 	refuse(",1,1\n6,5,4\n7,5,4", "line 1, column 1", "empty"),
 	refuse(strings.Repeat("x,5\n", sampleRows)+"3,4", "line 65, column 1", "column of labels"),
