@@ -134,7 +134,7 @@ func (s *sheet) mayBeHeader() bool {
 		return true
 	case !allDiffer(cells):
 		return false
-	case !s.payoffs && (countsUp(cells) && (cells[0] == "0" || len(cells) > 2) || r.cells[0] == "" && s.used[0]):
+	case !s.payoffs && (slices.Equal(s.valuesOf(cells), []float64{0, 1}) || countsUp(cells) && len(cells) > 2 || r.cells[0] == "" && s.used[0]):
 		return true
 	}
 	var second []string

@@ -38,6 +38,7 @@ var firstRows = []reading{
 	{name: "quotes above repeated numbers", text: "\"My\" \"data\"\n3 1 5\n3 2 3", want: "[1 2] 3 [3 1 3 2] [5 3]", warning: "line 1: skipped as a title"},
 	{name: "one row with a long cell", text: "1,2,\"a\nc d\ne f\ng h\"", options: drop("3"), want: "[1] 2 [1] [2]"},
 	{name: "one row above empty ones", text: "5,2\n,\t\n,\t\n", want: "[1] 2 [5] [2]"},
+	{name: "pandas, respelt", text: "0.0,1.0\n" + fractions, want: "[1] 2 [0 11.5 12.5 13.5] [1 2.5 4.1 6.9]", warning: asData},
 	{name: "doses", text: "500,250\n" + fractions, want: "[1] 2 [500 11.5 12.5 13.5] [250 2.5 4.1 6.9]", warning: asData},
 	{name: "a word that does not recur", text: "sex,5\nf,4\nm,6\nf,7\nm,5\n", options: drop(), want: "[1=m 1=sex] 2 [0 1 0 0 1 0 0 0 1 0] [5 4 6 7 5]", warning: asData + "\nread as categories"},
 	{name: "ordinary data", text: "12,3.5\n" + fractions, want: "[1] 2 [12 11.5 12.5 13.5] [3.5 2.5 4.1 6.9]"},

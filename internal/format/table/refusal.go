@@ -63,24 +63,28 @@ func (s *sheet) refuseUnusable(columns []*column, target int, options Options) e
 	return textfile.Errorf(complaints[0].line, complaints[0].column, "%s", strings.Join(causes, ". Also, "))
 }
 
-// refuseStrayRow blames a row, not its columns, if it has the first words of several columns of
-// numbers: it is a header, a row of units or a footnote. So is a first row with the only word of one.
-func (s *sheet) refuseStrayRow(columns []*column) error {
-	var blamed *column
-	first := map[int]*column{}
+// blameRow returns a column of numbers whose first word is the fault of its row, or nil. That row has
+// words in several such columns, as a header or a row of units has, or is a first row with the only word.
+func (s *sheet) blameRow(columns []*column) *column {
+	byLine := map[int]*column{}
 	for _, c := range columns {
 		if c.kind != strayWord || c.words > c.numbers {
 			continue
 		}
 		line := c.firstWord.line
 		if s.guessedNoHeader && line == s.body.line && c.words == 1 {
-			first[line] = c
+			return c
 		}
-		if blamed = first[line]; blamed != nil && (blamed.words == c.words) {
-			break
+		if other := byLine[line]; other != nil && other.words == c.words {
+			return other
 		}
-		first[line], blamed = c, nil
+		byLine[line] = c
 	}
+	return nil
+}
+
+func (s *sheet) refuseStrayRow(columns []*column) error {
+	blamed := s.blameRow(columns)
 	if blamed == nil {
 		return nil
 	}
