@@ -65,6 +65,11 @@ func (l *lexer) scan() token {
 		return token{kind: endOfFile, line: max(l.last, 1), leads: true}
 	}
 	k, size := classify(l.rest)
+	if k == number && l.line > l.last { // The colon shows that 1st: names a row.
+		if label := nameLength(l.rest); strings.HasPrefix(l.rest[label:], ":") {
+			k, size = word, label
+		}
+	}
 	t := token{kind: k, text: l.rest[:size], line: l.line, leads: l.line > l.last}
 	l.rest, l.last = l.rest[size:], l.line
 	return t

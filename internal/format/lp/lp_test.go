@@ -93,6 +93,7 @@ var accepted = []reading{
 	{name: "number on the left", text: edit("x + y <= 4", "4 >= x + y")},
 	{name: "a sign begins the next constraint", text: edit("c2: x", "+ x")},
 	{name: "numbers as labels", text: edit("c1", "1"), change: func(m *program.Model) { m.RowNames[0] = "1" }},
+	{name: "a label that starts with a digit", text: edit("c1", "1st"), change: func(m *program.Model) { m.RowNames[0] = "1st" }},
 	{name: "keywords as labels", text: edit("c1", "bounds", "obj", "max"), change: func(m *program.Model) { m.RowNames[0] = "bounds" }},
 	{name: "equation", text: edit("<=", "="), change: limited(4, 4)},
 	{name: "range", text: edit("c1:", "c1: -2 <= 1 +"), change: limited(-3, 3)},
