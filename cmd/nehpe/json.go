@@ -50,30 +50,36 @@ func (x number) MarshalJSON() ([]byte, error) {
 // since it may be too long for the memory as text.
 type array func(w *bufio.Writer)
 
+// beginElement returns a buffer with the comma, if one is due.
+func beginElement(w *bufio.Writer, position int) []byte {
+	if position == 0 {
+		return w.AvailableBuffer()
+	}
+	return append(w.AvailableBuffer(), ',')
+}
+
 func (v vector) valuesJSON(w *bufio.Writer) {
+	zero := []byte("0")
 	for position, place := range v.entries() {
-		text := append(w.AvailableBuffer(), ",0"[1-min(position, 1):]...)
+		value := zero
 		if place >= 0 && v.values[place] != 0 {
-			value, _ := number(v.values[place]).MarshalJSON() // a finite number always has an encoding
-			text = append(text[:len(text)-1], value...)
+			value, _ = number(v.values[place]).MarshalJSON() // a finite number always has an encoding
 		}
-		_, _ = w.Write(text) // Flush reports a failure.
+		_, _ = w.Write(append(beginElement(w, position), value...)) // Flush reports a failure.
 	}
 }
 
 func (v vector) namesJSON(w *bufio.Writer) {
-	count := len(v.names)
-	if v.indices != nil {
-		count = v.indices[len(v.indices)-1] - v.firstIndex + 1
-	}
-	for position := range count {
-		text := append(w.AvailableBuffer(), ","[:min(position, 1)]...)
-		if v.indices != nil {
-			text = append(strconv.AppendInt(append(text, '"'), int64(v.firstIndex+position), 10), '"')
-		} else {
-			text = append(text, visible.Quote(v.names[position])...)
+	if v.indices == nil {
+		for position, name := range v.names {
+			_, _ = w.Write(append(beginElement(w, position), visible.Quote(name)...))
 		}
-		_, _ = w.Write(text)
+		return
+	}
+	first, count := span(v.indices)
+	for position := range count {
+		text := strconv.AppendInt(append(beginElement(w, position), '"'), int64(first+position), 10)
+		_, _ = w.Write(append(text, '"'))
 	}
 }
 

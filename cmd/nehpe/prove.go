@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/verify"
 )
 
@@ -69,6 +70,6 @@ func proofsText(proofs []verify.Proof, asked int, full bool) string {
 			text.WriteString(proof.Cases[i].String() + "\n\n")
 		}
 	}
-	fmt.Fprintf(&text, "%d of %s proved%s\n", proved, count(asked, "instance"), unchecked(asked-len(proofs)))
+	fmt.Fprintf(&text, "%d of %s proved%s\n", proved, visible.Count(asked, "instance"), unchecked(asked-len(proofs)))
 	return text.String()
 }

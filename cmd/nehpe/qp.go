@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/nehpe/nehpe/framework"
+	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/problems/qp"
 )
 
@@ -69,7 +70,7 @@ func readProgram(r io.Reader, options qp.ReadOptions, absolute float64) (problem
 	if p.Name != "" {
 		title += " " + p.Name
 	}
-	title += fmt.Sprintf(", %s, %s", count(len(p.Names), "variable"), count(len(p.RowNames), "row"))
+	title += fmt.Sprintf(", %s, %s", visible.Count(len(p.Names), "variable"), visible.Count(len(p.RowNames), "row"))
 	if p.Maximize {
 		title += ", maximized"
 	}

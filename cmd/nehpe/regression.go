@@ -11,6 +11,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/internal/format/libsvm"
+	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/problems/regression"
 )
 
@@ -108,18 +109,19 @@ func parseAlpha(text string) (float64, error) {
 func (m *model) problem(data regression.Data) problem {
 	rows, cols := data.X.Dims()
 	x := vector{key: "x", namesKey: "names", title: "coefficients", names: data.Names}
-	if data.Indices != nil && !m.skipUnused {
-		first, last := libsvm.FirstIndex(data.Indices), data.Indices[cols-1]
-		switch unused := last - first - (cols - 1); {
-		case last > libsvm.MaxIndex:
-			data.Warnings = append(data.Warnings, fmt.Sprintf("the index %d is above %d, so only the indices in use are listed, as with --skip-unused", last, libsvm.MaxIndex))
-		case unused > 0:
-			if x.indices, x.firstIndex, cols = data.Indices, first, cols+unused; unused > mostUnusedShown {
-				data.Warnings = append(data.Warnings, fmt.Sprintf("%d of the %d indices are unused, and --json lists them all unless you give --skip-unused", unused, cols))
-			}
+	switch {
+	case data.Indices == nil || m.skipUnused:
+	case data.Indices[cols-1] > libsvm.MaxIndex:
+		data.Warnings = append(data.Warnings, fmt.Sprintf("the index %d is above %d, so only the indices in use are listed, as with --skip-unused",
+			data.Indices[cols-1], libsvm.MaxIndex))
+	default:
+		x.indices = data.Indices
+		_, cols = span(data.Indices)
+		if unused := cols - len(data.Indices); unused > mostUnusedShown {
+			data.Warnings = append(data.Warnings, fmt.Sprintf("%d of the %d indices are unused, and --json lists them all unless you give --skip-unused", unused, cols))
 		}
 	}
-	title := fmt.Sprintf("%s of %q on %s, %s, alpha %v", m.name, data.TargetName, count(cols, "column"), count(rows, "row"), m.alpha)
+	title := fmt.Sprintf("%s of %q on %s, %s, alpha %v", m.name, data.TargetName, visible.Count(cols, "column"), visible.Count(rows, "row"), m.alpha)
 	if m.standardize {
 		title += ", standardized"
 	}

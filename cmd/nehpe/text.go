@@ -112,11 +112,11 @@ func (a *answer) certificate() string {
 	}
 	inclusion := a.Certificate.Inclusion.String()
 	if a.audited {
-		inclusion += fmt.Sprintf("; the audit proved it at %d of %s", a.proved, count(a.Steps, "step"))
+		inclusion += fmt.Sprintf("; the audit proved it at %d of %s", a.proved, visible.Count(a.Steps, "step"))
 	}
 	condition := "held at every step"
 	if a.Status == framework.Violated {
-		condition = "held for " + count(a.Steps, "step")
+		condition = "held for " + visible.Count(a.Steps, "step")
 	}
 	if a.Verified < a.Steps {
 		condition += fmt.Sprintf(" (%d too short to test above rounding)", a.Steps-a.Verified)
@@ -235,11 +235,4 @@ func duration(d time.Duration) string {
 		return fmt.Sprintf("%.1f ms", 1000*d.Seconds())
 	}
 	return fmt.Sprintf("%.2f s", d.Seconds())
-}
-
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }

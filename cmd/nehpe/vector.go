@@ -3,6 +3,8 @@ package main
 import (
 	"iter"
 	"strconv"
+
+	"github.com/nehpe/nehpe/internal/format/libsvm"
 )
 
 // A vector is a part of the solution.
@@ -12,16 +14,22 @@ type vector struct {
 	names         []string
 	values        []float64
 	// indices, unless nil, says that the names are these rising numbers, and that
-	// the vector has a 0 for each number between them, from firstIndex on.
-	indices    []int
-	firstIndex int
+	// the vector has a 0 for each number between them, from where LIBSVM starts counting.
+	indices []int
+}
+
+// span returns the first index, and how many there are with the unused ones.
+func span(indices []int) (first, count int) {
+	first = libsvm.FirstIndex(indices)
+	return first, indices[len(indices)-1] - first + 1
 }
 
 func (v vector) length() int {
 	if len(v.values) == 0 || v.indices == nil {
 		return len(v.values)
 	}
-	return v.indices[len(v.indices)-1] - v.firstIndex + 1
+	_, count := span(v.indices)
+	return count
 }
 
 // entries yields the position of each entry, and its place among the values, or −1 for a 0 between the indices.
@@ -30,7 +38,7 @@ func (v vector) entries() iter.Seq2[int, int] {
 		next := 0
 		for position := range v.length() {
 			place := -1
-			if v.indices == nil || v.indices[next] == v.firstIndex+position {
+			if v.indices == nil || v.indices[next] == libsvm.FirstIndex(v.indices)+position {
 				place, next = next, next+1
 			}
 			if !yield(position, place) {
@@ -48,7 +56,7 @@ func (v vector) spread() vector {
 	whole := v
 	whole.indices, whole.names, whole.values = nil, make([]string, v.length()), make([]float64, v.length())
 	for position, place := range v.entries() {
-		if whole.names[position] = strconv.Itoa(v.firstIndex + position); place >= 0 {
+		if whole.names[position] = strconv.Itoa(libsvm.FirstIndex(v.indices) + position); place >= 0 {
 			whole.values[position] = v.values[place]
 		}
 	}

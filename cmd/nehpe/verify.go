@@ -11,6 +11,7 @@ import (
 
 	"github.com/nehpe/nehpe/framework"
 	"github.com/nehpe/nehpe/instances"
+	"github.com/nehpe/nehpe/internal/visible"
 	"github.com/nehpe/nehpe/verify"
 )
 
@@ -116,7 +117,7 @@ func kitText(reports []verify.Report, asked int, full bool) string {
 			passed++
 		}
 	}
-	fmt.Fprintf(&text, "%d of %s passed%s\n", passed, count(asked, "instance"), unchecked(asked-len(reports)))
+	fmt.Fprintf(&text, "%d of %s passed%s\n", passed, visible.Count(asked, "instance"), unchecked(asked-len(reports)))
 	return text.String()
 }
 

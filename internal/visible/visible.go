@@ -49,6 +49,14 @@ func Cut(text string, limit int) string {
 	return text
 }
 
+// Count returns a number with its noun, whose plural ends in s.
+func Count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
 // JSON escapes the hidden characters that encoding/json leaves in the strings of
 // compact JSON, such as U+009B, which a terminal obeys. The value is unchanged.
 func JSON(compact []byte) string {

@@ -15,13 +15,13 @@ import (
 )
 
 // A Layout says how the fields of an MPS file are told apart.
-type Layout int
+type Layout = mps.Layout
 
 // The choices of [Layout].
 const (
-	GuessLayout Layout = iota
-	FixedLayout        // by their columns, so that names may have spaces
-	FreeLayout         // by white space
+	GuessLayout = mps.GuessLayout
+	FixedLayout = mps.FixedLayout // by their columns, so that names may have spaces
+	FreeLayout  = mps.FreeLayout  // by white space
 )
 
 // ReadOptions overrule the guesses about a file. The zero value guesses.
@@ -36,15 +36,14 @@ func Read(r io.Reader) (Problem, error) { return ReadWith(r, ReadOptions{}) }
 
 // ReadWith is [Read] with options.
 func ReadWith(r io.Reader, options ReadOptions) (Problem, error) {
-	layout, ok := map[Layout]mps.Layout{GuessLayout: mps.GuessLayout, FixedLayout: mps.FixedLayout, FreeLayout: mps.FreeLayout}[options.Layout]
-	if !ok {
+	if options.Layout < GuessLayout || options.Layout > FreeLayout {
 		return Problem{}, fmt.Errorf("qp: the Layout %d is not GuessLayout, FixedLayout or FreeLayout", options.Layout)
 	}
 	model, err := textfile.Parse(r, func(text string) (*stated.Model, error) {
 		if lp.Begins(text) {
 			return lp.Parse(text)
 		}
-		return mps.Parse(text, layout)
+		return mps.Parse(text, options.Layout)
 	})
 	if err != nil {
 		return Problem{}, fmt.Errorf("qp: %w", err)

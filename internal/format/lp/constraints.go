@@ -12,6 +12,8 @@ import (
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
+const noQuadraticRows = "quadratic constraints are not supported"
+
 // A side is what stands on one side of a relation, less its variables, which go straight into the row.
 type side struct {
 	constant     float64
@@ -78,7 +80,7 @@ func (p *parser) readConstraint() error {
 // readRelations reads "sum ≤ sum", "number ≤ sum" or "number ≤ sum ≤ number".
 func (p *parser) readRelations(named bool) (interval, error) {
 	limits := interval{math.Inf(-1), math.Inf(1)}
-	left, err := p.readSide(1, false)
+	left, err := p.readSide(false)
 	if err != nil {
 		return limits, err
 	}
@@ -88,11 +90,11 @@ func (p *parser) readRelations(named bool) (interval, error) {
 	}
 	p.advance()
 	if left.hasVariables || left.terms == 0 {
-		right, err := p.readSide(-1, true)
+		right, err := p.readSide(true)
 		limits.restrict(relation, program.Limit(right.constant)-left.constant)
 		return limits, err
 	}
-	middle, err := p.readSide(1, false)
+	middle, err := p.readSide(false)
 	limits.restrict(mirrored(relation), program.Limit(left.constant)-middle.constant)
 	switch {
 	case err != nil:
@@ -132,9 +134,9 @@ func (p *parser) readLimit() (float64, error) {
 	return program.Limit(sign * value), err
 }
 
-// readSide reads a sum, and adds its variables to the row, times the factor. A right-hand side
+// readSide reads a sum, and adds its variables to the row, as if moved to the left. A right-hand side
 // must have a term, and ends with its line, since the next constraint may begin with a sign.
-func (p *parser) readSide(factor float64, isRight bool) (s side, err error) {
+func (p *parser) readSide(isRight bool) (s side, err error) {
 	if !isRight && p.kind.isRelation() {
 		return s, nil
 	}
@@ -145,21 +147,25 @@ func (p *parser) readSide(factor float64, isRight bool) (s side, err error) {
 			s.constant += math.Inf(int(sign))
 			continue
 		}
-		t, line := term{second: 0}, p.line
-		if p.kind != opening {
-			t, err = p.readTerm(sign, isRight)
+		line := p.line
+		if p.kind == opening {
+			return s, p.fail(noQuadraticRows)
 		}
+		t, err := p.readTerm(sign, isRight)
 		switch {
 		case err != nil:
 			return s, err
 		case t.second != absent:
-			return s, textfile.Errorf(line, 0, "quadratic constraints are not supported")
+			return s, textfile.Errorf(line, 0, noQuadraticRows)
 		case t.first == absent:
 			s.constant += t.coefficient
 			continue
 		}
 		s.hasVariables = true
-		p.addEntry(t.first, factor*t.coefficient)
+		if isRight {
+			t.coefficient = -t.coefficient
+		}
+		p.addEntry(t.first, t.coefficient)
 		if err := p.checkGrowth(); err != nil {
 			return s, err
 		}

@@ -17,8 +17,8 @@ type parser struct {
 	lexer    lexer
 
 	model    program.Model
-	warnings program.Warnings
-	growth   program.Growth
+	warnings textfile.Warnings
+	growth   textfile.Growth
 	section  section
 
 	variables []variable

@@ -78,5 +78,5 @@ func (p *parser) acceptInfinity() bool { return program.IsInfinity(p.text) && p.
 
 // checkGrowth is called for each term and each row.
 func (p *parser) checkGrowth() error {
-	return p.growth.Check(len(p.model.Constraints)+3*len(p.products), len(p.model.RowNames)+2*len(p.variables))
+	return p.growth.Check(program.Bytes(len(p.model.Constraints)+3*len(p.products), len(p.model.RowNames)+2*len(p.variables)))
 }

@@ -45,14 +45,10 @@ func Detect(text string) bool {
 
 // Parse reads a model from the text that textfile.Read returned. A fault is a *textfile.Error.
 func Parse(text string, choice Layout) (*program.Model, error) {
-	switch choice {
-	case FixedLayout:
-		return newParser(FixedLayout).parse(text)
-	case FreeLayout:
-		return newParser(FreeLayout).parse(text)
-	default:
+	if choice == GuessLayout {
 		return parseEither(text)
 	}
+	return newParser(choice).parse(text)
 }
 
 // parseEither finds the layout, which nothing in a file states. Fixed goes first because it

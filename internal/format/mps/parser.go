@@ -12,8 +12,8 @@ import (
 // parser holds one attempt to read a file, in one layout.
 type parser struct {
 	model    program.Model
-	warnings program.Warnings
-	growth   program.Growth
+	warnings textfile.Warnings
+	growth   textfile.Growth
 	line     int
 
 	layout Layout
@@ -88,7 +88,7 @@ func (p *parser) parse(text string) (*program.Model, error) {
 		if err := p.readLine(line, appendWords(buffer, line)); err != nil {
 			return nil, err
 		}
-		if err := p.growth.Check(len(p.model.Constraints)+2*len(p.terms), len(p.rows)+len(p.columns)); err != nil {
+		if err := p.growth.Check(program.Bytes(len(p.model.Constraints)+2*len(p.terms), len(p.rows)+len(p.columns))); err != nil {
 			return nil, err
 		}
 	}

@@ -2,11 +2,9 @@
 package program
 
 import (
-	"fmt"
 	"math"
 	"strings"
 
-	"github.com/nehpe/nehpe/internal/format/textfile"
 	"github.com/nehpe/nehpe/internal/numeric/sparse"
 )
 
@@ -50,34 +48,5 @@ func IsInfinity(word string) bool {
 	return strings.EqualFold(word, "inf") || strings.EqualFold(word, "infinity") || word == "∞"
 }
 
-// Warnings keeps the first warning of each kind.
-type Warnings struct {
-	List  []string
-	kinds map[string]bool
-}
-
-// Add records a warning, unless one had the same format.
-func (w *Warnings) Add(line int, format string, args ...any) {
-	if w.kinds == nil {
-		w.kinds = map[string]bool{}
-	}
-	if !w.kinds[format] {
-		w.kinds[format] = true
-		w.List = append(w.List, fmt.Sprintf("line %d: ", line)+fmt.Sprintf(format, args...))
-	}
-}
-
-// Growth watches a model grow, so that the memory does not run out unannounced.
-type Growth struct{ checked int }
-
-// Check returns an error if the lists of a model of this size, in entries and in rows and
-// columns, could not be copied, as they are when they grow and when they are handed over.
-func (g *Growth) Check(entries, names int) error {
-	const entryBytes, nameBytes = 48, 96
-	bytes := entryBytes*entries + nameBytes*names
-	if bytes < g.checked+g.checked/16 {
-		return nil
-	}
-	g.checked = bytes
-	return textfile.Room(float64(bytes))
-}
+// Bytes returns about what a copy of a model takes, given its entries, and its rows and columns.
+func Bytes(entries, names int) int { return 48*entries + 96*names }

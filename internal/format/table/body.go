@@ -58,10 +58,7 @@ func (s *sheet) eachRow(visit func(record) error) error {
 			if len(r.cells) != s.width || s.numeric[0] {
 				continue
 			}
-			if s.remarkLikeRow == 0 {
-				s.remarkLikeRow = r.line
-				s.warn(r.line, "read as data, though it starts as a remark does; if it is one, remove it")
-			}
+			s.warnings.Add(r.line, "read as data, though it starts as a remark does; if it is one, remove it")
 		}
 		if err := s.checkShape(&r, needed, blank); err != nil {
 			return err

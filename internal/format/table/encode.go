@@ -6,10 +6,12 @@ import (
 	"strings"
 
 	"github.com/nehpe/nehpe/internal/format/textfile"
+	"github.com/nehpe/nehpe/internal/visible"
 )
 
-// encode reads the rows as numbers, by the columns' kinds.
-func (s *sheet) encode(columns []*column, target int, skipMissing bool) (*Data, error) {
+// encode reads the rows as numbers, by the columns' kinds. It leaves out those with a missing value
+// in a column where the tally saw one; without SkipMissing, such a table has been refused.
+func (s *sheet) encode(columns []*column, target int) (*Data, error) {
 	k := slices.IndexFunc(columns, func(c *column) bool { return c.at == target })
 	features := slices.Delete(slices.Clone(columns), k, k+1)
 	data := &Data{TargetName: s.nameOf(target)}
@@ -21,13 +23,13 @@ func (s *sheet) encode(columns []*column, target int, skipMissing bool) (*Data, 
 	}
 	data.Y = make([]float64, 0, rows)
 	var labels classes
-	line := 0
+	line, gappy := 0, withGaps(columns)
 	x, err := s.read(rows, data.Cols, func(values []float64, r record) ([]float64, error) {
 		if r.line <= line { // a second pass begins
 			data.Y, data.SkippedRows = data.Y[:0], 0
 		}
 		line = r.line
-		if skipMissing && lacksAny(columns, r) {
+		if lacksAny(gappy, r) {
 			data.SkippedRows++
 			return values, nil
 		}
@@ -69,7 +71,10 @@ func (s *sheet) encode(columns []*column, target int, skipMissing bool) (*Data, 
 			return nil, err
 		}
 	}
-	data.Warnings = append(slices.Clone(s.warnings), s.notes(data, features)...)
+	if features[0].at == 0 && s.hasEmptyCorner() {
+		s.warnings.Add(s.headerLine, "column 1 has no name and is used as a feature; if it numbers the rows, use --drop %s", s.position(0))
+	}
+	data.Warnings = slices.Concat(s.warnings.List, s.notes(data, features))
 	return data, nil
 }
 
@@ -119,11 +124,8 @@ func (s *sheet) refuseNoRow(columns []*column) error {
 
 // notes say what was made of the table, beyond reading its numbers.
 func (s *sheet) notes(data *Data, features []*column) (notes []string) {
-	if features[0].at == 0 && s.hasEmptyCorner() {
-		notes = append(notes, fmt.Sprintf("line %d: column 1 has no name and is used as a feature; if it numbers the rows, use --drop %s", s.headerLine, s.position(0)))
-	}
 	if data.SkippedRows > 0 {
-		notes = append(notes, fmt.Sprintf("left out for a missing value: %d of %s", data.SkippedRows, plural(data.Rows+data.SkippedRows, "row")))
+		notes = append(notes, fmt.Sprintf("left out for a missing value: %d of %s", data.SkippedRows, visible.Count(data.Rows+data.SkippedRows, "row")))
 	}
 	var varied, constant []Category
 	for _, c := range data.Categories {

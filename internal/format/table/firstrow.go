@@ -3,7 +3,6 @@ package table
 import (
 	"math"
 	"slices"
-	"strings"
 )
 
 // This file tells a header from data where the header is not simply words above numbers.
@@ -36,7 +35,7 @@ func (s *sheet) weighFirstRow() (e evidence) {
 			e.addNumber(s, cell, value, others)
 		case !slices.ContainsFunc(others, s.isNumber) && repeatsThroughout(others):
 			e.repeating++
-			if !slices.ContainsFunc(others, func(other string) bool { return strings.EqualFold(other, cell) }) {
+			if !recurs(cell, others) {
 				e.novel++
 			}
 		}
@@ -51,16 +50,22 @@ func (e *evidence) addNumber(s *sheet, cell string, value float64, others []stri
 			least, most, count = min(least, x), max(most, x), count+1
 		}
 	}
-	note := func(counter *int, holds bool) bool {
-		if holds {
-			*counter++
-		}
-		return holds
+	if count == 0 {
+		e.alone++
+		e.unlike++
+		return
 	}
-	alone := note(&e.alone, count == 0)
-	far := note(&e.far, count > 0 && max(least-value, value-most) > most-least)
-	whole := note(&e.whole, count > 0 && isWhole(cell) && !slices.ContainsFunc(others, isWhole))
-	note(&e.unlike, alone || far || whole)
+	far := max(least-value, value-most) > most-least
+	whole := isWhole(cell) && !slices.ContainsFunc(others, isWhole)
+	if far {
+		e.far++
+	}
+	if whole {
+		e.whole++
+	}
+	if far || whole {
+		e.unlike++
+	}
 }
 
 // guessNumericHeader reports whether the first row, which has numbers, is the header. It warns
@@ -81,7 +86,7 @@ func (s *sheet) guessNumericHeader() bool {
 		return false
 	}
 	if !s.payoffs || !slices.Equal(r.cells[1:], cellsAt(s.sample[1:], 0)) {
-		s.warn(r.line, "read as the header, though it has numbers; use --no-header if it is data, and --header if not")
+		s.warnings.Add(r.line, "read as the header, though it has numbers; use --no-header if it is data, and --header if not")
 	}
 	return true
 }
@@ -109,8 +114,11 @@ func (s *sheet) isHeaderOfPayoffs(r record) bool {
 func (s *sheet) isHeaderOfSamples(r record) bool {
 	cells := s.numbersIn(r)
 	years := areYears(cells)
-	if !years && !countsUp(cells) || s.isSequence(s.numbersIn(s.sample[1])) && len(cells) > 2 && isWhole(s.numbersIn(s.sample[1])[0]) {
+	if !years && !countsUp(cells) {
 		return false
+	}
+	if second := s.numbersIn(s.sample[1]); len(cells) > 2 && s.isSequence(second) && isWhole(second[0]) {
+		return false // the rows go on as the first does
 	}
 	const manyColumns = 5 // which do not count up by chance
 	switch e := s.weighFirstRow(); {
@@ -181,14 +189,15 @@ func (s *sheet) findHeaderAmongWords(records []record, choice Header) (int, erro
 			if isPlaceholder(cell) {
 				continue
 			}
-			if filled++; slices.ContainsFunc(cellsAt(s.sample[1:], j), func(other string) bool { return strings.EqualFold(other, cell) }) {
+			filled++
+			if recurs(cell, cellsAt(s.sample[1:], j)) {
 				recurring++
 			}
 		}
 		isHeader = 2*recurring < filled
 		s.guessedNoHeader = !isHeader
 		if reading := map[bool]string{true: "the header", false: "data"}[isHeader]; 0 < recurring && recurring < filled {
-			s.warn(r.line, "read as %s, though only some of its cells recur below it; use --header or --no-header", reading)
+			s.warnings.Add(r.line, "read as %s, though only some of its cells recur below it; use --header or --no-header", reading)
 		}
 	}
 	if !isHeader {

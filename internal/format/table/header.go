@@ -28,7 +28,7 @@ func (s *sheet) findHeader(records []record, choice Header) (int, error) {
 			return 0, s.wrongWidth(records[at])
 		}
 		if choice == WithHeader && isJustAbove(records, first) && !s.hasNumber(records[first-1]) && s.looksLikeData(records[at]) {
-			s.warn(records[first-1].line, "skipped as a title, since it does not have %d cells; --header takes line %d", s.width, records[at].line)
+			s.warnings.Add(records[first-1].line, "skipped as a title, since it does not have %d cells; --header takes line %d", s.width, records[at].line)
 		}
 	default:
 		return first, s.acceptNoHeader(records, first, choice)
@@ -43,7 +43,7 @@ func (s *sheet) takeHeader(records []record, at int, names []string) int {
 	copy(s.names, names)
 	s.numbersAsNames = slices.ContainsFunc(names, s.isNumber)
 	if s.payoffs && s.numeric[0] && names[0] == "" && records[at].cells[0] != "" {
-		s.warn(s.headerLine, "read as a header with no name for column 1, which then numbers the rows; if it is a title, remove it")
+		s.warnings.Add(s.headerLine, "read as a header with no name for column 1, which then numbers the rows; if it is a title, remove it")
 	}
 	first := at + 1
 	for first < len(records) && isRule(records[first]) {
@@ -209,17 +209,17 @@ func (s *sheet) acceptNoHeader(records []record, first int, choice Header) error
 			if count == s.width-1 {
 				advice = "; if it names all but the first, use --header"
 			}
-			s.warn(r.line, "skipped as a title, since it has %d words above %d columns%s", count, s.width, advice)
+			s.warnings.Add(r.line, "skipped as a title, since it has %d words above %d columns%s", count, s.width, advice)
 		}
 	}
 	s.skipTitles(records[:first])
 	if first > 0 && !s.numeric[0] && !isJustAbove(records, first) {
 		if r := records[first-1]; len(r.cells) == s.width && !isRemark(r) && r.line+1 == records[first].line {
-			s.warn(r.line, "skipped as a title, though it could be a row with no values")
+			s.warnings.Add(r.line, "skipped as a title, though it could be a row with no values")
 		}
 	}
 	if s.guessedNoHeader = choice == GuessHeader; s.guessedNoHeader && s.mayBeHeader() {
-		s.warn(records[first].line, "read as data; use --header if it names the columns, and --no-header if not")
+		s.warnings.Add(records[first].line, "read as data; use --header if it names the columns, and --no-header if not")
 	}
 	return nil
 }
@@ -228,7 +228,7 @@ func (s *sheet) acceptNoHeader(records []record, first int, choice Header) error
 func (s *sheet) skipTitles(titles []record) {
 	for _, r := range slices.Backward(titles) {
 		if !isRemark(r) && (s.hasNumber(r) || s.asNames(r) != nil) {
-			s.warn(r.line, "skipped as a title")
+			s.warnings.Add(r.line, "skipped as a title")
 			return
 		}
 	}

@@ -32,7 +32,7 @@ type column struct {
 	numbers, words int  // how many cells are numbers, and how many are neither that nor missing
 	truths         int  // how many words are True or False
 	notBinary      bool // whether a number is other than 0 and 1
-	vague          int  // how many cells are missing only if the column is one of numbers
+	missing, vague int  // how many cells are missing, and how many more are if the column is one of numbers
 	firstWord      place
 	levels         *levels // nil if there is no word
 }
@@ -43,6 +43,11 @@ func (c *column) lacks(cell string) bool {
 		return isMissing(cell)
 	}
 	return isMissingNumber(cell)
+}
+
+// withGaps returns the only columns that can lack a value, by their tallies.
+func withGaps(columns []*column) []*column {
+	return slices.DeleteFunc(slices.Clone(columns), func(c *column) bool { return c.missing+c.vague == 0 })
 }
 
 func lacksAny(columns []*column, r record) bool {
@@ -106,7 +111,7 @@ func (s *sheet) classify(columns []*column, defaultTarget bool) error {
 	if len(withLevels) == 0 {
 		return nil
 	}
-	if err := s.collectLevels(columns, withLevels); err != nil {
+	if err := s.collectLevels(withGaps(columns), withLevels); err != nil {
 		return err
 	}
 	for _, c := range withLevels {
@@ -130,6 +135,7 @@ func (c *column) tally(s *sheet, r record) {
 	}
 	switch {
 	case isMissing(cell):
+		c.missing++
 	case isMissingNumber(cell):
 		c.vague++
 	default:
@@ -161,25 +167,18 @@ func (c *column) settleWithoutLevels() {
 	}
 }
 
-func (s *sheet) collectLevels(all, withLevels []*column) error {
-	const levelBytes, between = 256, 1 << 16
-	known, checked := 0, 0
+func (s *sheet) collectLevels(gappy, withLevels []*column) error {
+	const levelBytes = 256
+	var growth textfile.Growth
 	return s.eachRow(func(r record) error {
-		isComplete := !lacksAny(all, r)
+		isComplete, known := !lacksAny(gappy, r), 0
 		for _, c := range withLevels {
-			if cell := r.cells[c.at]; !isMissing(cell) {
-				if v := c.levels.find(s, cell); v != nil {
-					if v.count, v.present = v.count+1, v.present || isComplete; v.count == 1 {
-						known++
-					}
-				}
+			if cell := r.cells[c.at]; c.missing == 0 || !isMissing(cell) {
+				c.levels.add(s, cell, isComplete)
 			}
+			known += len(c.levels.byKey)
 		}
-		if known < checked+between {
-			return nil
-		}
-		checked = known
-		return textfile.Room(levelBytes * float64(known))
+		return growth.Check(levelBytes * known)
 	})
 }
 

@@ -71,6 +71,14 @@ func (l *levels) find(s *sheet, cell string) *level {
 	return found
 }
 
+// add counts a cell, whose row may or may not have all its values.
+func (l *levels) add(s *sheet, cell string, isComplete bool) {
+	if v := l.find(s, cell); v != nil {
+		v.count++
+		v.present = v.present || isComplete
+	}
+}
+
 // plainSpelling leaves out what differs when people type one word: letter case, width, spacing and a final stop.
 func plainSpelling(word string) string {
 	visible := strings.Map(func(r rune) rune {

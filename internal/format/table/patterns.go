@@ -77,6 +77,10 @@ func allDiffer(cells []string) bool {
 	return len(slices.Compact(slices.Sorted(slices.Values(cells)))) == len(cells)
 }
 
+func recurs(cell string, others []string) bool {
+	return slices.ContainsFunc(others, func(other string) bool { return strings.EqualFold(other, cell) })
+}
+
 // repeatsThroughout reports whether each of the cells occurs twice or more.
 func repeatsThroughout(cells []string) bool {
 	counts := map[string]int{}

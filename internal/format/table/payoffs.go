@@ -55,7 +55,7 @@ func parseMatrix(text string, options Options) (_ *Payoffs, comma place, _ error
 	if len(columns) > 1 && s.holdsLabels(columns[0]) {
 		labels, columns = columns[0], columns[1:]
 	} else if len(columns) > 1 && s.headerLine > 0 && countsUp(s.column(columns[0])) {
-		s.warn(s.body.line, "column %[1]d is read as payoffs; if it numbers the rows, use --drop %[1]d", columns[0]+1)
+		s.warnings.Add(s.body.line, "column %[1]d is read as payoffs; if it numbers the rows, use --drop %[1]d", columns[0]+1)
 	}
 
 	p := &Payoffs{Cols: len(columns)}
@@ -68,7 +68,6 @@ func parseMatrix(text string, options Options) (_ *Payoffs, comma place, _ error
 		return nil, comma, err
 	}
 	p.RowNames = make([]string, 0, rows)
-	warned := false
 	p.Values, err = s.read(rows, len(columns), func(values []float64, r record) ([]float64, error) {
 		row, label := len(values)/len(columns), ""
 		for _, j := range columns {
@@ -76,9 +75,9 @@ func parseMatrix(text string, options Options) (_ *Payoffs, comma place, _ error
 			if err != nil {
 				return nil, err
 			}
-			if values = append(values, value); !warned && strings.Contains(r.cells[j], "/-") {
-				warned = true
-				s.warn(r.line, "%s is read as a fraction; write two players' payoffs with a comma", textfile.Quote(r.cells[j]))
+			values = append(values, value)
+			if strings.Contains(r.cells[j], "/-") {
+				s.warnings.Add(r.line, "%s is read as a fraction; write two players' payoffs with a comma", textfile.Quote(r.cells[j]))
 			}
 		}
 		if labels >= 0 {
@@ -97,7 +96,7 @@ func parseMatrix(text string, options Options) (_ *Payoffs, comma place, _ error
 	if s.numbers.mark == DecimalComma {
 		comma = s.numbers.shownBy
 	}
-	p.Rows, p.Warnings = len(p.RowNames), s.warnings
+	p.Rows, p.Warnings = len(p.RowNames), s.warnings.List
 	return p, comma, nil
 }
 

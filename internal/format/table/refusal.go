@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/nehpe/nehpe/internal/format/textfile"
+	"github.com/nehpe/nehpe/internal/visible"
 )
 
 // A complaint is one reason to refuse a table, with the first cell that shows it.
@@ -215,6 +216,9 @@ func (s *sheet) aboutTarget(c *column) complaint {
 
 // aboutMissing counts the rows and columns that have missing values. It has no complaint if none has.
 func (s *sheet) aboutMissing(columns []*column) ([]complaint, error) {
+	if columns = withGaps(columns); len(columns) == 0 {
+		return nil, nil
+	}
 	var first place
 	rows, lacking, counts := 0, 0, map[*column]int{}
 	err := s.eachRow(func(r record) error {
@@ -237,14 +241,14 @@ func (s *sheet) aboutMissing(columns []*column) ([]complaint, error) {
 	if err != nil || lacking == 0 {
 		return nil, err
 	}
-	columns = slices.DeleteFunc(slices.Clone(columns), func(c *column) bool { return counts[c] == 0 })
+	columns = slices.DeleteFunc(columns, func(c *column) bool { return counts[c] == 0 })
 	slices.SortStableFunc(columns, func(a, b *column) int { return counts[b] - counts[a] })
 	example := "an empty cell"
 	if first.text != "" {
 		example = textfile.Quote(first.text)
 	}
 	cause := fmt.Sprintf("values are missing in %d of %s and in %s: %s; the first is %s at line %d",
-		lacking, plural(rows, "row"), plural(len(columns), "column"),
+		lacking, visible.Count(rows, "row"), visible.Count(len(columns), "column"),
 		listed(len(columns), func(k int) string { return fmt.Sprintf("%d in %s", counts[columns[k]], s.title(columns[k].at)) }), example, first.line)
 	if lacking < rows {
 		cause += "; use --skip-missing to leave those rows out"
@@ -252,11 +256,4 @@ func (s *sheet) aboutMissing(columns []*column) ([]complaint, error) {
 		cause += "; --skip-missing leaves no row, so drop the emptiest columns"
 	}
 	return []complaint{{first, cause}}, nil
-}
-
-func plural(count int, noun string) string {
-	if count == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", count, noun)
 }

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -31,9 +30,7 @@ type sheet struct {
 	sample  []record // the first rows of data
 	dropped []bool
 
-	warnings []string
-	// remarkLikeRow is the line of the first row of data that starts as a remark does, or 0.
-	remarkLikeRow int
+	warnings textfile.Warnings
 }
 
 func survey(text string, options Options, payoffs bool) (*sheet, error) {
@@ -69,7 +66,7 @@ func survey(text string, options Options, payoffs bool) (*sheet, error) {
 	kept := s.kept()
 	for j := kept[0]; j < kept[len(kept)-1]; j++ {
 		if s.isBlank(j) && !s.dropped[j] {
-			s.warn(s.body.line, "column %d is empty and is left out", j+1)
+			s.warnings.Add(s.body.line, "column %d is empty and is left out", j+1)
 			break
 		}
 	}
@@ -158,8 +155,4 @@ func cellsAt(records []record, j int) []string {
 		}
 	}
 	return cells
-}
-
-func (s *sheet) warn(line int, format string, args ...any) {
-	s.warnings = append(s.warnings, fmt.Sprintf("line %d: ", line)+fmt.Sprintf(format, args...))
 }

@@ -91,7 +91,7 @@ func Parse(text string, options Options) (*Data, error) {
 	// Most tables are numbers throughout, and take one pass.
 	if !slices.ContainsFunc(columns, func(c *column) bool { return c.kind != numbers && c.kind != classLabels }) {
 		first := *s
-		if data, err := first.encode(columns, target, false); err == nil {
+		if data, err := first.encode(columns, target); err == nil {
 			return data, nil
 		}
 	}
@@ -101,5 +101,5 @@ func Parse(text string, options Options) (*Data, error) {
 	if err := s.refuseUnusable(columns, target, options); err != nil {
 		return nil, err
 	}
-	return s.encode(columns, target, options.SkipMissing)
+	return s.encode(columns, target)
 }

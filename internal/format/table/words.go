@@ -25,7 +25,7 @@ func isMissing(cell string) bool {
 		return false
 	}
 	switch lower := strings.ToLower(cell); lower {
-	case "<na>", "#n/a", "n.a.", "-nan", `\n`:
+	case "<na>", "#n/a", "n.a.", "-nan", `\n`: // the last is \N, from a database
 		return true
 	default:
 		return isPlaceholder(cell) && !strings.Contains(lower, "inf")

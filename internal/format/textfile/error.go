@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"strconv"
-
-	"github.com/nehpe/nehpe/internal/memory"
 )
 
 // Error is a fault in an input file. Its message is one line, and leaves it to
@@ -37,14 +35,6 @@ func (e *Error) Error() string {
 		return fmt.Sprintf("line %d: %s", e.Line, e.Cause)
 	}
 	return fmt.Sprintf("line %d, column %d: %s", e.Line, e.Column, e.Cause)
-}
-
-// Room returns an *Error if the memory cannot hold so many more bytes.
-func Room(bytes float64) error {
-	if err := memory.Check(bytes); err != nil {
-		return Errorf(0, 0, "the input is too large to hold: %v", err)
-	}
-	return nil
 }
 
 // Quote makes text from a file fit for a message: quoted, short, and with
