@@ -34,6 +34,7 @@ func TestAdviceNamesTheFix(t *testing.T) {
 		{houses, "price_k", `did you mean "Price (k€)", column 3?`},
 		{houses, "price", `the names are "id", `},
 		{houses, "?", `the names are "id", `},
+		{"id,a,b\nx,1,2\nTotal,,6\ny,3,4\n", "b", `line 3, column 1: the row is labelled "Total"`},
 		{"id,a,b\nx,1,2\ny,3,4\nTotal,,6\n", "b", `line 4, column 1: the last row is labelled "Total"`},
 	} {
 		_, err := Parse(c.text, Options{Target: c.target, Drop: []string{"id"}})
